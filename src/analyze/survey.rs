@@ -1,0 +1,106 @@
+//! Each mechanism's structure, its assemblies, and how far its coordinate can go.
+
+use crate::linkage::{Assembly, Coordinate, length, other_assemblies};
+use crate::machine::{Instant, Machine};
+use crate::quantity::display::significant;
+use serde::Serialize;
+
+const LISTED_POINTS: usize = 8;
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Structure {
+    pub name: String,
+    pub mobility: usize,
+    pub coordinate: String,
+    pub bodies: usize,
+    pub loops: usize,
+    /// In the order in which they are solved.
+    pub groups: Vec<String>,
+    pub reach: String,
+    /// Below and above the sketch, in SI.
+    pub dead_points: [Option<f64>; 2],
+    pub assembly: String,
+    pub other_assemblies: Vec<String>,
+    /// Each dead point that lies within the range or the stops.
+    pub blocked: Vec<String>,
+    #[serde(skip)]
+    pub warnings: Vec<String>,
+}
+
+pub fn survey(machine: &Machine) -> Vec<Structure> {
+    let mut now = Instant::new(machine);
+    (0..machine.travels.len()).map(|index| structure(&mut now, index)).collect()
+}
+
+fn structure(now: &mut Instant, index: usize) -> Structure {
+    let machine = now.machine;
+    let (parts, mechanism, travel) =
+        (&machine.linkage.parts, &machine.linkage.mechanisms[index], &machine.travels[index]);
+    let own_stops: Vec<f64> =
+        travel.stops.iter().filter(|stop| stop.cylinder.is_none()).map(|stop| stop.limit).collect();
+    let range = travel.range.or(own_stops.try_into().ok());
+    let track = &mut now.tracks[index];
+    track.explore(&mut now.motion);
+    let ends = range.into_iter().flatten().chain([travel.start]);
+    let mut blocked = Vec::new();
+    for end in ends {
+        if track.place(&mut now.motion, end).is_err() {
+            let (cause, mend) = track.explain(end);
+            blocked.push(format!("{cause}; {mend}"));
+        }
+    }
+    blocked.dedup();
+    let dead_points = track.dead_points.map(|dead| dead.map(|dead| dead.at));
+    let reach = match dead_points.map(|dead| dead.map(|at| mechanism.show(at))) {
+        [Some(low), Some(high)] => format!("between dead points at {low} and {high}"),
+        [Some(low), None] => format!("above a dead point at {low}"),
+        [None, Some(high)] => format!("below a dead point at {high}"),
+        [None, None] => "no dead point".to_owned(),
+    };
+    let turn = [mechanism.sketch.at, mechanism.sketch.at + std::f64::consts::TAU];
+    // The joints that stand elsewhere than in `taken`, or all of them.
+    let places = |assembly: &Assembly, taken: Option<&Assembly>| {
+        let differs = |&slot: &usize| {
+            taken.is_none_or(|taken| {
+                length(taken.points[slot] - assembly.points[slot]) > 1e-6 * mechanism.size
+            })
+        };
+        let joints = (0..assembly.points.len())
+            .filter(|&slot| parts.is_joint(mechanism.points[slot]))
+            .filter(differs);
+        let millimetres = |metres: f64| significant((metres * 1e4).round() / 10.0, 6);
+        let place = |slot: usize| {
+            format!(
+                "{} ({}, {})",
+                parts.points[mechanism.points[slot]].name,
+                millimetres(assembly.points[slot].re),
+                millimetres(assembly.points[slot].im)
+            )
+        };
+        joints.take(LISTED_POINTS).map(place).collect::<Vec<_>>().join(", ")
+    };
+    Structure {
+        name: mechanism.name.clone(),
+        mobility: 1,
+        coordinate: match mechanism.coordinate {
+            Coordinate::Length(strut) => format!("the length of `{}`", parts.struts[strut].name),
+            Coordinate::Angle(body) => format!("the angle of `{}`", parts.bodies[body].name),
+        },
+        bodies: mechanism.bodies.len(),
+        loops: mechanism.loop_count(),
+        groups: mechanism.groups.iter().map(|group| group.describe(parts)).collect(),
+        reach,
+        dead_points,
+        assembly: format!(
+            "at {}, in mm: {}",
+            mechanism.show(mechanism.sketch.at),
+            places(&mechanism.assembly, None)
+        ),
+        other_assemblies: other_assemblies(parts, mechanism)
+            .iter()
+            .map(|other| places(other, Some(&mechanism.assembly)))
+            .collect(),
+        blocked,
+        warnings: now.singular_warnings(index, range.unwrap_or(turn)),
+    }
+}

@@ -1,0 +1,77 @@
+//! The command line: arguments, printing, progress and exit status.
+
+mod analyze;
+mod check;
+mod fit;
+mod options;
+mod progress;
+mod run;
+mod terminal;
+
+use crate::Error;
+use crate::results::Summary;
+use clap::{Parser, Subcommand};
+use std::process::ExitCode;
+
+/// Simulates hydraulically driven planar linkages in time.
+#[derive(Parser)]
+#[command(name = "hydrolink", version, after_help = EXIT_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_HELP: &str = "Exit status: 0 done; 1 a [require] is not met; 2 bad input, nothing written; \
+3 stopped part way, results saved; 130 interrupted, results saved.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Simulate in time
+    Run(run::Arguments),
+    /// Tabulate positions, ratios, pressures and pin forces over the range
+    Analyze(analyze::Arguments),
+    /// Solve [fit] and print the parameters and residuals
+    Fit(fit::Arguments),
+    /// Validate and assemble; print mobility, loops and structural groups
+    Check(check::Arguments),
+}
+
+/// How a command ended, unless its input was bad.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Exit {
+    Done = 0,
+    NotMet = 1,
+    Stopped = 3,
+    Interrupted = 130,
+}
+
+impl Exit {
+    fn of(summary: &Summary) -> Self {
+        if summary.interrupted {
+            Exit::Interrupted
+        } else if !summary.is_complete() {
+            Exit::Stopped
+        } else if !summary.meets_requirements() {
+            Exit::NotMet
+        } else {
+            Exit::Done
+        }
+    }
+}
+
+/// Reads the process's arguments and carries the command out.
+pub fn main() -> ExitCode {
+    let outcome: Result<Exit, Error> = match Arguments::parse().command {
+        Command::Run(arguments) => run::execute(&arguments),
+        Command::Analyze(arguments) => analyze::execute(&arguments),
+        Command::Fit(arguments) => fit::execute(&arguments),
+        Command::Check(arguments) => check::execute(&arguments),
+    };
+    match outcome {
+        Ok(exit) => ExitCode::from(exit as u8),
+        Err(error) => {
+            terminal::complain(&error.to_string());
+            ExitCode::from(2)
+        }
+    }
+}

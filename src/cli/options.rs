@@ -1,0 +1,81 @@
+//! The flags that several commands share.
+
+use crate::machine::Purpose;
+use crate::{Error, Scenario};
+use clap::Args;
+use std::path::{Path, PathBuf};
+
+/// Which scenario, and what to change in it.
+#[derive(Args)]
+pub struct Input {
+    /// The scenario, a TOML file
+    pub file: PathBuf,
+    /// Set a parameter ("load=30 kN") or any key ("simulation.duration=2 s")
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub set: Vec<String>,
+    /// Add a metric, as "peak=max(A.pressure)"
+    #[arg(long, value_name = "NAME=EXPRESSION")]
+    pub metric: Vec<String>,
+    /// The solver's relative tolerance
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    pub rtol: Option<String>,
+    /// Print one JSON object in place of the summary
+    #[arg(long)]
+    pub json: bool,
+}
+
+/// Where the results go.
+#[derive(Args)]
+pub struct Output {
+    /// The HDF5 file; the report and the overview figure go beside it [default: in output/]
+    #[arg(short, long, value_name = "PATH.h5")]
+    pub output: Option<PathBuf>,
+    /// Write the HDF5 file only
+    #[arg(long)]
+    pub no_report: bool,
+}
+
+/// The two sides of a flag's `name=value`.
+pub fn split_assignment<'t>(flag: &str, text: &'t str) -> Result<(&'t str, &'t str), Error> {
+    let sides = text.split_once('=').map(|(name, value)| (name.trim(), value.trim()));
+    sides.ok_or_else(|| {
+        Error::new(format!("{flag} \"{text}\" has no `=`"), format!("write {flag} \"name=value\""))
+    })
+}
+
+impl Input {
+    pub fn load(&self) -> Result<Scenario, Error> {
+        let mut scenario = Scenario::load(&self.file)?;
+        for text in &self.set {
+            let (name, value) = split_assignment("--set", text)?;
+            scenario.set(name, value)?;
+        }
+        for text in &self.metric {
+            let (name, expression) = split_assignment("--metric", text)?;
+            scenario.add_metric(name, expression)?;
+        }
+        if let Some(rtol) = self.rtol.as_ref().filter(|_| scenario.purpose() == Purpose::Run) {
+            scenario.set("simulation.rtol", rtol)?;
+        }
+        Ok(scenario)
+    }
+}
+
+impl Output {
+    /// The HDF5 file's path; by default `output/<file stem><suffix>.h5`.
+    pub fn path(&self, input: &Input, scenario: &Scenario, suffix: &str) -> Result<PathBuf, Error> {
+        let mut name = input.file.file_stem().unwrap_or_default().to_owned();
+        name.push(format!("{suffix}.h5"));
+        let path = self.output.clone().unwrap_or_else(|| Path::new("output").join(name));
+        if path.extension().is_some_and(|ending| {
+            ["toml", "csv", "html", "png"].iter().any(|other| ending.eq_ignore_ascii_case(other))
+        }) || scenario.reads(&path)
+        {
+            return Err(Error::new(
+                format!("{} is no name for an HDF5 result", path.display()),
+                "give -o a path that ends in .h5",
+            ));
+        }
+        Ok(path)
+    }
+}

@@ -1,0 +1,101 @@
+//! Printing. A closed pipe is no error: the files are what matters.
+
+use crate::quantity::display::UnitSystem;
+use crate::results::{Cell, Summary, Table};
+use std::io::Write;
+use std::path::PathBuf;
+
+/// A title or a name must not be able to steer the terminal.
+fn harmless(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', " ")
+}
+
+pub fn say(text: &str) {
+    let _ = writeln!(std::io::stdout().lock(), "{}", harmless(text));
+}
+
+pub fn complain(text: &str) {
+    let _ = writeln!(std::io::stderr().lock(), "{}", harmless(text));
+}
+
+pub fn say_json(object: &serde_json::Value) {
+    let _ = writeln!(std::io::stdout().lock(), "{object:#}");
+}
+
+/// Numbers stand to the right of their columns, and text to the left.
+pub fn say_table(table: &Table) {
+    let mut rows: Vec<Vec<String>> = table
+        .rows
+        .iter()
+        .map(|row| row.iter().map(|cell| cell.show(UnitSystem::Engineering)).collect())
+        .collect();
+    if !table.header.is_empty() {
+        rows.insert(0, table.header.clone());
+    }
+    let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
+    let width = |column: usize| {
+        rows.iter()
+            .filter_map(|row| row.get(column))
+            .map(|cell| cell.chars().count())
+            .max()
+            .unwrap_or(0)
+    };
+    let is_number = |cell: &Cell| {
+        matches!(cell, Cell::Value(..))
+            || matches!(cell, Cell::Text(text) if text.parse::<f64>().is_ok())
+    };
+    let numeric =
+        |column: usize| table.rows.iter().any(|row| row.get(column).is_some_and(is_number));
+    let formats: Vec<(usize, bool)> =
+        (0..columns).map(|column| (width(column), numeric(column))).collect();
+    let mut text = format!("\n{}", table.title);
+    for row in &rows {
+        let cells = row.iter().zip(&formats).map(|(cell, &(width, right))| {
+            if right { format!("  {cell:>width$}") } else { format!("  {cell:<width$}") }
+        });
+        text += &format!("\n{}", cells.collect::<String>().trim_end());
+    }
+    say(&text);
+}
+
+/// The whole summary as text or as JSON. `details` stand after the title. Warnings, and the reason
+/// for a stop, go to standard error either way.
+pub fn say_summary(summary: &Summary, details: &[Table], files: &[PathBuf], json: bool) {
+    if json {
+        let mut object = summary.to_json();
+        object["files"] = files.iter().map(|file| file.display().to_string()).collect();
+        say_json(&object);
+    } else {
+        say(&summary.title);
+        if let Some(solver) = &summary.solver {
+            let stiff = if solver.stiff_steps > 0 {
+                format!(", {} of them by BDF", solver.stiff_steps)
+            } else {
+                String::new()
+            };
+            let time = Cell::value(solver.end_time, "s").show(UnitSystem::Engineering);
+            say(&format!(
+                "{time} in {} steps{stiff} (method {}, rtol {:e})",
+                solver.steps, solver.method, solver.rtol
+            ));
+        }
+        details.iter().chain(&summary.tables()).for_each(say_table);
+        if !files.is_empty() {
+            say(&format!(
+                "\nWrote {}",
+                files.iter().map(|file| file.display().to_string()).collect::<Vec<_>>().join(", ")
+            ));
+        }
+    }
+    say_doubts(summary);
+}
+
+/// The warnings, and the reason for a stop.
+pub fn say_doubts(summary: &Summary) {
+    for warning in &summary.warnings {
+        complain(&format!("warning: {warning}"));
+    }
+    if !summary.is_complete() {
+        complain(&format!("error: {}", summary.status));
+    }
+}

@@ -1,0 +1,45 @@
+//! A displacement pump: `q = stroke · scale · input - leakage · rise`.
+//!
+//! The input is a flow, or a shaft speed with the displacement per radian as its scale. A pressure
+//! compensator takes the stroke from 1 to 0 between two pressure rises. There is no ripple, no
+//! mechanical loss, and no starving at the inlet.
+
+use super::Response;
+use crate::hydraulics::{Component, Ports};
+use crate::quantity::{
+    Dim,
+    dimension::{FLOW, POWER},
+};
+
+#[derive(Debug)]
+pub struct Pump {
+    pub from: usize,
+    pub to: usize,
+    pub input: usize,
+    pub scale: f64,
+    pub leakage: f64,
+    pub cutoff: Option<[f64; 2]>,
+    pub response: Response,
+}
+
+impl Component for Pump {
+    fn evaluate(&self, ports: &mut Ports) {
+        let rise = ports.drop(self.to, self.from);
+        let wanted =
+            self.cutoff.map_or(1.0, |[begin, end]| ((end - rise) / (end - begin)).clamp(0.0, 1.0));
+        let swept = self.response.follow(ports, wanted).clamp(0.0, 1.0)
+            * self.scale
+            * ports.inputs[self.input];
+        ports.drive(self.from, self.to, swept);
+        ports.pass(self.to, self.from, self.leakage * rise);
+        ports.outputs[..2].copy_from_slice(&[swept - self.leakage * rise, swept * rise]);
+    }
+
+    fn outputs(&self) -> &'static [(&'static str, Dim)] {
+        &[("flow", FLOW), ("power", POWER)]
+    }
+
+    fn state_scales(&self) -> Vec<f64> {
+        self.response.state_scales()
+    }
+}

@@ -1,0 +1,48 @@
+//! How a valve's moving part follows what is asked of it. It stores and spends no energy.
+
+use crate::hydraulics::Ports;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Response {
+    Instant,
+    /// `lag x' = wanted - x`.
+    Lag(f64),
+    /// `x'' = ω² (wanted - x) - 2 ζ ω x'`. Its travel is clipped, not stopped, at the ends.
+    Oscillator {
+        omega: f64,
+        damping_ratio: f64,
+    },
+}
+
+impl Response {
+    pub fn state_scales(self) -> Vec<f64> {
+        match self {
+            Response::Instant => vec![],
+            Response::Lag(_) => vec![0.1],
+            Response::Oscillator { omega, .. } => vec![0.1, 0.1 * omega],
+        }
+    }
+
+    /// The present position, with the rates of the states written.
+    #[inline]
+    pub fn follow(self, ports: &mut Ports, wanted: f64) -> f64 {
+        match (self, ports.states) {
+            (Response::Instant, _) => wanted,
+            (_, None) => {
+                ports.rates.fill(0.0);
+                ports.rates[0] = wanted;
+                wanted
+            }
+            (Response::Lag(lag), Some(states)) => {
+                ports.rates[0] = (wanted - states[0]) / lag;
+                states[0]
+            }
+            (Response::Oscillator { omega, damping_ratio }, Some(states)) => {
+                ports.rates[0] = states[1];
+                ports.rates[1] =
+                    omega * (omega * (wanted - states[0]) - 2.0 * damping_ratio * states[1]);
+                states[0]
+            }
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! The hydraulic circuit: nodes that store oil, components that pass it, and wave lines.
+
+mod circuit;
+pub mod components;
+mod flows;
+mod fluid;
+mod line;
+mod settle;
+
+pub use circuit::{Circuit, Component, Device, Node, NodeKind, Ports, TANK, Threshold};
+pub use flows::Flows;
+pub use fluid::{Fluid, Medium, PRESETS, preset};
+pub use line::{Friction, Line, choose_grids};

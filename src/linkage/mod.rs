@@ -1,0 +1,50 @@
+//! Planar linkages with one degree of freedom: structure, assembly, kinematics, reduced mass and
+//! reactions. Derivatives here are by the mechanism's coordinate S, never by time.
+
+mod assembly;
+mod branch;
+mod dyad;
+mod group;
+mod inertia;
+mod loads;
+mod loops;
+mod mechanism;
+mod mobility;
+mod motion;
+mod parts;
+mod reactions;
+mod track;
+
+pub use assembly::{Assembly, Gap, Sketch, other_assemblies};
+pub use inertia::{Reduced, body_load};
+pub use loads::Loads;
+pub use mechanism::{Fault, Linkage, Mechanism, MechanismSpec};
+pub use motion::{Motion, Span};
+pub use parts::*;
+pub use reactions::Reactions;
+pub use track::{DeadPoint, OutOfReach, Track};
+
+/// A vector in the plane; multiplying by a unit one turns it.
+pub type Vec2 = num_complex::Complex64;
+
+#[inline]
+pub fn dot(a: Vec2, b: Vec2) -> f64 {
+    a.re * b.re + a.im * b.im
+}
+
+#[inline]
+pub fn cross(a: Vec2, b: Vec2) -> f64 {
+    a.re * b.im - a.im * b.re
+}
+
+/// Turned a quarter counter-clockwise.
+#[inline]
+pub fn left_of(a: Vec2) -> Vec2 {
+    Vec2::new(-a.im, a.re)
+}
+
+/// Quicker than `norm`, which guards against an overflow that no machine reaches.
+#[inline]
+pub fn length(a: Vec2) -> f64 {
+    a.norm_sqr().sqrt()
+}

@@ -1,0 +1,153 @@
+//! Where everything is at one value of the coordinate, with two derivatives.
+
+use super::{GROUND, Parts, Vec2, cross, dot, left_of, length};
+use crate::quantity::Jet;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Pose {
+    pub centre: Jet<Vec2>,
+    /// The body's x axis in the ground's frame.
+    pub turn: Vec2,
+    /// dφ/dS.
+    pub ratio: f64,
+    /// d²φ/dS².
+    pub ratio_slope: f64,
+}
+
+impl Pose {
+    /// The motion of a point at `arm`, in the body's frame, from a point that moves as `base`.
+    #[inline]
+    pub fn carry(&self, base: &Jet<Vec2>, arm: Vec2) -> Jet<Vec2> {
+        let arm = self.turn * arm;
+        let across = left_of(arm);
+        Jet {
+            value: base.value + arm,
+            first: base.first + across * self.ratio,
+            second: base.second + across * self.ratio_slope - arm * (self.ratio * self.ratio),
+        }
+    }
+
+    #[inline]
+    pub fn at(&self, arm: Vec2) -> Jet<Vec2> {
+        self.carry(&self.centre, arm)
+    }
+}
+
+/// The line between two moving points.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Span {
+    pub length: Jet,
+    pub direction: Vec2,
+    /// The derivatives of its angle.
+    pub ratio: f64,
+    pub ratio_slope: f64,
+}
+
+impl Span {
+    #[inline]
+    pub fn between(from: &Jet<Vec2>, to: &Jet<Vec2>) -> Self {
+        let gap = difference(to, from);
+        let distance = length(gap.value);
+        let per_length = 1.0 / distance.max(1e-100);
+        let direction = gap.value * per_length;
+        let stretch = dot(direction, gap.first);
+        let ratio = cross(direction, gap.first) * per_length;
+        let second = dot(direction, gap.second) + distance * ratio * ratio;
+        Span {
+            length: Jet { value: distance, first: stretch, second },
+            direction,
+            ratio,
+            ratio_slope: (cross(direction, gap.second) - 2.0 * stretch * ratio) * per_length,
+        }
+    }
+
+    /// As a body whose x axis lies along the line and whose centre is at `base`.
+    pub fn as_pose(&self, base: Jet<Vec2>) -> Pose {
+        Pose {
+            centre: base,
+            turn: self.direction,
+            ratio: self.ratio,
+            ratio_slope: self.ratio_slope,
+        }
+    }
+}
+
+#[inline]
+pub fn difference(a: &Jet<Vec2>, b: &Jet<Vec2>) -> Jet<Vec2> {
+    Jet { value: a.value - b.value, first: a.first - b.first, second: a.second - b.second }
+}
+
+/// The workspace that the loop solver fills.
+#[derive(Clone, Debug)]
+pub struct Motion {
+    pub poses: Vec<Pose>,
+    pub points: Vec<Jet<Vec2>>,
+    pub struts: Vec<Span>,
+    pub(super) scratch: super::loops::Scratch,
+}
+
+impl Motion {
+    /// With the ground in place.
+    pub fn new(parts: &Parts) -> Self {
+        let still = Pose { centre: Jet::default(), turn: Vec2::ONE, ratio: 0.0, ratio_slope: 0.0 };
+        let mut points = vec![Jet::default(); parts.points.len()];
+        for &(point, place) in &parts.bodies[GROUND].points {
+            points[point].value = place;
+        }
+        Self {
+            poses: vec![still; parts.bodies.len()],
+            points,
+            struts: vec![Span::default(); parts.struts.len()],
+            scratch: Default::default(),
+        }
+    }
+
+    /// A slider's point in the frame of its guide line: x along it from its first point, y off it.
+    pub fn on_guide(&self, slider: &super::Slider) -> Jet<Vec2> {
+        let guide = &self.poses[slider.guide];
+        let gap = difference(&self.points[slider.point], &self.points[slider.ends[0]]);
+        let (ratio, slope) = (guide.ratio, guide.ratio_slope);
+        let into_line = (guide.turn * slider.direction).conj();
+        let turning = left_of(gap.first * (2.0 * ratio) + gap.value * slope);
+        Jet {
+            value: into_line * gap.value,
+            first: into_line * (gap.first - left_of(gap.value) * ratio),
+            second: into_line * (gap.second - turning - gap.value * (ratio * ratio)),
+        }
+    }
+}
+
+/// A body that hangs on a point already placed, and places its other points.
+#[derive(Clone, Debug)]
+pub struct Link {
+    pub body: usize,
+    pub anchor: usize,
+    /// Arms from the anchor, in the body's frame.
+    pub to_centre: Vec2,
+    pub places: Vec<(usize, Vec2)>,
+}
+
+impl Link {
+    /// Takes charge of every point of the body that is not yet `placed`.
+    pub fn new(parts: &Parts, body: usize, anchor: usize, placed: &mut [bool]) -> Self {
+        let to_centre = -parts.bodies[body].arm(anchor);
+        let mut places = Vec::new();
+        for &(point, arm) in &parts.bodies[body].points {
+            if !std::mem::replace(&mut placed[point], true) {
+                places.push((point, to_centre + arm));
+            }
+        }
+        Self { body, anchor, to_centre, places }
+    }
+
+    #[inline]
+    pub fn place(&self, motion: &mut Motion, turn: Vec2, ratio: f64, ratio_slope: f64) {
+        let anchor = motion.points[self.anchor];
+        let mut pose = Pose { centre: anchor, turn, ratio, ratio_slope };
+        for &(point, arm) in &self.places {
+            motion.points[point] = pose.carry(&anchor, arm);
+        }
+        pose.centre = pose.carry(&anchor, self.to_centre);
+        motion.poses[self.body] = pose;
+    }
+}

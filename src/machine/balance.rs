@@ -1,0 +1,224 @@
+//! Lagrange's equation of one mechanism, `m S'' + m' S'² / 2 = Q`, solved for what is unknown: the
+//! acceleration, the friction that holds it, a stop's force, or the effort to move it.
+
+use super::{Instant, Trouble};
+
+const MOST_ROUNDS: usize = 300;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Regime {
+    /// Free to accelerate, with dry friction against this direction (0 where there is none).
+    Moving(f64),
+    /// Held by dry friction.
+    Stuck,
+    /// Resting on one of its stops.
+    OnStop(usize),
+    /// Following a drive.
+    Driven,
+}
+
+impl Default for Regime {
+    fn default() -> Self {
+        Regime::Moving(0.0)
+    }
+}
+
+/// What supplies an unknown effort.
+#[derive(Clone, Copy, Debug)]
+pub enum Actuator<'a> {
+    /// A generalised force on the coordinate.
+    Coordinate,
+    /// Cylinders, each with its thrust for a unit of effort.
+    Cylinders(&'a [(usize, f64)]),
+}
+
+impl Instant<'_> {
+    /// Sums the forces that are known: after `apply_loads` and the thrusts.
+    #[inline]
+    fn gather(&mut self, index: usize) -> f64 {
+        let (machine, state) = (self.machine, &mut self.mechanisms[index]);
+        let velocity = state.travel.first;
+        let mut applied =
+            state.reduced.weight - 0.5 * state.reduced.mass_slope * velocity * velocity;
+        applied += self.loads.generalized(&machine.linkage, index, &self.motion);
+        let mut friction = 0.0;
+        for &strut in &machine.linkage.mechanisms[index].struts {
+            let (cylinder, now, length) = (
+                &machine.cylinders[strut],
+                &mut self.cylinders[strut],
+                self.motion.struts[strut].length,
+            );
+            let speed = length.first * velocity;
+            (now.drag, now.from_stop) = (cylinder.drag(length.value, speed), 0.0);
+            now.seal_friction = cylinder.dry.of_seals(speed);
+            if let Some(bumper) = cylinder.bumper {
+                let (depth, side) = cylinder.overtravel(length.value);
+                let (push, lost) = bumper.push(depth, side * speed);
+                now.from_stop = -side * push;
+                self.dissipated += lost;
+            }
+            self.dissipated += now.drag * speed;
+            applied += (now.thrust - now.drag + now.from_stop) * length.first;
+            friction +=
+                (now.seal_friction + cylinder.dry.loss * now.thrust.abs()) * length.first.abs();
+        }
+        (state.applied, state.on_stop) = (applied, 0.0);
+        friction
+    }
+
+    /// The generalised force of all but dry friction.
+    pub fn applied_force(&mut self, index: usize) -> f64 {
+        self.gather(index);
+        self.mechanisms[index].applied
+    }
+
+    /// Runs `decide` with the pins' friction. That depends on the forces which `decide` settles, so
+    /// with such pins it is repeated until the two agree.
+    #[inline]
+    fn settle(
+        &mut self,
+        index: usize,
+        mut decide: impl FnMut(&mut Self, f64) -> Result<(), Trouble>,
+    ) -> Result<(), Trouble> {
+        let linkage = &self.machine.linkage;
+        if linkage.mechanisms[index].rubbing_pins.is_empty() {
+            return decide(self, 0.0);
+        }
+        self.reactions.clear_friction(linkage, index);
+        let mut friction = 0.0;
+        for _ in 0..MOST_ROUNDS {
+            decide(self, friction)?;
+            let renewed = self.solve_reactions(index);
+            if (renewed - friction).abs() <= 1e-12 * renewed {
+                return Ok(());
+            }
+            friction = renewed;
+        }
+        Err(Trouble::Jammed(index))
+    }
+
+    /// After a balance: the cylinders' net forces, then every pin's. Returns the pins' friction.
+    pub fn solve_reactions(&mut self, index: usize) -> f64 {
+        self.finish_cylinders(index);
+        let state = &self.mechanisms[index];
+        self.reactions.solve(
+            &self.machine.linkage,
+            index,
+            &self.motion,
+            &self.loads,
+            &state.travel,
+            state.sense,
+        )
+    }
+
+    /// After a balance: each cylinder's thrust less its friction.
+    pub fn finish_cylinders(&mut self, index: usize) {
+        for &strut in &self.machine.linkage.mechanisms[index].struts {
+            let now = &mut self.cylinders[strut];
+            let dry = now.seal_friction + self.machine.cylinders[strut].dry.loss * now.thrust.abs();
+            now.force = now.thrust
+                - now.drag
+                - self.mechanisms[index].sense
+                    * dry.copysign(self.motion.struts[strut].length.first);
+            self.loads.in_struts[strut] = now.force + now.from_stop;
+        }
+    }
+
+    /// Finds the acceleration, with dry friction against `sense`.
+    #[inline]
+    pub fn accelerate(&mut self, index: usize, sense: f64) -> Result<(), Trouble> {
+        let in_cylinders = self.gather(index);
+        if self.mechanisms[index].reduced.mass <= 0.0 {
+            return Err(Trouble::NoMass(index));
+        }
+        self.settle(index, |now, in_pins| {
+            let state = &mut now.mechanisms[index];
+            (state.sense, state.friction) = (sense, in_cylinders + in_pins);
+            state.travel.second = (state.applied - sense * state.friction) / state.reduced.mass;
+            Ok(())
+        })?;
+        let state = &self.mechanisms[index];
+        self.dissipated += sense * state.friction * state.travel.first;
+        Ok(())
+    }
+
+    /// At rest. A stop takes all that presses on it; otherwise dry friction holds what it can.
+    pub fn hold(&mut self, index: usize, stop: Option<usize>) -> Result<(), Trouble> {
+        let in_cylinders = self.gather(index);
+        let applied = self.mechanisms[index].applied;
+        let pressed = stop.filter(|&stop| applied * self.blocked_direction(index, stop) > 0.0);
+        if let Some(stop) = pressed {
+            self.mechanisms[index].on_stop = applied;
+            if let Some(strut) = self.machine.travels[index].stops[stop].cylinder {
+                self.cylinders[strut].from_stop = -applied / self.motion.struts[strut].length.first;
+            }
+        }
+        self.settle(index, |now, in_pins| {
+            let state = &mut now.mechanisms[index];
+            state.friction = in_cylinders + in_pins;
+            state.sense = if pressed.is_some() {
+                0.0
+            } else {
+                (applied / state.friction.max(1e-300)).clamp(-1.0, 1.0)
+            };
+            Ok(())
+        })
+    }
+
+    /// The direction of the coordinate, ±1, in which a stop bars the way.
+    pub fn blocked_direction(&self, index: usize, stop: usize) -> f64 {
+        let stop = &self.machine.travels[index].stops[stop];
+        stop.side
+            * stop.cylinder.map_or(1.0, |strut| self.motion.struts[strut].length.first.signum())
+    }
+
+    /// The force left over for a slow step in the direction `sense`, after dry friction.
+    pub fn surplus(&mut self, index: usize, sense: f64) -> Result<f64, Trouble> {
+        let in_cylinders = self.gather(index);
+        self.settle(index, |now, in_pins| {
+            (now.mechanisms[index].sense, now.mechanisms[index].friction) =
+                (sense, in_cylinders + in_pins);
+            Ok(())
+        })?;
+        Ok(sense * self.mechanisms[index].applied - self.mechanisms[index].friction)
+    }
+
+    /// The effort that gives the acceleration in `travel`, against friction in the direction
+    /// `sense`. The actuator's cylinders must have no thrust yet.
+    pub fn exert(&mut self, index: usize, actuator: Actuator, sense: f64) -> Result<f64, Trouble> {
+        let in_cylinders = self.gather(index);
+        let (cylinders, mut gain, mut loss) = match actuator {
+            Actuator::Coordinate => (&[][..], 1.0, 0.0),
+            Actuator::Cylinders(cylinders) => (cylinders, 0.0, 0.0),
+        };
+        for &(strut, thrust) in cylinders {
+            let work = thrust * self.motion.struts[strut].length.first;
+            gain += work;
+            loss += self.machine.cylinders[strut].dry.loss * work.abs();
+        }
+        self.settle(index, |now, in_pins| {
+            let state = &mut now.mechanisms[index];
+            let needed = state.reduced.mass * state.travel.second - state.applied
+                + sense * (in_cylinders + in_pins);
+            // needed = gain · effort - sense · loss · |effort|
+            let effort = if needed == 0.0 {
+                0.0
+            } else {
+                needed / (gain - sense * loss * (needed * gain).signum())
+            };
+            if !effort.is_finite() || effort * needed * gain < 0.0 {
+                return Err(Trouble::NoLeverage(index));
+            }
+            (state.sense, state.effort) = (sense, effort);
+            state.friction = in_cylinders + in_pins + loss * effort.abs();
+            cylinders
+                .iter()
+                .for_each(|&(strut, thrust)| now.cylinders[strut].thrust = thrust * effort);
+            Ok(())
+        })?;
+        let state = &self.mechanisms[index];
+        self.supplied += gain * state.effort * state.travel.first;
+        self.dissipated += sense * state.friction * state.travel.first;
+        Ok(state.effort)
+    }
+}

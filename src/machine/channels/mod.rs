@@ -1,0 +1,154 @@
+//! Every channel that a machine has, and how to read it from an `Instant`.
+
+mod checks;
+mod circuit;
+mod mechanics;
+
+use super::{Instant, Machine};
+use crate::quantity::{Dim, ExprError, dimension::TIME};
+use crate::results::{ChannelInfo, Measures};
+use crate::text::suggest;
+use std::collections::HashSet;
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Run,
+    Analysis,
+}
+
+/// What must be computed before a channel can be read. Nothing is computed unless it is needed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Needs(u8);
+
+impl Needs {
+    /// Only a run's state: positions, speeds and node pressures.
+    pub const STATE: Needs = Needs(0);
+    pub const MOTION: Needs = Needs(1);
+    pub const FORCES: Needs = Needs(1 | 2);
+    pub const REACTIONS: Needs = Needs(1 | 2 | 4);
+    pub const ENERGY: Needs = Needs(1 | 8);
+    pub const PRESSURES: Needs = Needs(1 | 16);
+    pub const CAPACITY: Needs = Needs(1 | 32);
+    /// Where the dead points are.
+    pub const REACH: Needs = Needs(64);
+
+    pub fn includes(self, other: Needs) -> bool {
+        self.0 & other.0 == other.0
+    }
+
+    pub fn and(self, other: Needs) -> Needs {
+        Needs(self.0 | other.0)
+    }
+
+    pub fn of(probes: &[Probe]) -> Needs {
+        probes.iter().fold(Needs::STATE, |needs, probe| needs.and(probe.needs))
+    }
+}
+
+/// One channel. It holds indices only, so it serves every case of a sweep.
+#[derive(Clone)]
+pub struct Probe {
+    pub info: ChannelInfo,
+    pub dim: Dim,
+    pub needs: Needs,
+    read: Arc<dyn Fn(&Instant) -> f64 + Send + Sync>,
+}
+
+impl Probe {
+    #[inline]
+    pub fn read(&self, now: &Instant) -> f64 {
+        // Adding zero turns -0 into 0.
+        (self.read)(now) + 0.0
+    }
+}
+
+/// The first channel is the axis: `time`, or the first mechanism's position.
+pub struct Catalog {
+    pub purpose: Purpose,
+    pub probes: Vec<Probe>,
+    names: HashSet<String>,
+}
+
+/// Metrics and requirements, with the channels that they read.
+#[derive(Clone, Default)]
+pub struct Watch {
+    pub measures: Measures,
+    pub probes: Vec<Probe>,
+}
+
+impl Catalog {
+    pub fn new(machine: &Machine, purpose: Purpose) -> Self {
+        let mut catalog = Self { purpose, probes: Vec::new(), names: HashSet::new() };
+        if purpose == Purpose::Run {
+            catalog.add_named("time".into(), TIME, Needs::STATE, |now| now.time);
+        }
+        catalog.add_mechanics(machine);
+        catalog.add_checks(machine);
+        if purpose == Purpose::Run {
+            catalog.add_circuit(machine);
+        }
+        // An input that some part already shows, such as a pump's flow, is not listed twice.
+        for (index, input) in machine.inputs.iter().enumerate() {
+            let shapes_statics =
+                machine.forces.iter().any(|force| [force.x, force.y].contains(&index))
+                    || machine.torques.iter().any(|torque| torque.value == index);
+            if purpose == Purpose::Run || shapes_statics {
+                catalog.add_named(input.channel.clone(), input.dim, Needs::MOTION, move |now| {
+                    now.inputs[index]
+                });
+            }
+        }
+        catalog
+    }
+
+    fn is_run(&self) -> bool {
+        self.purpose == Purpose::Run
+    }
+
+    fn add(
+        &mut self,
+        owner: &str,
+        field: &str,
+        dim: Dim,
+        needs: Needs,
+        read: impl Fn(&Instant) -> f64 + Send + Sync + 'static,
+    ) {
+        self.add_named(format!("{owner}.{field}"), dim, needs, read);
+    }
+
+    fn add_named(
+        &mut self,
+        name: String,
+        dim: Dim,
+        needs: Needs,
+        read: impl Fn(&Instant) -> f64 + Send + Sync + 'static,
+    ) {
+        if self.names.insert(name.clone()) {
+            let unit = if name.starts_with("energy.") { "J".to_owned() } else { dim.si_unit() };
+            self.probes.push(Probe {
+                info: ChannelInfo { name, unit },
+                dim,
+                needs,
+                read: Arc::new(read),
+            });
+        }
+    }
+
+    pub fn find(&self, name: &str) -> Result<&Probe, ExprError> {
+        self.probes.iter().find(|probe| probe.info.name == name).ok_or_else(|| {
+            let names = || self.probes.iter().map(|probe| probe.info.name.as_str());
+            let owner = format!("{}.", name.split('.').next().unwrap_or_default());
+            let siblings: Vec<&str> = names().filter(|known| known.starts_with(&owner)).collect();
+            let mend = match crate::text::nearest(name, names()) {
+                Some(near) if strsim::osa_distance(name, near) <= 2 || siblings.is_empty() => {
+                    suggest(name, [near])
+                }
+                _ if siblings.is_empty() => suggest(name, names()),
+                _ => format!("choose from {}", crate::text::list(siblings)),
+            };
+            let command = if self.is_run() { "run" } else { "analyze" };
+            ExprError::new(format!("`{command}` has no channel `{name}`"), mend)
+        })
+    }
+}

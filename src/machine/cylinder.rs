@@ -1,0 +1,89 @@
+//! A cylinder's force along its axis. All figures are for its pieces together.
+
+use super::Bumper;
+use crate::hydraulics::TANK;
+
+#[derive(Clone, Debug)]
+pub struct Cylinder {
+    pub bore: f64,
+    pub rod: f64,
+    /// The pin distance at the two stops.
+    pub length: [f64; 2],
+    /// The cap's, then the annulus's.
+    pub areas: [f64; 2],
+    pub nodes: [usize; 2],
+    pub viscous: f64,
+    pub dry: DryFriction,
+    pub cushion: Option<Cushion>,
+    /// Elastic stops in place of the rigid ones.
+    pub bumper: Option<Bumper>,
+}
+
+/// `coulomb + (breakaway - coulomb) exp(-(v / speed)²) + loss |thrust|`, against the motion.
+#[derive(Clone, Copy, Debug)]
+pub struct DryFriction {
+    pub coulomb: f64,
+    pub breakaway: f64,
+    pub stribeck_speed: f64,
+    /// One less the efficiency.
+    pub loss: f64,
+}
+
+/// Over the last `length` of the stroke each way, the oil ahead of the piston must leave through an
+/// orifice. That oil counts as incompressible, the spear enters over the first tenth of the length,
+/// and the way back is free.
+#[derive(Clone, Copy, Debug)]
+pub struct Cushion {
+    pub length: f64,
+    /// Pressure over flow squared, for all pieces' orifices together.
+    pub resistance: f64,
+}
+
+impl DryFriction {
+    pub fn is_present(&self) -> bool {
+        self.breakaway > 0.0 || self.loss > 0.0
+    }
+
+    /// The part that does not depend on the thrust.
+    #[inline]
+    pub fn of_seals(&self, speed: f64) -> f64 {
+        match self.breakaway > self.coulomb {
+            true => {
+                self.coulomb
+                    + (self.breakaway - self.coulomb)
+                        * (-(speed / self.stribeck_speed).powi(2)).exp()
+            }
+            false => self.coulomb,
+        }
+    }
+}
+
+impl Cylinder {
+    pub fn is_piped(&self) -> bool {
+        self.nodes != [TANK; 2]
+    }
+
+    /// The pressure that a cushion adds in the chamber ahead of the piston.
+    #[inline]
+    pub fn cushion_pressure(&self, length: f64, speed: f64) -> f64 {
+        let Some(cushion) = self.cushion else { return 0.0 };
+        let ahead = usize::from(speed > 0.0);
+        let to_go = (self.length[ahead] - length) * speed.signum();
+        let entered = (10.0 * (1.0 - to_go / cushion.length)).clamp(0.0, 1.0);
+        entered * cushion.resistance * (self.areas[ahead] * speed).powi(2)
+    }
+
+    /// The viscous friction and the cushion's force, which both oppose the speed.
+    #[inline]
+    pub fn drag(&self, length: f64, speed: f64) -> f64 {
+        self.viscous * speed
+            + (self.cushion_pressure(length, speed) * self.areas[usize::from(speed > 0.0)])
+                .copysign(speed)
+    }
+
+    /// How far the piston is past a stop (negative if short of both), and that stop's side.
+    pub fn overtravel(&self, length: f64) -> (f64, f64) {
+        let (below, above) = (self.length[0] - length, length - self.length[1]);
+        if below > above { (below, -1.0) } else { (above, 1.0) }
+    }
+}

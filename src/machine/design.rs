@@ -1,0 +1,148 @@
+//! Design checks that hold at any instant: axle loads and steering geometry.
+
+use super::Instant;
+use crate::linkage::{Vec2, body_load, cross};
+
+#[derive(Clone, Debug)]
+pub struct Capacity {
+    pub pressure: f64,
+    pub cylinder: usize,
+    pub payload: usize,
+    /// Each point, the body that takes the load there, and the arm from that body's centre.
+    pub at: Vec<(usize, usize, Vec2)>,
+    pub rating: Option<Rating>,
+}
+
+/// The standard test load: behind the hitch axis on the payload, at a share of the pressure.
+#[derive(Clone, Copy, Debug)]
+pub struct Rating {
+    pub arm: Vec2,
+    pub distance: f64,
+    pub pressure: f64,
+}
+
+/// A rigid vehicle at rest on level ground at y = 0. The front axle is the steered one.
+#[derive(Clone, Debug)]
+pub struct Vehicle {
+    pub front_axle: f64,
+    pub rear_axle: f64,
+    /// Each weight's x and size.
+    pub weights: Vec<[f64; 2]>,
+    pub min_front_share: f64,
+    pub payload: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Steering {
+    /// Left, then right.
+    pub knuckles: [usize; 2],
+    /// Their angles when the wheels point straight ahead.
+    pub straight_angles: [f64; 2],
+    pub straight: f64,
+    /// Kingpin distance over wheelbase.
+    pub spread: f64,
+    /// What each tyre resists turning with, N m.
+    pub tyre_torque: Option<f64>,
+    /// Each wheel is turned back by this times the sine of its angle, N m.
+    pub centring_torque: Option<f64>,
+}
+
+/// What an analysis finds at one position.
+#[derive(Clone, Debug, Default)]
+pub struct Statics {
+    /// For each mechanism.
+    pub holding: Vec<f64>,
+    pub dead_point_distances: Vec<f64>,
+    /// For each cylinder: the cap's pressure to extend, and to retract.
+    pub pressures: Vec<[f64; 2]>,
+    /// For each of the capacity's points.
+    pub capacities: Vec<f64>,
+    pub rating: f64,
+}
+
+/// Stands for a load that has no limit, N: a channel is always finite.
+pub const UNLIMITED: f64 = 1e12;
+
+impl Vehicle {
+    /// The ground's push on the front and the rear axle, with the mechanisms' inertia.
+    pub fn axle_loads(&self, now: &Instant) -> [f64; 2] {
+        let (machine, pivot) = (now.machine, Vec2::new(self.rear_axle, 0.0));
+        let (mut lift, mut moment) = (0.0, 0.0);
+        let mut add = |place: Vec2, force: Vec2, torque: f64| {
+            lift += force.im;
+            moment += cross(place - pivot, force) + torque;
+        };
+        self.weights.iter().for_each(|&[x, weight]| add(x.into(), Vec2::new(0.0, -weight), 0.0));
+        let parts = &machine.linkage.parts;
+        for (mechanism, state) in machine.linkage.mechanisms.iter().zip(&now.mechanisms) {
+            mechanism.for_each_mass(parts, &now.motion, |_, mass, inertia, pose| {
+                let (force, torque) = body_load(parts.gravity, mass, inertia, pose, &state.travel);
+                add(pose.centre.value, force, torque);
+            });
+        }
+        // A spring's two ends cancel here; forces, torques and contacts come from outside.
+        now.loads
+            .at_points
+            .iter()
+            .for_each(|&(point, force)| add(now.motion.points[point].value, force, 0.0));
+        now.loads.torques.iter().for_each(|&(_, torque)| add(pivot, Vec2::ZERO, torque));
+        let front = moment / (self.rear_axle - self.front_axle);
+        [front, -lift - front]
+    }
+
+    pub fn front_share(&self, now: &Instant) -> f64 {
+        let [front, rear] = self.axle_loads(now);
+        if front + rear == 0.0 { 0.0 } else { front / (front + rear) }
+    }
+
+    /// The payload's greatest weight that keeps the front share, and the rear axle on the ground.
+    pub fn max_payload(&self, now: &Instant, payload: usize) -> f64 {
+        let parts = &now.machine.linkage.parts;
+        let [front, rear] = self.axle_loads(now);
+        let on_front = (now.motion.poses[payload].centre.value.re - self.rear_axle)
+            / (self.front_axle - self.rear_axle);
+        // Each reserve, and what one more newton of payload takes from it.
+        let reserves = [
+            (front - self.min_front_share * (front + rear), self.min_front_share - on_front),
+            (rear, on_front - 1.0),
+        ];
+        let more =
+            reserves.iter().filter(|reserve| reserve.1 > 0.0).map(|reserve| reserve.0 / reserve.1);
+        parts.bodies[payload].mass * parts.gravity + more.fold(UNLIMITED, f64::min)
+    }
+}
+
+impl Steering {
+    /// Left and right, from straight ahead; a left turn is positive.
+    pub fn wheels(&self, now: &Instant) -> [f64; 2] {
+        [0, 1].map(|side| now.angle(self.knuckles[side]) - self.straight_angles[side])
+    }
+
+    /// The inner wheel's angle, the outer's, and Ackermann's ideal for the outer:
+    /// `cot(ideal) = cot(inner) + kingpin distance / wheelbase`.
+    pub fn turn(&self, now: &Instant) -> [f64; 3] {
+        let [left, right] = self.wheels(now);
+        let (inner, outer) =
+            if left + right > 0.0 { (left.abs(), right.abs()) } else { (right.abs(), left.abs()) };
+        let (sin, cos) = inner.sin_cos();
+        [inner, outer, sin.atan2(cos + self.spread * sin)]
+    }
+
+    /// The generalised force that turns both tyres against their torque.
+    pub fn effort(&self, now: &Instant) -> f64 {
+        let ratios: f64 =
+            self.knuckles.iter().map(|&body| now.motion.poses[body].ratio.abs()).sum();
+        self.tyre_torque.unwrap_or(0.0) * ratios
+    }
+
+    /// The generalised force with which the wheels turn the coordinate back, and its slope.
+    pub fn centring(&self, now: &Instant) -> [f64; 2] {
+        let (mut force, mut slope) = (0.0, 0.0);
+        for (angle, body) in self.wheels(now).into_iter().zip(self.knuckles) {
+            let ((sin, cos), pose) = (angle.sin_cos(), &now.motion.poses[body]);
+            force -= sin * pose.ratio;
+            slope -= cos * pose.ratio * pose.ratio + sin * pose.ratio_slope;
+        }
+        [force, slope].map(|part| part * self.centring_torque.unwrap_or(0.0))
+    }
+}

@@ -1,0 +1,92 @@
+//! Values that come from outside the laws: signals, tables of position, and controllers.
+
+use super::Instant;
+use crate::quantity::{Curve, Dim, Signal};
+
+#[derive(Clone, Debug)]
+pub struct Input {
+    /// The channel that shows it.
+    pub channel: String,
+    pub dim: Dim,
+    pub source: Source,
+}
+
+#[derive(Clone, Debug)]
+pub enum Source {
+    Time(Signal),
+    Table(Gauge, Curve),
+    /// This controller's output, no less than the given value.
+    Controller(usize, f64),
+}
+
+/// Something that a table or a controller can read.
+#[derive(Clone, Copy, Debug)]
+pub enum Gauge {
+    Position(usize),
+    Length(usize),
+    Angle(usize),
+    X(usize),
+    Y(usize),
+    Pressure(usize),
+}
+
+/// `u = gain (e + ∫e dt / integral_time - derivative_time · rate)`, clipped to ±1.
+///
+/// The error e is the target less the measure, drawn in towards zero by the dead band. The
+/// derivative acts on the measure alone, and the integral unwinds while the output is clipped.
+#[derive(Clone, Debug)]
+pub struct Controller {
+    pub name: String,
+    pub measure: Gauge,
+    pub dim: Dim,
+    /// An input.
+    pub target: usize,
+    pub gain: f64,
+    pub integral_time: f64,
+    pub derivative_time: f64,
+    pub dead_band: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Command {
+    pub error: f64,
+    pub output: f64,
+    /// The integral's part of the output, and its rate.
+    pub integral: f64,
+    pub integral_rate: f64,
+}
+
+impl Controller {
+    pub fn respond(&self, target: f64, (measure, rate): (f64, f64), integral: f64) -> Command {
+        let error = target - measure;
+        let felt = error - error.clamp(-self.dead_band, self.dead_band);
+        let wanted = self.gain * (felt - self.derivative_time * rate) + integral;
+        let output = wanted.clamp(-1.0, 1.0);
+        Command {
+            error,
+            output,
+            integral,
+            integral_rate: (self.gain * felt + output - wanted) / self.integral_time,
+        }
+    }
+}
+
+impl Gauge {
+    /// The value and its rate in time; a pressure's rate is not known, and reads 0.
+    pub fn read(self, now: &Instant) -> (f64, f64) {
+        match self {
+            Gauge::Position(mechanism) => {
+                (now.mechanisms[mechanism].travel.value, now.mechanisms[mechanism].travel.first)
+            }
+            Gauge::Length(strut) => {
+                (now.motion.struts[strut].length.value, now.cylinder_speed(strut))
+            }
+            Gauge::Angle(body) => {
+                (now.angle(body), now.motion.poses[body].ratio * now.travel_of_body(body).first)
+            }
+            Gauge::X(point) => (now.motion.points[point].value.re, now.velocity(point).re),
+            Gauge::Y(point) => (now.motion.points[point].value.im, now.velocity(point).im),
+            Gauge::Pressure(node) => (now.flows.pressures[node], 0.0),
+        }
+    }
+}

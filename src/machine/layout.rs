@@ -1,0 +1,109 @@
+//! The machine's structure by name, for drawings.
+
+use super::{Machine, Source};
+use crate::hydraulics::NodeKind;
+use crate::linkage::GROUND;
+use crate::quantity::Signal;
+use crate::results::*;
+
+impl Machine {
+    pub fn layout(&self) -> Layout {
+        let parts = &self.linkage.parts;
+        let point = |index: usize| parts.points[index].name.clone();
+        let points_of =
+            |body: usize| parts.bodies[body].points.iter().map(|own| point(own.0)).collect();
+        let node = |index: usize| self.circuit.nodes[index].name.clone();
+        let bodies = parts.bodies.iter().enumerate().skip(1).map(|(index, body)| {
+            let centre = -body.points[0].1;
+            BodyLayout {
+                name: body.name.clone(),
+                points: points_of(index),
+                mass: body.mass,
+                centre: [centre.re, centre.im],
+            }
+        });
+        let cylinders =
+            parts.struts.iter().zip(&self.cylinders).map(|(strut, cylinder)| CylinderLayout {
+                name: strut.name.clone(),
+                from: point(strut.ends[0]),
+                to: point(strut.ends[1]),
+                bore: cylinder.bore,
+                rod: cylinder.rod,
+                length: cylinder.length,
+                cap: node(cylinder.nodes[0]),
+                annulus: node(cylinder.nodes[1]),
+            });
+        let sliders = parts.sliders.iter().map(|slider| SliderLayout {
+            name: slider.name.clone(),
+            point: point(slider.point),
+            guide: slider.ends.map(point),
+            body: slider.block.map(|block| parts.bodies[block.0].name.clone()),
+        });
+        let contacts = self.contacts.iter().map(|contact| ContactLayout {
+            name: contact.name.clone(),
+            at: point(contact.at),
+            through: [contact.through.re, contact.through.im],
+            normal: [contact.normal.re, contact.normal.im],
+        });
+        let varying = self
+            .inputs
+            .iter()
+            .filter(|input| !matches!(input.source, Source::Time(Signal::Constant(_))));
+        Layout {
+            mechanisms: self
+                .linkage
+                .mechanisms
+                .iter()
+                .map(|mechanism| mechanism.name.clone())
+                .collect(),
+            ground: points_of(GROUND),
+            bodies: bodies.collect(),
+            cylinders: cylinders.collect(),
+            sliders: sliders.collect(),
+            springs: self
+                .springs
+                .iter()
+                .map(|s| SpringLayout {
+                    name: s.name.clone(),
+                    from: point(s.ends[0]),
+                    to: point(s.ends[1]),
+                })
+                .collect(),
+            forces: self
+                .forces
+                .iter()
+                .map(|force| ForceLayout { name: force.name.clone(), at: point(force.at) })
+                .collect(),
+            contacts: contacts.collect(),
+            circuit: self.circuit_layout(),
+            inputs: varying.map(|input| input.channel.clone()).collect(),
+        }
+    }
+
+    fn circuit_layout(&self) -> Vec<CircuitPart> {
+        let circuit = &self.circuit;
+        let part = |name: &str, kind: &str, ports: &[(&str, usize)]| CircuitPart {
+            name: name.to_owned(),
+            kind: kind.to_owned(),
+            ports: ports
+                .iter()
+                .map(|&(key, node)| (key.to_owned(), circuit.nodes[node].name.clone()))
+                .collect(),
+        };
+        let nodes = circuit.nodes.iter().map(|node| match node.kind {
+            NodeKind::Tank => part(&node.name, "tank", &[]),
+            NodeKind::Source(_) => part(&node.name, "source", &[]),
+            _ => part(&node.name, "node", &[]),
+        });
+        let devices = circuit
+            .devices
+            .iter()
+            .filter(|device| device.kind != "cylinder")
+            .map(|device| part(&device.name, device.kind, &device.ports));
+        let lines = circuit
+            .lines
+            .iter()
+            .map(|line| part(&line.name, "line", &[("from", line.ends[0]), ("to", line.ends[1])]));
+        nodes.chain(devices).chain(lines).collect()
+    }
+}

@@ -1,0 +1,129 @@
+//! The checked model of a whole machine, and the forces in it at one instant. Here the linkage and
+//! the circuit meet: a cylinder trades length and speed for force.
+
+mod balance;
+mod channels;
+mod cylinder;
+mod design;
+mod elements;
+mod inputs;
+mod instant;
+mod layout;
+mod pin_peaks;
+mod request;
+
+pub use balance::{Actuator, Regime};
+pub use channels::{Catalog, Needs, Probe, Purpose, Watch};
+pub use cylinder::{Cushion, Cylinder, DryFriction};
+pub use design::{Capacity, Rating, Steering, UNLIMITED, Vehicle};
+pub use elements::{Bumper, Contact, Drive, DriveKind, Force, Spring, Torque};
+pub use inputs::{Controller, Gauge, Input, Source};
+pub use instant::{Energy, Instant, Trouble};
+pub use pin_peaks::PinPeaks;
+pub use request::{Control, Request};
+
+use crate::hydraulics::Circuit;
+use crate::linkage::{Coordinate, Linkage};
+
+/// It never changes during a calculation.
+#[derive(Debug, Default)]
+pub struct Machine {
+    pub linkage: Linkage,
+    /// One for each mechanism.
+    pub travels: Vec<Travel>,
+    /// One for each of the linkage's struts.
+    pub cylinders: Vec<Cylinder>,
+    pub springs: Vec<Spring>,
+    pub forces: Vec<Force>,
+    pub torques: Vec<Torque>,
+    pub contacts: Vec<Contact>,
+    pub drives: Vec<Drive>,
+    pub circuit: Circuit,
+    /// One for each node.
+    pub start_pressures: Vec<StartPressure>,
+    pub inputs: Vec<Input>,
+    pub controllers: Vec<Controller>,
+    pub capacity: Option<Capacity>,
+    pub vehicle: Option<Vehicle>,
+    pub steering: Option<Steering>,
+}
+
+/// Where a mechanism starts and how far it may go.
+#[derive(Clone, Debug, Default)]
+pub struct Travel {
+    pub start: f64,
+    pub velocity: f64,
+    pub range: Option<[f64; 2]>,
+    /// Its own rigid stops, and those of all its cylinders.
+    pub stops: Vec<Stop>,
+    /// The drive that prescribes its motion.
+    pub prescribed: Option<usize>,
+    /// The cylinder that carries the load in an analysis; without one, the coordinate does.
+    pub held_by: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Stop {
+    /// `None` for a limit on the coordinate itself.
+    pub cylinder: Option<usize>,
+    pub limit: f64,
+    /// 1 for an upper limit, -1 for a lower.
+    pub side: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum StartPressure {
+    Given(f64),
+    /// It holds the mechanism still, with no help from friction.
+    Balance,
+    /// Its flows add up to zero.
+    Steady,
+}
+
+impl Machine {
+    /// The cylinder that is a mechanism's coordinate.
+    pub fn coordinate_cylinder(&self, mechanism: usize) -> Option<usize> {
+        match self.linkage.mechanisms[mechanism].coordinate {
+            Coordinate::Length(strut) => Some(strut),
+            Coordinate::Angle(_) => None,
+        }
+    }
+
+    /// The mechanism that a channel's part belongs to; the first for what belongs to none.
+    pub fn mechanism_of_channel(&self, channel: &str) -> usize {
+        let (linkage, parts) = (&self.linkage, &self.linkage.parts);
+        let owner = channel.split('.').next().unwrap_or_default();
+        let steered = self
+            .steering
+            .as_ref()
+            .filter(|_| owner == "steering")
+            .map(|steering| steering.knuckles[0]);
+        (linkage.mechanisms.iter().position(|mechanism| mechanism.name == owner))
+            .or_else(|| {
+                linkage.owner_of_point(parts.points.iter().position(|point| point.name == owner)?)
+            })
+            .or_else(|| {
+                linkage.owner_of_strut(parts.struts.iter().position(|strut| strut.name == owner)?)
+            })
+            .or_else(|| {
+                linkage.owner_of_body(
+                    parts.bodies.iter().position(|body| body.name == owner).or(steered)?,
+                )
+            })
+            .unwrap_or(0)
+    }
+
+    pub fn has_dry_friction(&self, mechanism: usize) -> bool {
+        let mechanism = &self.linkage.mechanisms[mechanism];
+        !mechanism.rubbing_pins.is_empty()
+            || mechanism.struts.iter().any(|&strut| self.cylinders[strut].dry.is_present())
+    }
+
+    /// A length or an angle typical of a mechanism's travel.
+    pub fn travel_scale(&self, mechanism: usize) -> f64 {
+        self.coordinate_cylinder(mechanism).map_or(1.0, |index| {
+            let [low, high] = self.cylinders[index].length;
+            (high - low).min(self.linkage.mechanisms[mechanism].size)
+        })
+    }
+}

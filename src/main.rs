@@ -1,0 +1,5 @@
+//! The `hydrolink` command.
+
+fn main() -> std::process::ExitCode {
+    hydrolink::command_line()
+}

@@ -1,0 +1,76 @@
+//! Small dense linear systems, solved in place. nalgebra's LU allocates; a time step must not.
+
+/// A row-major square matrix that is factorised where it lies.
+#[derive(Clone, Debug, Default)]
+pub struct Lu {
+    size: usize,
+    cells: Vec<f64>,
+    swaps: Vec<usize>,
+}
+
+impl Lu {
+    /// Makes it the zero matrix of this size.
+    pub fn reset(&mut self, size: usize) {
+        self.size = size;
+        self.cells.clear();
+        self.cells.resize(size * size, 0.0);
+    }
+
+    #[inline]
+    pub fn cell(&mut self, row: usize, column: usize) -> &mut f64 {
+        &mut self.cells[row * self.size + column]
+    }
+
+    pub fn to_matrix(&self) -> nalgebra::DMatrix<f64> {
+        nalgebra::DMatrix::from_row_slice(self.size, self.size, &self.cells)
+    }
+
+    /// Gaussian elimination with row pivoting. A pivot below `negligible` marks an unknown that the
+    /// equations do not fix; `solve` leaves it zero. Returns whether there was none such.
+    pub fn factorize(&mut self, negligible: f64) -> bool {
+        let n = self.size;
+        let mut regular = true;
+        self.swaps.clear();
+        for k in 0..n {
+            let mut best = k;
+            for row in k + 1..n {
+                if self.cells[row * n + k].abs() > self.cells[best * n + k].abs() {
+                    best = row;
+                }
+            }
+            self.swaps.push(best);
+            let (upper, lower) = self.cells.split_at_mut((k + 1) * n);
+            let pivot_row = &mut upper[k * n..];
+            if best != k {
+                pivot_row.swap_with_slice(&mut lower[(best - k - 1) * n..][..n]);
+            }
+            let usable = pivot_row[k].abs() > negligible;
+            regular &= usable;
+            pivot_row[k] = if usable { 1.0 / pivot_row[k] } else { 0.0 };
+            for row in lower.chunks_exact_mut(n).filter(|row| row[k] != 0.0) {
+                let factor = row[k] * pivot_row[k];
+                row[k] = factor;
+                for (cell, above) in row[k + 1..].iter_mut().zip(&pivot_row[k + 1..]) {
+                    *cell -= factor * above;
+                }
+            }
+        }
+        regular
+    }
+
+    /// Replaces the right-hand side by the solution.
+    pub fn solve(&self, x: &mut [f64]) {
+        let n = self.size;
+        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+        for (k, &other) in self.swaps.iter().enumerate() {
+            x.swap(k, other);
+        }
+        for k in 1..n {
+            x[k] -= dot(&self.cells[k * n..][..k], x);
+        }
+        for k in (0..n).rev() {
+            let row = &self.cells[k * n..][..n];
+            x[k] = (x[k] - dot(&row[k + 1..], &x[k + 1..])) * row[k];
+        }
+    }
+}

@@ -1,0 +1,24 @@
+//! Units, expressions and signals: numbers that know what they measure.
+
+mod curve;
+pub mod dimension;
+pub mod display;
+mod evaluate;
+pub mod linear;
+mod parse;
+pub mod root;
+mod signal;
+#[cfg(test)]
+mod tests;
+mod units;
+
+pub use curve::Curve;
+pub use dimension::Dim;
+pub use evaluate::{Bare, Function, Quantity, Scope, apply, combine, evaluate};
+pub use parse::{Expr, ExprError, Operator, parse, parse_unit};
+pub use signal::{Jet, Piece, Signal};
+
+/// Standard atmosphere, Pa: the zero of gauge pressure.
+pub const ATMOSPHERE: f64 = 101_325.0;
+/// Standard gravity, m/s².
+pub const STANDARD_GRAVITY: f64 = 9.806_65;

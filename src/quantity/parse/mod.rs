@@ -1,0 +1,251 @@
+//! Text to an expression tree. A unit stands only right after a number.
+
+use super::dimension::{Dim, NONE};
+use literal::unknown_unit;
+
+mod literal;
+
+const DEEPEST: usize = 64;
+const LONGEST: usize = 2000;
+const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+
+impl Operator {
+    pub fn compares(self) -> bool {
+        use Operator::*;
+        matches!(self, Less | AtMost | Greater | AtLeast)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Expr {
+    /// In SI, with the dimension of its unit if it has one.
+    Number(f64, Option<Dim>),
+    Name(String),
+    Negate(Box<Expr>),
+    Binary(Operator, Box<Expr>, Box<Expr>),
+    Call(String, Vec<Expr>),
+}
+
+/// Why a value cannot be read, and how to mend it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ExprError {
+    pub cause: String,
+    pub mend: String,
+}
+
+impl ExprError {
+    pub fn new(cause: impl Into<String>, mend: impl Into<String>) -> Self {
+        Self { cause: cause.into(), mend: mend.into() }
+    }
+}
+
+type Parsed<T> = Result<T, ExprError>;
+
+/// Reads a whole expression, with at most one comparison at each level of brackets.
+pub fn parse(text: &str) -> Parsed<Expr> {
+    let mut parser = Parser::new(text)?;
+    let expr = parser.comparison()?;
+    parser.finish(expr)
+}
+
+/// Reads a unit on its own, as in a table's header: its size in SI and its dimension.
+pub fn parse_unit(text: &str) -> Parsed<(f64, Dim)> {
+    if matches!(text.trim(), "" | "1" | "-") {
+        return Ok((1.0, NONE));
+    }
+    let mut parser = Parser::new(text.trim())?;
+    let unit = parser.unit()?.ok_or_else(|| unknown_unit(text))?;
+    parser.finish(unit)
+}
+
+struct Parser {
+    chars: Vec<char>,
+    at: usize,
+    depth: usize,
+    /// Inside `atan2(..)` a comma parts the arguments, so it cannot be a decimal comma.
+    in_list: bool,
+}
+
+impl Parser {
+    fn new(text: &str) -> Parsed<Self> {
+        let plain = |c: char| match c {
+            '−' | '–' | '—' | '‑' | '‐' => '-',
+            '·' | '⋅' | '×' | '∙' | '•' => '*',
+            '÷' | '∕' => '/',
+            c if c.is_whitespace() => ' ',
+            c => c,
+        };
+        let visible = |c: &char| !matches!(c, '\u{200b}' | '\u{feff}' | '\u{ad}');
+        let chars: Vec<char> = text.chars().filter(visible).map(plain).collect();
+        if chars.len() > LONGEST {
+            return Err(ExprError::new(
+                format!("an expression may have at most {LONGEST} characters"),
+                "move parts of it into [parameters]",
+            ));
+        }
+        Ok(Self { chars, at: 0, depth: 0, in_list: false })
+    }
+
+    fn finish<T>(&mut self, value: T) -> Parsed<T> {
+        match self.next_visible() {
+            None => Ok(value),
+            Some(_) => Err(self.unexpected("an operator such as + or *")),
+        }
+    }
+
+    fn peek(&self, ahead: usize) -> Option<char> {
+        self.chars.get(self.at + ahead).copied()
+    }
+
+    fn next_visible(&mut self) -> Option<char> {
+        while self.peek(0) == Some(' ') {
+            self.at += 1;
+        }
+        self.peek(0)
+    }
+
+    fn eat(&mut self, wanted: char) -> bool {
+        let found = self.next_visible() == Some(wanted);
+        self.at += usize::from(found);
+        found
+    }
+
+    fn take_while(&mut self, keep: impl Fn(char) -> bool) -> String {
+        let taken: String = self.chars[self.at..].iter().take_while(|&&c| keep(c)).collect();
+        self.at += taken.chars().count();
+        taken
+    }
+
+    fn digit_at(&self, ahead: usize) -> bool {
+        self.peek(ahead).is_some_and(|c| c.is_ascii_digit())
+    }
+
+    fn unexpected(&self, wanted: &str) -> ExprError {
+        let rest: String = self.chars[self.at..].iter().take(20).collect();
+        let cause = match rest.is_empty() {
+            true => format!("the value ends where {wanted} should follow"),
+            false => format!("found `{rest}` where {wanted} should stand"),
+        };
+        ExprError::new(
+            cause,
+            "write a value such as \"80 mm\" or \"2 * (a + 5 mm)\"; a unit has no spaces in it",
+        )
+    }
+
+    fn comparison(&mut self) -> Parsed<Expr> {
+        let left = self.sum()?;
+        let operator = match (self.next_visible(), self.peek(1)) {
+            (Some('<'), Some('=')) | (Some('≤'), _) => Operator::AtMost,
+            (Some('>'), Some('=')) | (Some('≥'), _) => Operator::AtLeast,
+            (Some('<'), _) => Operator::Less,
+            (Some('>'), _) => Operator::Greater,
+            _ => return Ok(left),
+        };
+        self.at += 1;
+        self.eat('=');
+        Ok(Expr::Binary(operator, left.into(), self.sum()?.into()))
+    }
+
+    fn chain(
+        &mut self,
+        operators: [(char, Operator); 2],
+        operand: fn(&mut Self) -> Parsed<Expr>,
+    ) -> Parsed<Expr> {
+        let mut left = operand(self)?;
+        while let Some((_, operator)) = operators.into_iter().find(|&(sign, _)| self.eat(sign)) {
+            left = Expr::Binary(operator, left.into(), operand(self)?.into());
+        }
+        Ok(left)
+    }
+
+    fn sum(&mut self) -> Parsed<Expr> {
+        self.chain([('+', Operator::Add), ('-', Operator::Subtract)], Self::product)
+    }
+
+    fn product(&mut self) -> Parsed<Expr> {
+        self.chain([('*', Operator::Multiply), ('/', Operator::Divide)], Self::signed)
+    }
+
+    fn signed(&mut self) -> Parsed<Expr> {
+        self.depth += 1;
+        if self.depth > DEEPEST {
+            return Err(ExprError::new(
+                format!("the expression nests more than {DEEPEST} deep"),
+                "move parts of it into [parameters]",
+            ));
+        }
+        let expr = if self.eat('-') {
+            Expr::Negate(self.signed()?.into())
+        } else if self.eat('+') {
+            self.signed()?
+        } else {
+            self.power()?
+        };
+        self.depth -= 1;
+        Ok(expr)
+    }
+
+    fn power(&mut self) -> Parsed<Expr> {
+        let base = self.atom()?;
+        let exponent = match self.superscript() {
+            Some(exponent) => Expr::Number(exponent, None),
+            None if self.eat('^') => self.signed()?,
+            None => return Ok(base),
+        };
+        Ok(Expr::Binary(Operator::Power, base.into(), exponent.into()))
+    }
+
+    fn superscript(&mut self) -> Option<f64> {
+        let negative = self.peek(0) == Some('⁻');
+        let digit = self.peek(usize::from(negative))?;
+        let value = SUPERSCRIPTS.chars().position(|c| c == digit)? as f64;
+        self.at += 1 + usize::from(negative);
+        Some(if negative { -value } else { value })
+    }
+
+    fn atom(&mut self) -> Parsed<Expr> {
+        match self.next_visible() {
+            Some('(') => Ok(self.bracketed(false)?.remove(0)),
+            Some('.') if self.digit_at(1) => self.quantity(),
+            Some(c) if c.is_ascii_digit() => self.quantity(),
+            Some(c) if c.is_alphabetic() || c == '_' => {
+                let name = self.take_while(|c| {
+                    (c.is_alphanumeric() || c == '_' || c == '.') && !SUPERSCRIPTS.contains(c)
+                });
+                if self.next_visible() != Some('(') {
+                    return Ok(Expr::Name(name));
+                }
+                let arguments = self.bracketed(name == "atan2")?;
+                Ok(Expr::Call(name, arguments))
+            }
+            _ => Err(self.unexpected("a number or a name")),
+        }
+    }
+
+    fn bracketed(&mut self, list: bool) -> Parsed<Vec<Expr>> {
+        self.at += 1;
+        let outer = std::mem::replace(&mut self.in_list, list);
+        let mut items = vec![self.comparison()?];
+        while list && (self.eat(',') || self.eat(';')) {
+            items.push(self.comparison()?);
+        }
+        self.in_list = outer;
+        match self.eat(')') {
+            true => Ok(items),
+            false => Err(self.unexpected("a closing bracket")),
+        }
+    }
+}

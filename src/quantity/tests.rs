@@ -1,0 +1,91 @@
+use super::dimension::*;
+use super::*;
+
+struct Known;
+
+impl Scope for Known {
+    fn value_of(&self, name: &str) -> Result<Quantity, ExprError> {
+        match name {
+            "L" | "R2" => Ok(Quantity::new(3.0, LENGTH)),
+            "plain" => Ok(Quantity::bare(0.5, Bare::Parameter)),
+            _ => Err(ExprError::new("unknown", "")),
+        }
+    }
+}
+
+fn value(text: &str, dim: Dim) -> Result<f64, ExprError> {
+    evaluate(&parse(text)?, &Known)?.as_dim(dim)
+}
+
+#[test]
+fn values_match_published_conversion_factors() {
+    let cases = [
+        ("2 L", VOLUME, 2e-3),
+        ("2 * L", LENGTH, 6.0),
+        ("2 m*R2", AREA, 6.0),
+        ("0.4 lbf*s^2*in", INERTIA, 0.4 * 0.112_984_829),
+        ("1 psi", PRESSURE, 6894.757_293),
+        ("1 gpm", FLOW, 6.309_019_64e-5),
+        ("60 rpm", ANGULAR_SPEED, std::f64::consts::TAU),
+        ("46 cSt", VISCOSITY, 46e-6),
+        ("1 kgf/cm2", PRESSURE, 98066.5),
+        ("20 kN/(m/s)", DAMPING, 2e4),
+        ("5 1/s", FREQUENCY, 5.0),
+        ("-2^2", NONE, -4.0),
+        ("2^3^2", NONE, 512.0),
+        ("sqrt((3 m)^2 + 16 m^2)", LENGTH, 5.0),
+        ("L * sin(30 deg)", LENGTH, 1.5),
+        ("L * 2 rad", LENGTH, 6.0),
+        ("atan2(1,1)", ANGLE, std::f64::consts::FRAC_PI_4),
+        ("plain + 100 mm", LENGTH, 0.6),
+        ("27,5 kN", FORCE, 27500.0),
+        ("0,125 m", LENGTH, 0.125),
+        ("1\u{a0}250,5\u{202f}мм", LENGTH, 1.2505),
+        ("20ms", TIME, 0.02),
+        ("−180°", ANGLE, -std::f64::consts::PI),
+        ("0.3 kg·m²", INERTIA, 0.3),
+        ("60 л/мин", FLOW, 1e-3),
+        ("17,5 МПа", PRESSURE, 17.5e6),
+        ("84 %", NONE, 0.84),
+    ];
+    for (text, dim, expected) in cases {
+        let found = value(text, dim).unwrap_or_else(|e| panic!("{text}: {e:?}"));
+        assert!((found / expected - 1.0).abs() < 1e-8, "{text}: {found}");
+    }
+}
+
+#[test]
+fn doubtful_values_are_refused_with_their_cause() {
+    let cases = [
+        ("1,250 mm", LENGTH, "ambiguous"),
+        ("17 mPa", PRESSURE, "milli"),
+        ("30", ANGLE, "must say its unit"),
+        ("sin(30)", NONE, "must say its unit"),
+        ("100 mm + 5", LENGTH, "cannot be added"),
+        ("5 kg", FORCE, "a mass"),
+        ("25 Hz", ANGULAR_SPEED, "a frequency"),
+        ("1 / 0", NONE, "finite"),
+        ("5 Mpa", PRESSURE, "unknown unit"),
+        ("(1", NONE, "closing bracket"),
+    ];
+    for (text, dim, cause) in cases {
+        let error = value(text, dim).expect_err(text);
+        assert!(error.cause.contains(cause), "{text}: {}", error.cause);
+    }
+    assert!(parse(&"(".repeat(1000)).is_err());
+}
+
+#[test]
+fn every_si_unit_reads_back_as_its_dimension() {
+    for dim in [PRESSURE, CONDUCTANCE, ANGLE.over(LENGTH), NONE.over(AREA), MASS.over(LENGTH)] {
+        assert_eq!(parse_unit(&dim.si_unit()), Ok((1.0, dim)));
+    }
+}
+
+#[test]
+fn a_repeated_time_is_a_step() {
+    let signal = Signal::Linear(Curve { rows: vec![(1.0, 0.0), (2.0, 4.0), (2.0, 9.0)] });
+    assert_eq!(signal.piece_from(0.0).value(0.5), 0.0);
+    assert_eq!(signal.piece_from(1.0).value(2.0), 4.0);
+    assert_eq!(signal.piece_from(2.0).value(2.0), 9.0);
+}

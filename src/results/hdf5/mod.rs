@@ -1,0 +1,22 @@
+//! The only module that touches HDF5. It uses a pure-Rust crate, so that cargo alone builds it.
+
+mod read;
+mod stream;
+mod write;
+
+pub use read::ResultFile;
+pub use stream::ResultWriter;
+pub use write::Hdf5Writer;
+
+/// The version of the file layout.
+const FORMAT: i64 = 1;
+
+/// What every result file says about itself.
+#[derive(Clone, Debug, Default)]
+pub struct Header {
+    /// The command that made it: "run", "analyze", "sweep", "optimize".
+    pub kind: String,
+    pub title: String,
+    /// The merged scenario, enough to run it again.
+    pub scenario: String,
+}

@@ -1,0 +1,86 @@
+//! The machine's structure by name, so that it can be drawn from a result file alone.
+//!
+//! Places come from the channels: `<point>.x`, `<point>.y`, `<body>.angle`.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Layout {
+    pub mechanisms: Vec<String>,
+    /// The fixed points.
+    pub ground: Vec<String>,
+    pub bodies: Vec<BodyLayout>,
+    pub cylinders: Vec<CylinderLayout>,
+    pub sliders: Vec<SliderLayout>,
+    pub springs: Vec<SpringLayout>,
+    /// Each has the channels `fx` and `fy`.
+    pub forces: Vec<ForceLayout>,
+    pub contacts: Vec<ContactLayout>,
+    /// Nodes, sources and the tank, then valves, pumps, accumulators and lines.
+    pub circuit: Vec<CircuitPart>,
+    /// The channels that show the signals which vary.
+    pub inputs: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct BodyLayout {
+    pub name: String,
+    pub points: Vec<String>,
+    /// Of all pieces, kg.
+    pub mass: f64,
+    /// From the first point to the centre of mass, in the body's frame, m.
+    pub centre: [f64; 2],
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct CylinderLayout {
+    pub name: String,
+    pub from: String,
+    pub to: String,
+    pub bore: f64,
+    pub rod: f64,
+    /// The pin distance at the two stops.
+    pub length: [f64; 2],
+    pub cap: String,
+    pub annulus: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SliderLayout {
+    pub name: String,
+    pub point: String,
+    pub guide: [String; 2],
+    pub body: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SpringLayout {
+    pub name: String,
+    pub from: String,
+    pub to: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ForceLayout {
+    pub name: String,
+    pub at: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ContactLayout {
+    pub name: String,
+    pub at: String,
+    /// A place on the surface at the start, and the direction in which it pushes.
+    pub through: [f64; 2],
+    pub normal: [f64; 2],
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct CircuitPart {
+    pub name: String,
+    /// Its table in a scenario, as "node" or "relief"; "tank" for the tank.
+    pub kind: String,
+    /// Each port's key and its node; none for a node.
+    pub ports: Vec<(String, String)>,
+}

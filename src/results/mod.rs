@@ -1,0 +1,23 @@
+//! What a calculation gives, and the files that hold it.
+
+mod columns;
+mod formula;
+mod hdf5;
+mod layout;
+mod ringing;
+mod sink;
+mod staging;
+mod statistic;
+mod summary;
+mod tables;
+
+pub use columns::{Column, Columns};
+pub use formula::{Measures, Vocabulary};
+pub use hdf5::{Hdf5Writer, Header, ResultFile, ResultWriter};
+pub use layout::*;
+pub use ringing::RingingTrace;
+pub use sink::{ChannelInfo, Contents, MemorySink, ProfileInfo, Sink};
+pub use staging::write_whole;
+pub use statistic::{Kind, Observer, Statistic};
+pub use summary::*;
+pub use tables::{Cell, Table};

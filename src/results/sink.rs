@@ -1,0 +1,61 @@
+//! Where samples go as they are computed.
+
+use crate::Error;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ChannelInfo {
+    /// As `lower.P05.fx`.
+    pub name: String,
+    /// SI, spelt as in a scenario.
+    pub unit: String,
+}
+
+/// The stations at which a line's pressure is recorded.
+#[derive(Clone, Debug)]
+pub struct ProfileInfo {
+    pub line: String,
+    /// From its `from` end, m.
+    pub distances: Vec<f64>,
+}
+
+/// What each row holds: the channels, then each line's stations.
+#[derive(Clone, Debug, Default)]
+pub struct Contents {
+    /// The first is `time` in a run, and a mechanism's position in an analysis.
+    pub channels: Vec<ChannelInfo>,
+    pub profiles: Vec<ProfileInfo>,
+}
+
+pub trait Sink {
+    fn begin(&mut self, contents: &Contents) -> Result<(), Error>;
+    fn row(&mut self, values: &[f64]) -> Result<(), Error>;
+
+    /// The least and the greatest pressure that each station of a line has seen.
+    fn envelope(&mut self, _line: usize, _bounds: &[[f64; 2]]) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
+/// Keeps every channel in memory.
+#[derive(Clone, Debug, Default)]
+pub struct MemorySink {
+    pub channels: Vec<(ChannelInfo, Vec<f64>)>,
+}
+
+impl MemorySink {
+    pub fn find(&self, name: &str) -> Option<&(ChannelInfo, Vec<f64>)> {
+        self.channels.iter().find(|channel| channel.0.name == name)
+    }
+}
+
+impl Sink for MemorySink {
+    fn begin(&mut self, contents: &Contents) -> Result<(), Error> {
+        self.channels = contents.channels.iter().map(|info| (info.clone(), Vec::new())).collect();
+        Ok(())
+    }
+
+    fn row(&mut self, values: &[f64]) -> Result<(), Error> {
+        self.channels.iter_mut().zip(values).for_each(|(channel, &value)| channel.1.push(value));
+        Ok(())
+    }
+}

@@ -1,0 +1,196 @@
+//! The figures that an engineer reads first. All are in SI.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+/// The `status` of a calculation that reached its end.
+pub const COMPLETE: &str = "complete";
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Summary {
+    pub title: String,
+    /// `COMPLETE`, or why not.
+    pub status: String,
+    pub interrupted: bool,
+    pub parameters: Vec<Figure>,
+    pub metrics: Vec<Figure>,
+    pub requirements: Vec<Verdict>,
+    pub warnings: Vec<String>,
+    pub events: Vec<Event>,
+    /// Key figures, each with a name that is a phrase.
+    pub findings: Vec<Figure>,
+    pub pressures: Vec<PressureFigures>,
+    /// The largest force at each pin, the largest first.
+    pub pins: Vec<PinFigures>,
+    pub lines: Vec<LineFigures>,
+    pub energy: Option<EnergyBalance>,
+    pub solver: Option<SolverFigures>,
+    pub fit: Option<FitFigures>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Figure {
+    pub name: String,
+    pub value: Option<f64>,
+    pub unit: String,
+    /// Where or when it occurs, or why it has no value.
+    pub note: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Verdict {
+    pub name: String,
+    pub condition: String,
+    pub met: bool,
+    /// The two sides of the comparison.
+    pub value: Option<f64>,
+    pub limit: Option<f64>,
+    pub unit: String,
+    /// Positive when met.
+    pub margin: Option<f64>,
+    /// Why it has no value.
+    pub note: String,
+}
+
+/// Something that happened during a run.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Event {
+    /// When, s.
+    pub time: f64,
+    /// "stop", "release", "stick", "slip", "cavitation", "refill", "valve", "contact", "jump" or "axle".
+    pub kind: String,
+    /// The name of the part that it happens to.
+    pub part: String,
+    /// In words.
+    pub text: String,
+    /// For an impact: the speed just before it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub speed: Option<f64>,
+    /// For an impact on a rigid stop: the impulse that the stop takes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub impulse: Option<f64>,
+}
+
+/// Extremes include those between samples.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct PressureFigures {
+    pub node: String,
+    pub peak: f64,
+    pub peak_time: f64,
+    pub trough: f64,
+    pub trough_time: f64,
+    /// Pa/s.
+    pub fastest_rise: f64,
+    /// What follows the peak, if it rings.
+    pub ringing: Option<Ringing>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Ringing {
+    pub frequency: f64,
+    pub damping_ratio: f64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct PinFigures {
+    pub pin: String,
+    /// The channel that carries the largest force there.
+    pub channel: String,
+    pub force: f64,
+    /// The time in a run, the position in an analysis.
+    pub at: f64,
+    pub at_unit: String,
+    pub bearing_pressure: Option<f64>,
+    pub shear_stress: Option<f64>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct LineFigures {
+    pub line: String,
+    pub reaches: usize,
+    pub time_step: f64,
+    pub wave_speed: f64,
+    /// 4 L / c.
+    pub period: f64,
+    /// ρ c v for the fastest flow that it carried: the rise if that were stopped at once.
+    pub joukowsky: f64,
+    pub peak: f64,
+    pub trough: f64,
+}
+
+/// Changes since the start, J.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct EnergyBalance {
+    pub supplied: f64,
+    pub dissipated: f64,
+    pub kinetic: f64,
+    pub potential: f64,
+    pub residual: f64,
+    /// The largest residual, and the energy that it is judged against.
+    pub worst_residual: f64,
+    pub turnover: f64,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct SolverFigures {
+    pub method: String,
+    pub rtol: f64,
+    pub end_time: f64,
+    pub steps: u64,
+    /// Those of the steps that BDF took.
+    pub stiff_steps: u64,
+    pub evaluations: u64,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct FitFigures {
+    pub parameters: Vec<Figure>,
+    /// One for each condition; for a table, the largest of each column.
+    pub residuals: Vec<Figure>,
+}
+
+impl Figure {
+    pub fn new(name: impl Into<String>, value: f64, unit: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            value: value.is_finite().then_some(value),
+            unit: unit.into(),
+            note: String::new(),
+        }
+    }
+
+    pub fn noting(self, note: impl Into<String>) -> Self {
+        Self { note: note.into(), ..self }
+    }
+}
+
+impl Summary {
+    pub fn is_complete(&self) -> bool {
+        self.status == COMPLETE
+    }
+
+    pub fn meets_requirements(&self) -> bool {
+        self.requirements.iter().all(|verdict| verdict.met)
+    }
+
+    /// For `--json`: `parameters` and `metrics` map names to SI numbers, and `reasons` says why a
+    /// metric is null.
+    pub fn to_json(&self) -> Value {
+        let values = |figures: &[Figure]| {
+            figures.iter().map(|f| (f.name.clone(), json!(f.value))).collect::<Map<_, _>>()
+        };
+        let empty = self.metrics.iter().filter(|metric| metric.value.is_none());
+        let mut object = json!(self);
+        object["parameters"] = values(&self.parameters).into();
+        object["metrics"] = values(&self.metrics).into();
+        object["reasons"] = empty
+            .map(|metric| (metric.name.clone(), json!(metric.note)))
+            .collect::<Map<_, _>>()
+            .into();
+        object
+    }
+}

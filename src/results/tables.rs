@@ -1,0 +1,206 @@
+//! A summary as tables, for the terminal and for the page alike.
+
+use super::{Figure, Summary};
+use crate::quantity::display::{UnitSystem, significant, with_unit};
+
+const LISTED_EVENTS: usize = 25;
+const LISTED_PINS: usize = 12;
+
+#[derive(Clone, Debug)]
+pub enum Cell {
+    Text(String),
+    /// In SI, with its SI unit.
+    Value(f64, String),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Table {
+    pub title: String,
+    /// Empty if the rows explain themselves.
+    pub header: Vec<String>,
+    pub rows: Vec<Vec<Cell>>,
+}
+
+impl Cell {
+    pub fn text(text: impl Into<String>) -> Self {
+        Cell::Text(text.into())
+    }
+
+    pub fn value(value: impl Into<Option<f64>>, unit: &str) -> Self {
+        value.into().map_or(Cell::text("-"), |value| Cell::Value(value, unit.to_owned()))
+    }
+
+    pub fn show(&self, system: UnitSystem) -> String {
+        match self {
+            Cell::Text(text) => text.clone(),
+            Cell::Value(value, unit) => with_unit(*value, unit, system),
+        }
+    }
+}
+
+impl Table {
+    pub fn new(title: &str, header: &[&str], rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
+        let header = header.iter().map(|&name| name.to_owned()).collect();
+        Self { title: title.to_owned(), header, rows: rows.into_iter().collect() }
+    }
+
+    pub fn of_figures(title: &str, figures: &[Figure]) -> Self {
+        Self::new(
+            title,
+            &[],
+            figures.iter().map(|f| {
+                vec![Cell::text(&f.name), Cell::value(f.value, &f.unit), Cell::text(&f.note)]
+            }),
+        )
+    }
+}
+
+impl Summary {
+    /// Every table that has rows, in reading order. Warnings and parameters are not among them.
+    pub fn tables(&self) -> Vec<Table> {
+        let mut tables = Vec::new();
+        if let Some(fit) = &self.fit {
+            tables.push(Table::of_figures("Fitted parameters", &fit.parameters));
+            tables.push(Table::of_figures("Residuals of the fit", &fit.residuals));
+        }
+        tables.extend([
+            Table::of_figures("Key figures", &self.findings),
+            self.pressure_table(),
+            self.line_table(),
+            self.pin_table(),
+            self.event_table(),
+            self.energy_table(),
+            Table::of_figures("Metrics", &self.metrics),
+            self.requirement_table(),
+        ]);
+        tables.retain(|table| !table.rows.is_empty());
+        tables
+    }
+
+    fn pressure_table(&self) -> Table {
+        let rows = self.pressures.iter().map(|p| {
+            vec![
+                Cell::text(&p.node),
+                Cell::value(p.peak, "Pa"),
+                Cell::value(p.peak_time, "s"),
+                Cell::value(p.trough, "Pa"),
+                Cell::value(p.trough_time, "s"),
+                Cell::value(p.fastest_rise, "Pa/s"),
+                Cell::text(p.ringing.map_or("-".into(), |r| {
+                    format!("{} Hz, {:.1} %", significant(r.frequency, 3), 100.0 * r.damping_ratio)
+                })),
+            ]
+        });
+        Table::new(
+            "Pressures",
+            &["node", "peak", "at", "trough", "at", "fastest rise", "ringing, damping"],
+            rows,
+        )
+    }
+
+    fn line_table(&self) -> Table {
+        let rows = self.lines.iter().map(|line| {
+            vec![
+                Cell::text(&line.line),
+                Cell::value(line.peak, "Pa"),
+                Cell::value(line.trough, "Pa"),
+                Cell::value(line.joukowsky, "Pa"),
+                Cell::text(format!("{:.0} m/s", line.wave_speed)),
+                Cell::text(format!("{} ms", significant(line.period * 1e3, 4))),
+                Cell::text(format!(
+                    "{} reaches, {} ms",
+                    line.reaches,
+                    significant(line.time_step * 1e3, 3)
+                )),
+            ]
+        });
+        Table::new(
+            "Lines",
+            &["line", "peak", "trough", "Joukowsky's rise", "wave speed", "4L/c", "grid"],
+            rows,
+        )
+    }
+
+    fn pin_table(&self) -> Table {
+        let sized = |pin: &&super::PinFigures| pin.shear_stress.is_some();
+        let columns = if self.pins.iter().any(|pin| sized(&pin)) { 6 } else { 4 };
+        let listed =
+            self.pins.iter().enumerate().filter(|(rank, pin)| *rank < LISTED_PINS || sized(pin));
+        let rows = listed.map(|(_, pin)| {
+            let cells = [
+                Cell::text(&pin.pin),
+                Cell::value(pin.force, "N"),
+                Cell::value(pin.at, &pin.at_unit),
+                Cell::text(&pin.channel),
+                Cell::value(pin.bearing_pressure, "Pa"),
+                Cell::value(pin.shear_stress, "Pa"),
+            ];
+            cells[..columns].to_vec()
+        });
+        let header = ["pin", "force", "at", "channel", "bearing pressure", "shear stress"];
+        Table::new(
+            "Largest pin forces (a body's per piece, the ground's in total)",
+            &header[..columns],
+            rows,
+        )
+    }
+
+    fn event_table(&self) -> Table {
+        let listed = self.events.iter().take(LISTED_EVENTS);
+        let mut table = Table::new(
+            "Events",
+            &[],
+            listed.map(|event| vec![Cell::value(event.time, "s"), Cell::text(&event.text)]),
+        );
+        if self.events.len() > LISTED_EVENTS {
+            table.rows.push(vec![
+                Cell::text(""),
+                Cell::text(format!(
+                    "and {} more, in the result file",
+                    self.events.len() - LISTED_EVENTS
+                )),
+            ]);
+        }
+        table
+    }
+
+    fn energy_table(&self) -> Table {
+        let rows = self.energy.iter().flat_map(|energy| {
+            let share = energy.worst_residual / energy.turnover.max(f64::MIN_POSITIVE);
+            [
+                ("supplied", energy.supplied, String::new()),
+                ("dissipated", energy.dissipated, String::new()),
+                ("change in kinetic", energy.kinetic, String::new()),
+                ("change in potential", energy.potential, String::new()),
+                (
+                    "residual",
+                    energy.residual,
+                    format!("at most {share:.1e} of the energy turned over"),
+                ),
+            ]
+        });
+        Table::new(
+            "Energy",
+            &[],
+            rows.map(|(name, value, note)| {
+                vec![Cell::text(name), Cell::value(value, "J"), Cell::text(note)]
+            }),
+        )
+    }
+
+    fn requirement_table(&self) -> Table {
+        let rows = self.requirements.iter().map(|verdict| {
+            vec![
+                Cell::text(if verdict.met { "pass" } else { "FAIL" }),
+                Cell::text(&verdict.name),
+                if verdict.note.is_empty() {
+                    Cell::value(verdict.value, &verdict.unit)
+                } else {
+                    Cell::text(&verdict.note)
+                },
+                Cell::text(&verdict.condition),
+            ]
+        });
+        Table::new("Requirements", &["verdict", "name", "value", "condition"], rows)
+    }
+}

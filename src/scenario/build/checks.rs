@@ -1,0 +1,190 @@
+//! `[capacity]`, `[vehicle]` and `[steering]`.
+
+use super::Builder;
+use crate::linkage::{GROUND, Motion, Track, dot, left_of, length};
+use crate::machine::{Capacity, Rating, Steering, Vehicle};
+use crate::scenario::document::{Node, Value};
+use crate::scenario::keys::Kind;
+use crate::scenario::reader::Section;
+
+impl Builder<'_> {
+    pub(super) fn read_checks(&mut self) {
+        self.machine.capacity =
+            self.root.table("capacity").and_then(|section| self.read_capacity(&section));
+        self.machine.vehicle =
+            self.root.table("vehicle").map(|section| self.read_vehicle(&section));
+        self.machine.steering =
+            self.root.table("steering").and_then(|section| self.read_steering(&section));
+    }
+
+    fn read_capacity(&self, section: &Section) -> Option<Capacity> {
+        let (linkage, parts) = (&self.machine.linkage, self.parts());
+        let (pressure, payload) = (section.number("pressure"), self.body(section, "payload")?);
+        let owner = linkage.owner_of_body(payload);
+        if parts.bodies[payload].mass * parts.gravity == 0.0 {
+            section.fault(
+                "payload",
+                "the payload has no weight, so there is no margin over it",
+                "give that body a `weight`, and keep `gravity` above 0",
+            );
+        }
+        let cylinder = self
+            .cylinder(section, "cylinder")
+            .or(self.machine.travels[owner?].held_by)
+            .or(linkage.mechanisms[owner?].struts.first().copied());
+        let Some(cylinder) = cylinder.filter(|&cylinder| linkage.owner_of_strut(cylinder) == owner)
+        else {
+            section.fault(
+                "cylinder",
+                "no such cylinder lifts the payload",
+                "name a cylinder of the payload's mechanism",
+            );
+            return None;
+        };
+        let mut at = Vec::new();
+        for node in section.list("at") {
+            let point = self.point_named(node)?;
+            if linkage.owner_of_point(point) != owner {
+                self.reader.fault(
+                    &node.place,
+                    "this point does not move with the payload",
+                    "name a moving point of the payload's mechanism",
+                );
+            }
+            let holders = &parts.points[point].holders;
+            let body = if holders.contains(&payload) { payload } else { holders[0] };
+            at.push((point, body, parts.bodies[body].arm(point)));
+        }
+        let mut capacity = Capacity { pressure, cylinder, payload, at, rating: None };
+        let Kind::Table(spec) = section.key("rating").kind else { return None };
+        let empty = Node { value: Value::Table(Vec::new()), place: section.place.clone() };
+        capacity.rating = self.read_rating(
+            &section.table("rating").unwrap_or(self.reader.section("rating", &empty, spec)),
+            &capacity,
+        );
+        if capacity.rating.is_none() && section.has("rating") {
+            section.fault(
+                "rating",
+                "the hitch axis and the mast cannot be told",
+                "name two different points of the payload as `axis` and `mast`",
+            );
+        }
+        Some(capacity)
+    }
+
+    /// The load hangs square to the mast, on the side away from the links.
+    fn read_rating(&self, section: &Section, capacity: &Capacity) -> Option<Rating> {
+        let (linkage, parts) = (&self.machine.linkage, self.parts());
+        let body = &parts.bodies[capacity.payload];
+        let named = |key: &str| {
+            section
+                .choose(
+                    key,
+                    "point of the payload",
+                    body.points.iter().map(|own| &*parts.points[own.0].name),
+                )
+                .map(|slot| body.points[slot].0)
+        };
+        let pins: Vec<usize> = body
+            .points
+            .iter()
+            .map(|own| own.0)
+            .filter(|&point| parts.is_pin(point) && !parts.is_fixed(point))
+            .collect();
+        let axis = named("axis").or(capacity
+            .at
+            .iter()
+            .map(|at| at.0)
+            .find(|point| pins.len() == 2 && pins.contains(point)))?;
+        let mast =
+            named("mast").or(pins.iter().copied().find(|&pin| pin != axis && pins.len() == 2))?;
+        let up = body.arm(mast) - body.arm(axis);
+        let across = Some(left_of(up) / length(up)).filter(|across| across.is_finite())?;
+
+        let mechanism = &linkage.mechanisms[linkage.owner_of_body(capacity.payload)?];
+        let [x, y, angle] = mechanism.assembly.placements
+            [mechanism.bodies.iter().position(|&own| own == capacity.payload)?];
+        let turn = crate::linkage::Vec2::cis(angle);
+        let pivots = parts.bodies[GROUND].points.iter().filter(|own| {
+            parts.points[own.0].holders.iter().any(|holder| mechanism.bodies.contains(holder))
+        });
+        let axis_place = crate::linkage::Vec2::new(x, y) + turn * body.arm(axis);
+        let outwards: f64 = pivots.map(|pivot| dot(axis_place - pivot.1, turn * across)).sum();
+        let distance = section.number("distance");
+        let pressure =
+            section.number("share") * section.maybe("relief").unwrap_or(capacity.pressure);
+        Some(Rating {
+            arm: body.arm(axis) + across * distance.copysign(outwards),
+            distance,
+            pressure,
+        })
+    }
+
+    fn read_vehicle(&self, section: &Section) -> Vehicle {
+        let (front_axle, rear_axle) = (section.number("front_axle"), section.number("rear_axle"));
+        if (front_axle - rear_axle).abs() < 1e-9 {
+            section.fault("rear_axle", "both axles are at one x", "give each axle's own x");
+        }
+        let bodies = &self.parts().bodies;
+        let heaviest = (1..bodies.len()).max_by(|&a, &b| bodies[a].mass.total_cmp(&bodies[b].mass));
+        Vehicle {
+            front_axle,
+            rear_axle,
+            weights: section
+                .tables("weights")
+                .iter()
+                .map(|weight| [weight.number("x"), weight.number("weight")])
+                .collect(),
+            min_front_share: section.number("min_front_share"),
+            payload: self
+                .body(section, "payload")
+                .or(self.machine.capacity.as_ref().map(|capacity| capacity.payload))
+                .or(heaviest),
+        }
+    }
+
+    fn read_steering(&self, section: &Section) -> Option<Steering> {
+        let (linkage, parts) = (&self.machine.linkage, self.parts());
+        let knuckle = |key: &str| {
+            let body = self.body(section, key)?;
+            let kingpin = parts.bodies[body].points.iter().find(|own| parts.is_fixed(own.0));
+            if kingpin.is_none() {
+                section.fault(
+                    key,
+                    "this body has no kingpin",
+                    "name the knuckle, which turns on a point of the ground",
+                );
+            }
+            Some((body, parts.bodies[GROUND].arm(kingpin?.0)))
+        };
+        let (left, right) = (knuckle("left"), knuckle("right"));
+        let (knuckles, kingpins) = ([left?.0, right?.0], right?.1 - left?.1);
+        let index = linkage.owner_of_body(knuckles[0])?;
+        if knuckles[0] == knuckles[1] || linkage.owner_of_body(knuckles[1]) != Some(index) {
+            section.fault(
+                "right",
+                "the knuckles must be two bodies of one mechanism",
+                "check `left` and `right`",
+            );
+            return None;
+        }
+        let straight = section
+            .maybe_as("straight", linkage.mechanisms[index].dim())
+            .filter(|value| value.is_finite())?;
+        let mut motion = Motion::new(parts);
+        let mut track = Track::new(linkage, index, &mut motion);
+        if track.place(&mut motion, straight).is_err() {
+            let (cause, mend) = track.explain(straight);
+            section.fault("straight", format!("straight ahead cannot be reached: {cause}"), mend);
+            return None;
+        }
+        Some(Steering {
+            knuckles,
+            straight_angles: knuckles.map(|body| track.angle(&motion, body)),
+            straight,
+            spread: length(kingpins) / section.number("wheelbase"),
+            tyre_torque: section.maybe("tyre_torque"),
+            centring_torque: section.maybe("centring_torque"),
+        })
+    }
+}

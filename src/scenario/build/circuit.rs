@@ -1,0 +1,194 @@
+//! The fluid, nodes, sources and lines.
+
+use super::Builder;
+use crate::hydraulics::{Circuit, Fluid, Friction, Line, Node, NodeKind, PRESETS, TANK, preset};
+use crate::machine::StartPressure;
+use crate::quantity::{dimension::PRESSURE, display::show};
+use crate::scenario::reader::Section;
+
+const MOST_REACHES: f64 = 100_000.0;
+
+fn read_fluid(section: Section) -> Fluid {
+    let celsius = section.maybe("celsius");
+    let base = match section.choice("preset").map(|index| PRESETS[index]) {
+        Some(name) => {
+            preset(name, celsius.unwrap_or(if name.starts_with("VG") { 40.0 } else { 20.0 }))
+                .unwrap_or_else(|[low, high]| {
+                    section.fault(
+                        "celsius",
+                        format!("the preset `{name}` holds only from {low} to {high} °C"),
+                        "stay within that, or give the fluid's own figures",
+                    );
+                    Fluid::default()
+                })
+        }
+        None => {
+            if celsius.is_some() && !section.has("preset") {
+                section.fault(
+                    "celsius",
+                    "`celsius` has no effect without a `preset`",
+                    "add for example preset = \"VG46\"",
+                );
+            }
+            Fluid::default()
+        }
+    };
+    Fluid {
+        density: section.maybe("density").unwrap_or(base.density),
+        bulk_modulus: section.maybe("bulk_modulus").unwrap_or(base.bulk_modulus),
+        viscosity: section.maybe("viscosity").unwrap_or(base.viscosity),
+        vapour_pressure: section.maybe("vapour_pressure").unwrap_or(base.vapour_pressure),
+        air: section.number("air"),
+    }
+}
+
+impl Builder<'_> {
+    pub(super) fn read_nodes(&mut self) {
+        let fluid = self.root.table("fluid").map(read_fluid).unwrap_or_default();
+        let (mut circuit, mut starts) = (Circuit::new(fluid), vec![StartPressure::Given(0.0)]);
+        for section in self.root.tables("node") {
+            let (volume, state) = (section.number("volume"), circuit.pressure_state());
+            let kind = if volume == 0.0 {
+                NodeKind::Junction { state }
+            } else {
+                NodeKind::Volume { volume, state }
+            };
+            circuit.nodes.push(Node {
+                name: section.name.to_owned(),
+                kind,
+                medium: fluid.medium(section.number("expansion")),
+            });
+            starts.push(
+                match section.node.get("pressure").and_then(|node| node.text()).map(str::trim) {
+                    Some("balance") => StartPressure::Balance,
+                    Some("steady") => StartPressure::Steady,
+                    _ => {
+                        let pressure = section.number("pressure");
+                        if pressure < fluid.floor() {
+                            section.fault(
+                                "pressure",
+                                format!(
+                                    "the pressure, {}, is below the vapour pressure",
+                                    show(pressure, PRESSURE)
+                                ),
+                                "pressures are gauge: a full vacuum is about -0.1 MPa",
+                            );
+                        }
+                        StartPressure::Given(pressure)
+                    }
+                },
+            );
+        }
+        // Their signals are read later, since a table may be read by any other part.
+        for section in self.root.tables("source") {
+            circuit.nodes.push(Node {
+                name: section.name.to_owned(),
+                kind: NodeKind::Source(0),
+                medium: fluid.medium(0.0),
+            });
+            starts.push(StartPressure::Given(0.0));
+        }
+        (self.machine.circuit, self.machine.start_pressures) = (circuit, starts);
+    }
+
+    pub(super) fn read_sources(&mut self) {
+        let sources = self.root.tables("source");
+        let first = self.machine.circuit.nodes.len() - sources.len();
+        for (offset, section) in sources.iter().enumerate() {
+            self.machine.circuit.nodes[first + offset].kind =
+                NodeKind::Source(self.input(section, "pressure", "pressure"));
+        }
+    }
+
+    /// `from` and `to`, which must differ.
+    pub(super) fn node_pair(&self, section: &Section) -> [usize; 2] {
+        let ends = ["from", "to"].map(|key| self.node(section, key));
+        let defaults_to_tank = !section.has("from") && ends[1] == Some(TANK);
+        if ends[0].is_some() && ends[0] == ends[1] || defaults_to_tank {
+            section.fault(
+                "to",
+                format!("both ends of `{}` are on one node", section.name),
+                "join two different nodes",
+            );
+        }
+        ends.map(|end| end.unwrap_or(TANK))
+    }
+
+    pub(super) fn read_lines(&mut self) {
+        let fluid = self.machine.circuit.fluid;
+        for section in self.root.tables("line") {
+            let (length, diameter, rise) =
+                (section.number("length"), section.number("diameter"), section.number("rise"));
+            if rise.abs() > length {
+                section.fault(
+                    "rise",
+                    "the line rises by more than its length",
+                    "check both, and their units",
+                );
+            }
+            let reaches = section.maybe("reaches").unwrap_or(0.0);
+            if reaches > MOST_REACHES {
+                section.fault(
+                    "reaches",
+                    format!("a line may have at most {MOST_REACHES} reaches"),
+                    "give fewer, or leave the key out",
+                );
+            }
+            section.one_of(&["wave_speed", "wall", "expansion"]);
+            // Korteweg's formula.
+            let wall = section
+                .table("wall")
+                .map_or(0.0, |wall| diameter / (wall.number("thickness") * wall.number("modulus")));
+            let softness = 1.0 / fluid.bulk_modulus + wall + section.number("expansion");
+            self.machine.circuit.lines.push(Line {
+                name: section.name.to_owned(),
+                ends: self.node_pair(&section),
+                length,
+                diameter,
+                wave_speed: section
+                    .maybe("wave_speed")
+                    .unwrap_or((softness * fluid.density).sqrt().recip()),
+                climb: self.parts.gravity * rise,
+                roughness: section.number("roughness"),
+                friction: [Friction::Unsteady, Friction::Steady, Friction::None]
+                    [section.choice("friction").unwrap_or(0)],
+                reaches: reaches as usize,
+            });
+        }
+    }
+
+    pub(super) fn check_nodes(&mut self) {
+        // A misspelt name has been reported; the node that it meant would only seem to dangle.
+        if !self.reader.is_sound() {
+            return;
+        }
+        let (circuit, cylinders) = (&mut self.machine.circuit, &self.machine.cylinders);
+        let sections = self.root.tables("node").into_iter().chain(self.root.tables("source"));
+        for (section, index) in sections.zip(1..) {
+            let on_line = circuit.lines.iter().any(|line| line.ends.contains(&index));
+            let on_cylinder = cylinders.iter().any(|cylinder| cylinder.nodes.contains(&index));
+            let mut devices = circuit
+                .devices
+                .iter()
+                .filter(|device| device.ports.iter().any(|port| port.1 == index));
+            if !on_line && !on_cylinder && devices.clone().next().is_none() {
+                self.reader.fault(
+                    section.place,
+                    format!("`{}` is dangling: nothing is connected to it", section.name),
+                    "name it in a valve, pump, line or cylinder, or remove it",
+                );
+            }
+            let NodeKind::Junction { state } = circuit.nodes[index].kind else { continue };
+            if !on_line {
+                section.fault(
+                    "volume",
+                    format!("node `{}` has no `volume`, and is at no line's end", section.name),
+                    "give it the volume of its hoses and passages, as \"0.5 L\"",
+                );
+            } else if on_cylinder || devices.any(|device| device.kind == "accumulator") {
+                // A chamber at its stop, or an empty accumulator, still holds a few drops.
+                circuit.nodes[index].kind = NodeKind::Volume { volume: 1e-6, state };
+            }
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Incompressible drives and prescribed motions.
+
+use super::Builder;
+use crate::machine::{Drive, DriveKind};
+use crate::quantity::Signal;
+use crate::quantity::dimension::{FORCE, NONE, TIME};
+use crate::scenario::reader::Section;
+
+impl Builder<'_> {
+    pub(super) fn read_drives(&mut self) {
+        for section in self.root.tables("drive") {
+            let Some(drive) = self.read_drive(&section) else { continue };
+            let machine = &mut self.machine;
+            let prescribes = !matches!(drive.kind, DriveKind::Characteristic(_));
+            let travel = &mut machine.travels[drive.mechanism];
+            let shares_cylinder = drive.cylinder.is_some()
+                && machine.drives.iter().any(|other| other.cylinder == drive.cylinder);
+            if shares_cylinder
+                || prescribes && travel.prescribed.replace(machine.drives.len()).is_some()
+            {
+                self.reader.fault(
+                    section.place,
+                    format!("drive `{}` moves what another drive already moves", section.name),
+                    "keep one of the two",
+                );
+            }
+            machine.drives.push(drive);
+        }
+    }
+
+    fn read_drive(&mut self, section: &Section) -> Option<Drive> {
+        let Some(form) = section.one_of(&["flow", "characteristic", "position", "velocity"]) else {
+            self.reader.fault(
+                section.place,
+                format!("drive `{}` says nothing to do", section.name),
+                "give `flow`, `characteristic`, `position` or `velocity`",
+            );
+            return None;
+        };
+        let by_cylinder = matches!(form, "flow" | "characteristic");
+        let needed = [
+            if by_cylinder { "cylinder" } else { "mechanism" },
+            if form == "characteristic" { "command" } else { form },
+        ];
+        for name in ["cylinder", "mechanism", "command"] {
+            match (needed.contains(&name), section.has(name)) {
+                (true, false) => section.missing(name),
+                (false, true) => section.fault(
+                    name,
+                    format!("a drive by `{form}` takes no `{name}`"),
+                    format!("give `{}` and `{}`", needed[0], needed[1]),
+                ),
+                _ => {}
+            }
+        }
+        let (mechanism, cylinder) = if by_cylinder {
+            let cylinder = self.cylinder(section, "cylinder")?;
+            if self.machine.cylinders[cylinder].is_piped() {
+                section.fault("cylinder", "this cylinder is on the circuit, so it cannot have an incompressible drive too", "set its `cap` and `annulus` to \"tank\", or remove the drive");
+            }
+            (self.machine.linkage.owner_of_strut(cylinder)?, Some(cylinder))
+        } else {
+            let mechanism = section.choose(
+                "mechanism",
+                "mechanism",
+                self.machine.linkage.mechanisms.iter().map(|mechanism| &*mechanism.name),
+            )?;
+            (
+                mechanism,
+                self.machine
+                    .coordinate_cylinder(mechanism)
+                    .filter(|&cylinder| !self.machine.cylinders[cylinder].is_piped()),
+            )
+        };
+        let dim = self.machine.linkage.mechanisms[mechanism].dim();
+        let (kind, input) = match form {
+            "flow" => (DriveKind::Flow, self.input(section, form, form)),
+            "position" => (DriveKind::Position, self.input_as(section, form, form, dim)),
+            "velocity" => (DriveKind::Velocity, self.input_as(section, form, form, dim.over(TIME))),
+            _ => {
+                let curve = self.read_rows(section.get(form)?, section.key(form), [NONE, FORCE])?;
+                (DriveKind::Characteristic(curve), self.input(section, "command", "command"))
+            }
+        };
+        if form != "characteristic" {
+            let signal = self.timed(section, form, input)?;
+            if form == "position" {
+                self.check_position(section, signal, mechanism);
+            }
+        }
+        Some(Drive {
+            name: section.name.to_owned(),
+            mechanism,
+            cylinder,
+            chamber: section.choice("chamber").unwrap_or(0),
+            kind,
+            input,
+        })
+    }
+
+    fn check_position(&self, section: &Section, signal: &Signal, index: usize) {
+        let (machine, (low, high)) = (&self.machine, signal.bounds());
+        if signal.quickest_change(f64::INFINITY) == 0.0 {
+            section.fault("position", "a position cannot have a step", "give the change some time");
+        }
+        let on_coordinate = |stop: &&crate::machine::Stop| {
+            stop.cylinder.is_none() || stop.cylinder == machine.coordinate_cylinder(index)
+        };
+        let mut stops = machine.travels[index].stops.iter().filter(on_coordinate);
+        if let Some(stop) = stops.find(|stop| {
+            (if stop.side > 0.0 { high - stop.limit } else { stop.limit - low }) > 1e-11
+        }) {
+            let limit = machine.linkage.mechanisms[index].show(stop.limit);
+            section.fault(
+                "position",
+                format!("the position goes past the stop at {limit}"),
+                "keep it within the stroke and the stops",
+            );
+        }
+    }
+}

@@ -1,0 +1,324 @@
+//! Points, bodies, cylinders, sliders and pins.
+
+use super::Builder;
+use crate::hydraulics::{TANK, components::Leak};
+use crate::linkage::{Body, GROUND, Pin, Point, Rider, Slider, Strut, StrutHalf, Vec2, length};
+use crate::machine::{Bumper, Cushion, Cylinder, DryFriction};
+use crate::quantity::{dimension::LENGTH, display::show};
+use crate::scenario::document::Entry;
+use crate::scenario::reader::Section;
+use std::collections::HashMap;
+use std::f64::consts::FRAC_PI_4;
+
+impl<'r> Builder<'r> {
+    pub(super) fn read_bodies(&mut self) {
+        self.parts.gravity = self.root.number("gravity");
+        let mut indices = HashMap::new();
+        let points = self.read_points(self.root.node.entries_of("ground"), &mut indices);
+        self.parts.bodies.push(Body {
+            name: "ground".into(),
+            count: 1.0,
+            points,
+            ..Body::default()
+        });
+        for section in self.root.tables("body") {
+            let entries = section.node.entries_of("points");
+            if entries.is_empty() {
+                section.fault(
+                    "points",
+                    format!("body `{}` has no points", section.name),
+                    "write points = { A = [0, 0], B = [\"400 mm\", 0] }",
+                );
+            }
+            let mut points = self.read_points(entries, &mut indices);
+            let centre = match section.get("centre") {
+                None => points.iter().map(|own| own.1).sum::<Vec2>() / points.len() as f64,
+                Some(node) if node.text().is_some() => {
+                    let index = self.reader.choose(
+                        node,
+                        "point of this body",
+                        entries.iter().map(|entry| entry.key.as_str()),
+                    );
+                    index.map_or(Vec2::ZERO, |index| points[index].1)
+                }
+                Some(node) => self.reader.point(node),
+            };
+            points.iter_mut().for_each(|own| own.1 -= centre);
+            let count = section.number("count");
+            let (mass, inertia) =
+                (count * self.read_mass(&section), count * section.number("inertia"));
+            self.parts.bodies.push(Body {
+                name: section.name.to_owned(),
+                count,
+                mass,
+                inertia,
+                centre,
+                points,
+            });
+        }
+    }
+
+    /// The points of the body that is about to be added.
+    fn read_points(
+        &mut self,
+        entries: &'r [Entry],
+        indices: &mut HashMap<&'r str, usize>,
+    ) -> Vec<(usize, Vec2)> {
+        let (body, points) = (self.parts.bodies.len(), &mut self.parts.points);
+        let read = |entry: &'r Entry| {
+            let index = *indices.entry(&entry.key).or_insert(points.len());
+            if index == points.len() {
+                points.push(Point { name: entry.key.clone(), holders: Vec::new() });
+            }
+            points[index].holders.push(body);
+            (index, self.reader.point(&entry.node))
+        };
+        entries.iter().map(read).collect()
+    }
+
+    fn read_mass(&self, section: &Section) -> f64 {
+        if section.one_of(&["mass", "weight"]) != Some("weight") {
+            return section.number("mass");
+        }
+        if self.parts.gravity == 0.0 {
+            section.fault(
+                "weight",
+                "`weight` cannot give a mass when `gravity` is 0",
+                "give `mass`",
+            );
+        }
+        section.number("weight") / self.parts.gravity
+    }
+
+    /// Two different points.
+    pub(super) fn ends(&self, section: &Section) -> Option<[usize; 2]> {
+        let (from, to) = (self.point(section, "from"), self.point(section, "to"));
+        let ends = [from?, to?];
+        let [a, b] = ends.map(|end| &self.parts.points[end].holders);
+        if let Some(&body) = a.iter().find(|body| b.contains(body)) {
+            let cause = format!(
+                "both ends of `{}` are on `{}`, so its length cannot change",
+                section.name, self.parts.bodies[body].name
+            );
+            section.fault("to", cause, "put its ends on two different bodies");
+        }
+        Some(ends)
+    }
+
+    pub(super) fn read_cylinders(&mut self) {
+        for section in self.root.tables("cylinder") {
+            let count = section.number("count");
+            let half = |key: &str| {
+                let read = |half: Section| StrutHalf {
+                    mass: count * half.number("mass"),
+                    centre: half.number("centre"),
+                    inertia: count * half.number("inertia"),
+                };
+                section.table(key).map(read).unwrap_or_default()
+            };
+            let strut = Strut {
+                name: section.name.to_owned(),
+                ends: self.ends(&section).unwrap_or_default(),
+                count,
+                halves: [half("barrel"), half("piston")],
+            };
+            let cylinder = self.read_cylinder(&section, count);
+            let ([from, to], conductance) = (cylinder.nodes, count * section.number("leakage"));
+            if conductance > 0.0 {
+                self.machine.circuit.add(
+                    section.name,
+                    "cylinder",
+                    Vec::new(),
+                    Box::new(Leak { from, to, conductance }),
+                );
+            }
+            self.parts.struts.push(strut);
+            self.machine.cylinders.push(cylinder);
+        }
+    }
+
+    fn read_cylinder(&self, section: &Section, count: f64) -> Cylinder {
+        let (bore, rod) = (section.number("bore"), section.number("rod"));
+        if rod >= bore {
+            section.fault(
+                "rod",
+                format!(
+                    "the `rod`, {}, is not thinner than the `bore`, {}",
+                    show(rod, LENGTH),
+                    show(bore, LENGTH)
+                ),
+                "check both diameters and their units",
+            );
+        }
+        let mut dry = DryFriction {
+            coulomb: 0.0,
+            breakaway: 0.0,
+            stribeck_speed: 1.0,
+            loss: 1.0 - section.number("efficiency"),
+        };
+        let mut viscous = 0.0;
+        if let Some(friction) = section.table("friction") {
+            (viscous, dry.coulomb) =
+                (count * friction.number("viscous"), count * friction.number("coulomb"));
+            dry.breakaway = friction.maybe("breakaway").map_or(dry.coulomb, |force| count * force);
+            dry.stribeck_speed = friction.number("stribeck_speed");
+            if dry.breakaway < dry.coulomb {
+                friction.fault(
+                    "breakaway",
+                    "`breakaway` is less than `coulomb`",
+                    "give the whole friction at rest, not what it adds",
+                );
+            }
+        }
+        let cushion = section.table("cushion").map(|cushion| {
+            let area = count
+                * cushion.number("discharge")
+                * FRAC_PI_4
+                * cushion.number("diameter").powi(2);
+            Cushion {
+                length: cushion.number("length"),
+                resistance: 0.5 * self.machine.circuit.fluid.density / (area * area),
+            }
+        });
+        Cylinder {
+            bore,
+            rod,
+            length: section.pair_as("length", LENGTH).unwrap_or([f64::NAN; 2]),
+            areas: [bore * bore, bore * bore - rod * rod].map(|square| count * FRAC_PI_4 * square),
+            nodes: ["cap", "annulus"].map(|key| self.node(section, key).unwrap_or(TANK)),
+            viscous,
+            dry,
+            cushion,
+            bumper: section.table("stop").map(|stop| read_bumper(&stop, count)),
+        }
+    }
+
+    pub(super) fn read_sliders(&mut self) {
+        for section in self.root.tables("slider") {
+            let slider = self.read_slider(&section);
+            self.parts.sliders.extend(slider);
+        }
+    }
+
+    fn read_slider(&self, section: &Section) -> Option<Slider> {
+        let (parts, point) = (&self.parts, self.point(section, "point"));
+        let ends: Vec<Option<usize>> =
+            section.list("guide").iter().map(|node| self.point_named(node)).collect();
+        let refuse = |key: &str, cause: &str, mend: &str| {
+            section.fault(key, format!("slider `{}`: {cause}", section.name), mend);
+            None
+        };
+        let [first, second] = ends[..] else {
+            return refuse("guide", "`guide` must name two points", "write guide = [\"A\", \"B\"]");
+        };
+        let (point, ends) = (point?, [first?, second?]);
+        let Some(&guide) = parts.points[ends[0]]
+            .holders
+            .iter()
+            .find(|body| parts.points[ends[1]].holders.contains(body))
+        else {
+            return refuse(
+                "guide",
+                "no one body has both points of the guide",
+                "name two points of one body, or of the ground",
+            );
+        };
+        let line = parts.bodies[guide].arm(ends[1]) - parts.bodies[guide].arm(ends[0]);
+        if length(line) < 1e-12 {
+            return refuse(
+                "guide",
+                "the guide's two points are at one place",
+                "move them apart along the guide",
+            );
+        }
+        if parts.points[point].holders.contains(&guide) {
+            return refuse(
+                "point",
+                "the point belongs to the guide's own body, so it cannot slide",
+                "name a point of another body",
+            );
+        }
+        let block = self.body(section, "body");
+        if block.is_some_and(|block| !parts.points[point].holders.contains(&block)) {
+            return refuse(
+                "body",
+                "that body does not have the sliding point",
+                "name the body that has it",
+            );
+        }
+        let direction = line / length(line);
+        Some(Slider {
+            name: section.name.to_owned(),
+            point,
+            guide,
+            ends,
+            direction,
+            block: block.map(|block| (block, direction)),
+        })
+    }
+
+    pub(super) fn read_pins(&mut self) {
+        for section in self.root.tables("pin") {
+            let parts = &self.parts;
+            let name =
+                crate::scenario::document::Node::of_text(section.name, section.place.clone());
+            let Some(point) = self.point_named(&name) else { continue };
+            let holders = &parts.points[point].holders;
+            let names = holders.iter().map(|&body| parts.bodies[body].name.as_str());
+            let first = holders
+                .iter()
+                .copied()
+                .min_by_key(|&body| (body != GROUND, &parts.bodies[body].name));
+            let host = section
+                .choose("fixed_in", "body with this pin", names)
+                .map(|index| holders[index])
+                .or(first)
+                .unwrap_or(GROUND);
+            if holders.contains(&GROUND) && host != GROUND {
+                section.fault(
+                    "fixed_in",
+                    "a pin in the ground is fixed in the ground",
+                    "remove `fixed_in`",
+                );
+            }
+            let mut riders: Vec<Rider> = holders
+                .iter()
+                .filter(|&&body| body != host)
+                .map(|&body| Rider::Body(body))
+                .collect();
+            for (index, strut) in parts.struts.iter().enumerate() {
+                riders.extend(
+                    (0..2)
+                        .filter(|&end| strut.ends[end] == point)
+                        .map(|end| Rider::Strut(index, end)),
+                );
+            }
+            if riders.is_empty() {
+                self.reader.fault(
+                    section.place,
+                    format!("`{}` is no pin: no second body or cylinder turns on it", section.name),
+                    "name a point that two bodies share, or a cylinder's end",
+                );
+            }
+            let (diameter, friction) = (section.number("diameter"), section.number("friction"));
+            let friction_radius = 0.5 * diameter * friction / friction.hypot(1.0);
+            let (width, shear_planes) = (section.maybe("width"), section.number("shear_planes"));
+            self.parts.pins.push(Pin {
+                point,
+                diameter,
+                width,
+                shear_planes,
+                friction_radius,
+                host,
+                riders,
+            });
+        }
+    }
+}
+
+pub(super) fn read_bumper(section: &Section, count: f64) -> Bumper {
+    Bumper {
+        stiffness: count * section.number("stiffness"),
+        damping: count * section.number("damping"),
+    }
+}

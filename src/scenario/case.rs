@@ -1,0 +1,186 @@
+//! One set of parameter values, built into a machine and ready to run or analyse.
+
+use super::build::{Built, Unassembled, build};
+use super::parameters::{Override, Parameters};
+use super::reader::Reader;
+use super::{Scenario, fit};
+use crate::Error;
+use crate::error::{Diagnostic, Place};
+use crate::machine::{Catalog, Control, Machine, Purpose, Request};
+use crate::quantity::Quantity;
+use crate::results::{Figure, FitFigures, Sink, Summary};
+use crate::simulate::{self, Refusal, Settings, StartFault, Subject};
+
+/// Rows times channels: 16 GB on disk.
+const MOST_VALUES: f64 = 2e9;
+
+pub struct Case {
+    pub machine: Machine,
+    pub settings: Option<Settings>,
+    /// The positions of an analysis.
+    pub points: usize,
+    /// In the order of `[parameters]`, fitted ones included.
+    pub parameters: Vec<Quantity>,
+    pub fit: Option<FitFigures>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Scenario {
+    fn reader(&self, overrides: &[Override]) -> Result<Reader<'_>, Error> {
+        Parameters::evaluate(&self.root, overrides)
+            .map(Reader::new)
+            .map_err(|faults| Error { faults })
+    }
+
+    /// Solves `[fit]` and builds the machine, with some parameters replaced.
+    pub(crate) fn case(&self, overrides: &[Override]) -> Result<Case, Error> {
+        let built = |reader: &Reader| {
+            build(reader, &self.root).map_err(|_| Error { faults: reader.faults.take() })
+        };
+        let mut reader = self.reader(overrides)?;
+        let mut model = built(&reader)?;
+        let (fitted, fit) = fit::solve(&reader, &self.root, &model, overrides)?.unzip();
+        if let Some(fitted) = fitted {
+            reader = self.reader(&[overrides, &fitted].concat())?;
+            model = built(&reader)?;
+        }
+        let Built { machine, settings, points } = model;
+        Ok(Case {
+            machine,
+            settings,
+            points,
+            fit,
+            warnings: reader.warnings.take(),
+            parameters: reader.parameters.values,
+        })
+    }
+
+    /// When `case` fails because a group cannot close: what does assemble, and the gap.
+    pub(crate) fn unassembled(&self) -> Option<Box<Unassembled>> {
+        build(&self.reader(&[]).ok()?, &self.root).err()?
+    }
+
+    fn place_of(&self, table: &str, index: usize) -> &Place {
+        self.root.entries_of(table).get(index).map_or(&self.root.place, |entry| &entry.place)
+    }
+
+    fn start_error(&self, fault: StartFault) -> Error {
+        let place = match fault.subject {
+            Subject::Mechanism(index) => self.place_of("mechanism", index),
+            Subject::Node(index) => self.place_of("node", index - 1),
+            Subject::Line(index) => self.place_of("line", index),
+            Subject::Simulation => self.place_of("simulation", 0),
+        };
+        Diagnostic::new(fault.cause, fault.mend).at(place).into()
+    }
+
+    /// Whether the case has all that this purpose needs, and a run could begin.
+    pub(crate) fn check_ready(&self, case: &Case, purpose: Purpose) -> Result<(), Error> {
+        match purpose {
+            Purpose::Run => simulate::check_start(&case.machine, self.settings(case)?)
+                .map_err(|fault| self.start_error(fault)),
+            Purpose::Analysis => self.check_ranges(case),
+        }
+    }
+
+    fn settings<'c>(&self, case: &'c Case) -> Result<&'c Settings, Error> {
+        let (cause, mend) = match &case.settings {
+            Some(_) if case.machine.travels.is_empty() && case.machine.circuit.nodes.len() == 1 => {
+                (
+                    "there is nothing to run",
+                    "describe a mechanism or a circuit; `hydrolink new` gives examples",
+                )
+            }
+            Some(settings) => return Ok(settings),
+            None => (
+                "there is no [simulation] to run",
+                "add [simulation] with a `duration`, or use `hydrolink analyze`",
+            ),
+        };
+        Err(Diagnostic::new(cause, mend).at(&self.root.place).into())
+    }
+
+    fn check_ranges(&self, case: &Case) -> Result<(), Error> {
+        let travels = &case.machine.travels;
+        let fault = match travels.iter().position(|travel| travel.range.is_none()) {
+            Some(index) => Diagnostic::new(
+                "a body's angle needs a `range` to be analysed",
+                "add for example range = [\"0 deg\", \"90 deg\"]",
+            )
+            .at(self.place_of("mechanism", index)),
+            None if travels.is_empty() => Diagnostic::new(
+                "there is no [mechanism] to analyse",
+                "describe one, or use `hydrolink run` for a circuit alone",
+            )
+            .at(&self.root.place),
+            None => return Ok(()),
+        };
+        Err(fault.into())
+    }
+
+    /// Runs or analyses a case. The summary holds only what the calculation itself found.
+    pub(crate) fn compute(
+        &self,
+        case: &Case,
+        purpose: Purpose,
+        request: Request,
+    ) -> Result<Summary, Error> {
+        let rows = if purpose == Purpose::Run {
+            self.settings(case).map(|s| s.duration / s.sample)?
+        } else {
+            case.points as f64
+        };
+        if rows * request.channels.len() as f64 > MOST_VALUES {
+            let cause = format!(
+                "{rows:.0} rows of {} channels pass the limit of {MOST_VALUES:.0e} values",
+                request.channels.len()
+            );
+            return Err(Diagnostic::new(cause, "lengthen `sample`, or ask for fewer points")
+                .at(self.place_of("simulation", 0))
+                .into());
+        }
+        if purpose == Purpose::Analysis {
+            self.check_ranges(case)?;
+            return crate::analyze::analyze(&case.machine, case.points, request);
+        }
+        simulate::simulate(&case.machine, self.settings(case)?, request).map_err(|refusal| {
+            match refusal {
+                Refusal::Start(fault) => self.start_error(fault),
+                Refusal::Output(error) => error,
+            }
+        })
+    }
+
+    /// Runs or analyses a case with every channel and the whole summary.
+    pub(crate) fn compute_all(
+        &self,
+        case: &Case,
+        purpose: Purpose,
+        sink: &mut dyn Sink,
+        control: Control,
+    ) -> Result<Summary, Error> {
+        self.check_ready(case, purpose)?;
+        let catalog = Catalog::new(&case.machine, purpose);
+        let watch = self.watch(case, &catalog)?;
+        let request = Request {
+            watch: &watch,
+            parameters: &case.parameters,
+            channels: &catalog.probes,
+            sink: Some(sink),
+            with_figures: true,
+            control,
+        };
+        Ok(self.describe(case, self.compute(case, purpose, request)?))
+    }
+
+    /// Adds to a summary the title, the parameters, the fit and the scenario's own warnings.
+    pub(crate) fn describe(&self, case: &Case, mut summary: Summary) -> Summary {
+        let figure =
+            |(name, value): (&str, &Quantity)| Figure::new(name, value.value, value.dim.si_unit());
+        summary.title = self.title();
+        summary.parameters = self.parameter_names().zip(&case.parameters).map(figure).collect();
+        summary.fit = case.fit.clone();
+        summary.warnings.splice(0..0, case.warnings.iter().map(Diagnostic::brief));
+        summary
+    }
+}

@@ -1,0 +1,239 @@
+//! Every key of a scenario, declared once with its unit, default and meaning. The reader, the check
+//! for unknown keys, the JSON Schema and the reference page all come from these tables.
+
+pub mod checks;
+pub mod circuit;
+pub mod linkage;
+
+use crate::quantity::{Dim, STANDARD_GRAVITY, dimension::*};
+
+#[derive(Debug)]
+pub struct Spec {
+    pub about: &'static str,
+    pub keys: &'static [Key],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Key {
+    pub name: &'static str,
+    pub kind: Kind,
+    pub about: &'static str,
+    pub presence: Presence,
+    pub bound: Bound,
+    /// A value other than 0 whose size lies outside this draws a warning.
+    pub usual: [f64; 2],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Kind {
+    Value(Dim),
+    Signal(Dim),
+    /// `[low, high]`.
+    Pair(Dim),
+    /// A value, a pair or a signal whose dimension depends on what it belongs to.
+    AnyValue,
+    AnyPair,
+    AnySignal,
+    /// `[[x, y], ...]`.
+    Rows,
+    Count,
+    Point,
+    /// A point, or the name of one.
+    Place,
+    Name,
+    Names,
+    Text,
+    Choice(&'static [&'static str]),
+    /// A path, or `{ csv = "..." }`.
+    Csv,
+    Table(&'static Spec),
+    /// Tables under names of the user's choice.
+    Named(&'static Spec),
+    List(&'static Spec),
+    /// Names of the user's choice, each with a value of this kind.
+    Map(&'static Kind),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Presence {
+    Required,
+    Optional,
+    Default(f64),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Bound {
+    Any,
+    Positive,
+    NotNegative,
+    Within(f64, f64),
+}
+
+pub const fn key(name: &'static str, kind: Kind, about: &'static str) -> Key {
+    Key {
+        name,
+        kind,
+        about,
+        presence: Presence::Required,
+        bound: Bound::Any,
+        usual: [0.0, f64::INFINITY],
+    }
+}
+
+/// A required value above zero.
+pub const fn size(name: &'static str, dim: Dim, about: &'static str) -> Key {
+    Key { bound: Bound::Positive, ..key(name, Kind::Value(dim), about) }
+}
+
+/// A value of zero or more, zero unless given.
+pub const fn amount(name: &'static str, dim: Dim, about: &'static str) -> Key {
+    Key { bound: Bound::NotNegative, ..key(name, Kind::Value(dim), about) }.or(0.0)
+}
+
+impl Key {
+    pub const fn or(self, default: f64) -> Key {
+        Key { presence: Presence::Default(default), ..self }
+    }
+
+    pub const fn optional(self) -> Key {
+        Key { presence: Presence::Optional, ..self }
+    }
+
+    pub const fn required(self) -> Key {
+        Key { presence: Presence::Required, ..self }
+    }
+
+    pub const fn within(self, low: f64, high: f64) -> Key {
+        Key { bound: Bound::Within(low, high), ..self }
+    }
+
+    pub const fn usually(self, low: f64, high: f64) -> Key {
+        Key { usual: [low, high], ..self }
+    }
+}
+
+impl Spec {
+    pub fn find(&self, name: &str) -> Option<&'static Key> {
+        self.keys.iter().find(|key| key.name == name)
+    }
+}
+
+const fn named(name: &'static str, spec: &'static Spec) -> Key {
+    key(name, Kind::Named(spec), spec.about).optional()
+}
+
+const fn table(name: &'static str, spec: &'static Spec) -> Key {
+    key(name, Kind::Table(spec), spec.about).optional()
+}
+
+pub const POLAR: Spec = Spec {
+    about: "A point by its distance and direction.",
+    keys: &[
+        key("r", Kind::Value(LENGTH), "distance from the origin").usually(0.0, 100.0),
+        key("angle", Kind::Value(ANGLE), "from the x axis"),
+    ],
+};
+
+pub const SIGNAL: Spec = Spec {
+    about: "A signal other than a value or `[[time, value], ...]`: give `smooth`, or `amplitude` and `frequency`, or `file`, or `by` and `table`.",
+    keys: &[
+        key(
+            "smooth",
+            Kind::Rows,
+            "`[[time, value], ...]`, joined with no jump in rate or acceleration",
+        )
+        .optional(),
+        key("mean", Kind::AnyValue, "of a sine").or(0.0),
+        key("amplitude", Kind::AnyValue, "of a sine").optional(),
+        size("frequency", FREQUENCY, "of a sine").optional(),
+        key("phase", Kind::Value(ANGLE), "of a sine at t = 0").or(0.0),
+        key("file", Kind::Csv, "a CSV file whose first column is the time").optional(),
+        key("column", Kind::Text, "the file's column to take; needed if it has more than two")
+            .optional(),
+        key(
+            "by",
+            Kind::Name,
+            "a position, length, angle, x, y or pressure channel that `table` is read by",
+        )
+        .optional(),
+        key("table", Kind::Rows, "`[[that channel, value], ...]`").optional(),
+    ],
+};
+
+pub const SIMULATION: Spec = Spec {
+    about: "The run in time.",
+    keys: &[
+        size("duration", TIME, "how long to run").within(1e-9, 1e7),
+        size("sample", TIME, "the output step; a thousandth of the duration unless given")
+            .optional(),
+        size("rtol", NONE, "the solver's relative tolerance").or(1e-6).within(1e-13, 0.1),
+        key(
+            "method",
+            Kind::Choice(&["auto", "bdf", "dopri5", "rk4"]),
+            "`auto` changes between an explicit method and BDF as it must",
+        )
+        .optional(),
+        size("step", TIME, "for `rk4`").optional(),
+    ],
+};
+
+pub const ROOT: Spec = Spec {
+    about: "A hydrolink scenario.",
+    keys: &[
+        key("format", Kind::Count, "1"),
+        key("title", Kind::Text, "shown on results").optional(),
+        key("extends", Kind::Text, "a scenario whose tables this one is merged over, key by key")
+            .optional(),
+        amount("gravity", ACCELERATION, "acts along -y").or(STANDARD_GRAVITY).usually(0.0, 200.0),
+        key(
+            "parameters",
+            Kind::Map(&Kind::AnyValue),
+            "Named values for expressions, `--set`, sweeps and fits.",
+        )
+        .optional(),
+        key("ground", Kind::Map(&Kind::Point), "The fixed points.").optional(),
+        named("body", &linkage::BODY),
+        named("slider", &linkage::SLIDER),
+        named("pin", &linkage::PIN),
+        named("cylinder", &linkage::CYLINDER),
+        named("spring", &linkage::SPRING),
+        named("force", &linkage::FORCE_ON_POINT),
+        named("torque", &linkage::TORQUE_ON_BODY),
+        named("contact", &linkage::CONTACT),
+        named("mechanism", &linkage::MECHANISM),
+        named("drive", &linkage::DRIVE),
+        table("fluid", &circuit::FLUID),
+        named("node", &circuit::NODE),
+        named("source", &circuit::SOURCE),
+        named("pump", &circuit::PUMP),
+        named("orifice", &circuit::ORIFICE),
+        named("relief", &circuit::RELIEF),
+        named("check", &circuit::CHECK),
+        named("pilot_check", &circuit::PILOT_CHECK),
+        named("counterbalance", &circuit::COUNTERBALANCE),
+        named("flow_control", &circuit::FLOW_CONTROL),
+        named("spool", &circuit::SPOOL),
+        named("accumulator", &circuit::ACCUMULATOR),
+        named("line", &circuit::LINE),
+        named("controller", &circuit::CONTROLLER),
+        table("simulation", &SIMULATION),
+        table("analysis", &checks::ANALYSIS),
+        table("fit", &checks::FIT),
+        table("capacity", &checks::CAPACITY),
+        table("vehicle", &checks::VEHICLE),
+        table("steering", &checks::STEERING),
+        key(
+            "metrics",
+            Kind::Map(&Kind::Text),
+            "Expressions of `max min mean rms final when` over channels.",
+        )
+        .optional(),
+        key(
+            "require",
+            Kind::Map(&Kind::Text),
+            "Comparisons that must hold; the exit status is 1 if one does not.",
+        )
+        .optional(),
+        table("optimize", &checks::OPTIMIZE),
+    ],
+};

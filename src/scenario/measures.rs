@@ -1,0 +1,121 @@
+//! Compiles `[metrics]` and `[require]` against a machine's channels.
+
+use super::document::{Entry, Node};
+use super::{Case, Scenario};
+use crate::Error;
+use crate::error::Diagnostic;
+use crate::machine::{Catalog, Probe, Purpose, Watch};
+use crate::quantity::{Dim, Expr, ExprError, Quantity, dimension::NONE};
+use crate::results::{Measures, Vocabulary};
+
+struct Names<'a> {
+    catalog: &'a Catalog,
+    parameters: &'a [Entry],
+    values: &'a [Quantity],
+    metrics: &'a [&'a Entry],
+    probes: Vec<Probe>,
+}
+
+impl Vocabulary for Names<'_> {
+    fn channel(&mut self, name: &str) -> Result<(usize, Dim), ExprError> {
+        let probe = self.catalog.find(name).map_err(|error| {
+            let others = self
+                .parameters
+                .iter()
+                .chain(self.metrics.iter().copied())
+                .map(|entry| entry.key.as_str());
+            match crate::text::nearest(name, others) {
+                Some(near) => ExprError::new(
+                    format!("unknown name `{name}`"),
+                    format!("did you mean `{near}`?"),
+                ),
+                None => error,
+            }
+        })?;
+        let slot = self
+            .probes
+            .iter()
+            .position(|known| known.info.name == name)
+            .unwrap_or(self.probes.len());
+        if slot == self.probes.len() {
+            self.probes.push(probe.clone());
+        }
+        Ok((slot, probe.dim))
+    }
+
+    fn parameter(&self, name: &str) -> Option<(usize, Quantity)> {
+        self.parameters
+            .iter()
+            .position(|entry| entry.key == name)
+            .map(|index| (index, self.values[index]))
+    }
+
+    fn metric(&self, name: &str) -> Option<Expr> {
+        self.metrics.iter().find(|entry| entry.key == name)?.node.expr()?.ok().cloned()
+    }
+
+    fn axis(&self) -> Dim {
+        self.catalog.probes.first().map_or(NONE, |axis| axis.dim)
+    }
+}
+
+fn formula(node: &Node) -> Result<&Expr, ExprError> {
+    node.expr().unwrap_or_else(|| {
+        Err(ExprError::new(
+            "an expression in quotes is needed here",
+            "write for example \"max(A.pressure)\"",
+        ))
+    })
+}
+
+impl Scenario {
+    /// What the file's metrics, requirements and studies apply to.
+    pub(crate) fn purpose(&self) -> Purpose {
+        if self.root.get("simulation").is_some() { Purpose::Run } else { Purpose::Analysis }
+    }
+
+    /// The metrics and requirements for the catalog's purpose. Those added by `add_metric` apply to
+    /// any. The result serves every case of this scenario.
+    pub(crate) fn watch(&self, case: &Case, catalog: &Catalog) -> Result<Watch, Error> {
+        let applies = catalog.purpose == self.purpose();
+        let metrics: Vec<&Entry> = self
+            .root
+            .entries_of("metrics")
+            .iter()
+            .filter(|entry| applies || self.added_metrics.contains(&entry.key))
+            .collect();
+        let requirements = self.root.entries_of("require").iter().filter(|_| applies);
+        let mut names = Names {
+            catalog,
+            parameters: self.root.entries_of("parameters"),
+            values: &case.parameters,
+            metrics: &metrics,
+            probes: Vec::new(),
+        };
+        let (mut measures, mut faults) = (Measures::default(), Vec::new());
+        for (entry, required) in metrics
+            .iter()
+            .map(|&entry| (entry, false))
+            .chain(requirements.map(|entry| (entry, true)))
+        {
+            let added = formula(&entry.node).and_then(|expr| match required {
+                true => measures.add_requirement(
+                    &entry.key,
+                    entry.node.text().unwrap_or_default(),
+                    expr,
+                    &mut names,
+                ),
+                false => measures.add_metric(&entry.key, expr, &mut names),
+            });
+            faults.extend(added.err().map(|error| {
+                Diagnostic::new(format!("`{}`: {}", entry.key, error.cause), error.mend)
+                    .at(&entry.node.place)
+            }));
+        }
+        if faults.is_empty() {
+            Ok(Watch { measures, probes: names.probes })
+        } else {
+            Err(Error { faults })
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! From text to a checked machine: decoding, `extends`, parameters, `[fit]`, and errors that point
+//! at the line.
+
+mod build;
+mod case;
+mod document;
+mod fit;
+pub(crate) mod keys;
+mod least_squares;
+mod load;
+mod measures;
+mod names;
+mod parameters;
+mod reader;
+
+pub(crate) use case::Case;
+pub(crate) use parameters::Override;
+
+use crate::Error;
+use crate::error::{Diagnostic, Place};
+use crate::quantity::{Bare, Quantity};
+use crate::results::Header;
+use document::Node;
+use load::Loader;
+use parameters::Parameters;
+use std::path::{Path, PathBuf};
+
+/// A machine's description, merged with the files that it extends.
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    root: Node,
+    /// The title when the file gives none.
+    name: String,
+    files: Vec<PathBuf>,
+    added_metrics: Vec<String>,
+}
+
+impl Scenario {
+    /// Reads a scenario file, in any usual encoding.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let (path, mut loader) = (path.as_ref(), Loader::default());
+        let root = loader.file(path)?;
+        Self::checked(
+            root,
+            path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            loader,
+        )
+    }
+
+    /// Reads a scenario from text. Paths in it are relative to the current folder.
+    pub fn from_toml(text: &str) -> Result<Self, Error> {
+        let mut loader = Loader::default();
+        let root = loader.text("scenario", &crate::text::decode(text.as_bytes()), Path::new(""))?;
+        Self::checked(root, "scenario".into(), loader)
+    }
+
+    fn checked(root: Node, name: String, loader: Loader) -> Result<Self, Error> {
+        let (mut faults, name_faults) = (loader.faults, names::check_names(&root));
+        let scenario = Self { root, name, files: loader.files, added_metrics: Vec::new() };
+        // With a key gone or a name in doubt, the linkage's own faults would only mislead.
+        if !faults.is_empty() && name_faults.is_empty() {
+            faults.extend(scenario.value_faults(&faults));
+        }
+        faults.extend(name_faults);
+        if faults.is_empty() { Ok(scenario) } else { Err(Error { faults }) }
+    }
+
+    /// The faults of single values, without assembling anything.
+    fn value_faults(&self, known: &[Diagnostic]) -> Vec<Diagnostic> {
+        Parameters::evaluate(&self.root, &[]).map_or_else(
+            |faults| faults,
+            |parameters| {
+                let reader = reader::Reader::new(parameters);
+                // A reader that already holds a fault reads every value, but assembles nothing.
+                reader.faults.replace(known.to_vec());
+                build::build(&reader, &self.root).ok();
+                reader.faults.take().split_off(known.len())
+            },
+        )
+    }
+
+    /// Gives a parameter a new value, such as `"30 kN"`; a plain number is in SI. A name with dots,
+    /// such as `"simulation.duration"`, sets that key instead.
+    ///
+    /// The scenario is unchanged if this fails.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
+        let (name, place) = (name.trim(), Place::whole(format!("the value set for {name}"), value));
+        let mut node = Node::parse_value(place.clone());
+        let name = name.strip_prefix("parameters.").unwrap_or(name);
+        let is_key = name.contains('.')
+            || matches!(name, "gravity" | "title")
+                && self.parameter_names().all(|known| known != name);
+        let change = if is_key {
+            node.under(&name.split('.').collect::<Vec<_>>())
+        } else {
+            let (index, value) = self.free_value(name, &node)?;
+            if value.bare == Bare::No
+                && self.parameters()?.quantity(&node).is_ok_and(|given| given.bare != Bare::No)
+            {
+                node = Node::of_text(&value.to_text(), place);
+            }
+            node.under(&["parameters", &self.root.entries_of("parameters")[index].key])
+        };
+        self.change(change)
+    }
+
+    fn change(&mut self, mut change: Node) -> Result<(), Error> {
+        let (mut loader, mut root) = (Loader::default(), self.root.clone());
+        loader.check_table(&mut change, &keys::ROOT, "the scenario", Path::new(""))?;
+        root.merge(change);
+        loader.faults.extend(names::check_names(&root));
+        loader.faults.extend(Parameters::evaluate(&root, &[]).err().unwrap_or_default());
+        if !loader.faults.is_empty() {
+            return Err(Error { faults: loader.faults });
+        }
+        self.root = root;
+        Ok(())
+    }
+
+    /// Adds a metric such as `"max(A.pressure)"`, or replaces the one of that name.
+    pub fn add_metric(&mut self, name: &str, expression: &str) -> Result<(), Error> {
+        let name = name.trim();
+        self.change(
+            Node::of_text(expression, Place::whole(format!("the metric {name}"), expression))
+                .under(&["metrics", name]),
+        )?;
+        self.added_metrics.push(name.to_owned());
+        Ok(())
+    }
+
+    fn parameters(&self) -> Result<Parameters<'_>, Error> {
+        Parameters::evaluate(&self.root, &[]).map_err(|faults| Error { faults })
+    }
+
+    /// A new value for a parameter that the fit does not own, checked against its dimension.
+    fn free_value(&self, name: &str, node: &Node) -> Result<Override, Error> {
+        let parameters = self.parameters()?;
+        let located = |error: crate::quantity::ExprError| {
+            Diagnostic::new(format!("`{name}`: {}", error.cause), error.mend).at(&node.place)
+        };
+        let index = parameters.index(name).map_err(|error| Error::new(error.cause, error.mend))?;
+        if fit::fitted_names(&self.root).any(|fitted| fitted == name) {
+            let cause = format!("`{name}` is fitted, so it cannot also be set, swept or optimised");
+            return Err(Diagnostic::new(
+                cause,
+                "take it out of [fit] `vary`; `vary = []` turns the fit off",
+            )
+            .at(&node.place)
+            .into());
+        }
+        let (old, new) = (parameters.values[index], parameters.quantity(node).map_err(located)?);
+        Ok(match old.bare {
+            Bare::No => (index, Quantity { value: new.as_dim(old.dim).map_err(located)?, ..old }),
+            _ => (index, Quantity { bare: new.bare.max(Bare::Parameter), ..new }),
+        })
+    }
+
+    /// As `free_value`, from a flag's or a table's text.
+    pub(crate) fn override_from(&self, name: &str, text: Place) -> Result<Override, Error> {
+        self.free_value(name, &Node::parse_value(text))
+    }
+
+    pub(crate) fn parameter_names(&self) -> impl Iterator<Item = &str> {
+        self.root.entries_of("parameters").iter().map(|entry| entry.key.as_str())
+    }
+
+    /// The title, or else the file's name.
+    pub fn title(&self) -> String {
+        self.root.get("title").and_then(Node::text).unwrap_or(&self.name).to_owned()
+    }
+
+    /// The merged scenario as one TOML text that needs no other file.
+    pub fn to_toml(&self) -> String {
+        let toml::Value::Table(table) = self.root.to_toml() else { return String::new() };
+        toml::to_string(&table).unwrap_or_default()
+    }
+
+    /// Whether the scenario was read, in part, from this file.
+    pub(crate) fn reads(&self, path: &Path) -> bool {
+        path.canonicalize().is_ok_and(|path| self.files.contains(&path))
+    }
+
+    /// For a result file made by the command `kind`.
+    pub(crate) fn header(&self, kind: &str) -> Header {
+        Header { kind: kind.to_owned(), title: self.title(), scenario: self.to_toml() }
+    }
+}

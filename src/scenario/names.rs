@@ -1,0 +1,118 @@
+//! The rules for names: unique, not reserved, and not mere look-alikes of one another.
+
+use super::document::{Entry, Node};
+use super::keys::{Kind, ROOT};
+use crate::error::Diagnostic;
+use crate::text::{look_alike, skeleton};
+use std::collections::HashMap;
+
+const RESERVED: &[&str] = &[
+    "time",
+    "scenario",
+    "status",
+    "events",
+    "parameters",
+    "metrics",
+    "energy",
+    "vehicle",
+    "steering",
+    "ground",
+    "tank",
+];
+/// A point's name stands beside these in its body's channels.
+const BODY_CHANNELS: &[&str] = &["angle", "omega", "alpha", "ratio", "axial_force", "rating"];
+const LONGEST_NAME: usize = 100;
+const LIMITS: &[(&str, usize)] = &[
+    ("body", 2000),
+    ("node", 500),
+    ("line", 200),
+    ("mechanism", 100),
+    ("parameters", 2000),
+    ("metrics", 1000),
+];
+
+fn is_storable(name: &str) -> bool {
+    !name.is_empty()
+        && name.trim() == name
+        && name.chars().count() <= LONGEST_NAME
+        && !name.contains(|c: char| c == '.' || c == '/' || c.is_control())
+}
+
+fn unstorable(entry: &Entry) -> Diagnostic {
+    let mend = format!(
+        "use at most {LONGEST_NAME} letters, digits and underscores; no dot, slash, or space at either end"
+    );
+    Diagnostic::new(format!("`{}` cannot be a name", entry.key.escape_debug()), mend)
+        .at(&entry.place)
+}
+
+pub fn check_names(root: &Node) -> Vec<Diagnostic> {
+    let mut faults = Vec::new();
+    for &(table, most) in LIMITS {
+        if let Some(entry) = root.entries_of(table).get(most) {
+            return vec![
+                Diagnostic::new(
+                    format!("`{table}` has more than the limit of {most} entries"),
+                    "describe a smaller machine",
+                )
+                .at(&entry.place),
+            ];
+        }
+    }
+    let points = root
+        .entries_of("body")
+        .iter()
+        .flat_map(|body| body.node.entries_of("points"))
+        .chain(root.entries_of("ground"));
+    let tables =
+        ROOT.keys.iter().filter(|key| matches!(key.kind, Kind::Named(_)) && key.name != "pin");
+    let parts =
+        tables.flat_map(|key| root.entries_of(key.name).iter().map(|entry| (key.name, entry)));
+    let mut seen: HashMap<String, (&str, &Entry)> = HashMap::new();
+    for (kind, entry) in points.map(|entry| ("point", entry)).chain(parts) {
+        let name = &entry.key;
+        let (earlier_kind, earlier) = *seen.entry(skeleton(name)).or_insert((kind, entry));
+        let (cause, mend) = if !is_storable(name) {
+            faults.push(unstorable(entry));
+            continue;
+        } else if RESERVED.contains(&name.as_str())
+            || kind == "point" && BODY_CHANNELS.contains(&name.as_str())
+        {
+            (format!("the name `{name}` is reserved"), "choose another".to_owned())
+        } else if let Some(letters) =
+            look_alike(name, &earlier.key).filter(|_| kind == earlier_kind)
+        {
+            let effect = if kind == "point" { ", so the pin would not be shared" } else { "" };
+            (
+                format!(
+                    "two names only look the same: {letters} (line {}){effect}",
+                    earlier.place.line()
+                ),
+                "type both in one alphabet, or make them plainly different".to_owned(),
+            )
+        } else if kind != earlier_kind && *name == earlier.key {
+            (
+                format!("`{name}` names both a {earlier_kind} and a {kind}"),
+                "names are unique across points, bodies and components: rename one".to_owned(),
+            )
+        } else {
+            continue;
+        };
+        faults.push(Diagnostic::new(cause, mend).at(&entry.place));
+    }
+    for entry in root.entries_of("parameters") {
+        let name = &entry.key;
+        let word = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+            && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+        if !word || name == "pi" || !is_storable(name) {
+            let mend =
+                "use letters, digits and underscores, beginning with a letter; `pi` is taken";
+            faults.push(
+                Diagnostic::new(format!("`{name}` cannot name a parameter"), mend).at(&entry.place),
+            );
+        }
+    }
+    let measures = root.entries_of("metrics").iter().chain(root.entries_of("require"));
+    faults.extend(measures.filter(|entry| !is_storable(&entry.key)).map(unstorable));
+    faults
+}

@@ -1,0 +1,82 @@
+//! The events of a run, and the warnings that they call for.
+
+use crate::quantity::{dimension::TIME, display::show};
+use crate::results::{Event, Summary};
+
+/// Memory must not grow with the run.
+const MOST_EVENTS: usize = 10_000;
+
+#[derive(Default)]
+pub struct Journal {
+    /// Whether events are kept, or only counted.
+    keeps: bool,
+    events: Vec<Event>,
+    count: usize,
+    /// Each part that has cavitated: its description, the first time, and how often.
+    cavitations: Vec<(String, f64, usize)>,
+    first_jump: Option<(String, f64)>,
+}
+
+impl Journal {
+    pub fn new(keeps: bool) -> Self {
+        Self { keeps, ..Self::default() }
+    }
+
+    pub fn add(&mut self, event: impl FnOnce() -> Event) {
+        self.count += 1;
+        if self.keeps && self.events.len() < MOST_EVENTS {
+            self.events.push(event());
+        }
+    }
+
+    pub fn note(&mut self, time: f64, kind: &str, part: &str, text: impl FnOnce() -> String) {
+        self.add(|| Event {
+            time,
+            kind: kind.to_owned(),
+            part: part.to_owned(),
+            text: text(),
+            ..Event::default()
+        });
+    }
+
+    pub fn cavitation(&mut self, time: f64, kind: &str, name: &str, begins: bool) {
+        if !begins {
+            return self.note(time, "refill", name, || format!("the cavity in {name} closes"));
+        }
+        self.note(time, "cavitation", name, || format!("{name} cavitates"));
+        let part = format!("{kind} `{name}`");
+        match self.cavitations.iter_mut().find(|known| known.0 == part) {
+            Some(known) => known.2 += 1,
+            None => self.cavitations.push((part, time, 1)),
+        }
+    }
+
+    /// A drive changes a mechanism's speed in no time.
+    pub fn speed_jump(&mut self, time: f64, name: &str, size: String) {
+        self.note(time, "jump", name, || format!("the speed of {name} jumps by {size}"));
+        self.first_jump.get_or_insert_with(|| (name.to_owned(), time));
+    }
+
+    pub fn conclude(mut self, summary: &mut Summary) {
+        if let Some((name, time)) = self.first_jump {
+            summary.warnings.push(format!(
+                "the prescribed speed of `{name}` jumps, first at {}: that takes an unbounded force, which no channel shows; ramp the flow or speed, or use a `smooth` signal",
+                show(time, TIME)
+            ));
+        }
+        for (part, first, count) in self.cavitations {
+            let often = if count == 1 { "once".to_owned() } else { format!("{count} times") };
+            summary.warnings.push(format!(
+                "{part} cavitates {often}, first at {}: its pressure falls to the vapour pressure",
+                show(first, TIME)
+            ));
+        }
+        if self.keeps && self.count > MOST_EVENTS {
+            summary
+                .warnings
+                .push(format!("only the first {MOST_EVENTS} of {} events are listed", self.count));
+        }
+        self.events.sort_by(|a, b| a.time.total_cmp(&b.time));
+        summary.events = self.events;
+    }
+}

@@ -1,0 +1,74 @@
+//! The machine in time: Lagrange's equations and the pressures as one system, with its events.
+
+mod audit;
+mod driver;
+mod events;
+mod figures;
+mod journal;
+mod lookout;
+mod recorder;
+mod start;
+mod steppers;
+mod system;
+
+use crate::Error;
+use crate::machine::{Machine, Request};
+use crate::results::Summary;
+
+pub use start::{StartFault, Subject};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Method {
+    /// Dormand-Prince, changing to BDF and back as the circuit turns stiff.
+    Auto,
+    Bdf,
+    Dopri5,
+    /// With this fixed step, s.
+    Rk4(f64),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    pub duration: f64,
+    pub sample: f64,
+    pub rtol: f64,
+    pub method: Method,
+}
+
+/// Why a run could not even begin, or its results could not be written.
+pub enum Refusal {
+    Start(StartFault),
+    Output(Error),
+}
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        Refusal::Output(error)
+    }
+}
+
+/// Runs to the end, or as far as it can: the summary's status says which.
+pub fn simulate(
+    machine: &Machine,
+    settings: &Settings,
+    request: Request,
+) -> Result<Summary, Refusal> {
+    let (system, state) = start::start(machine, settings).map_err(Refusal::Start)?;
+    Ok(driver::run(system, state, settings, request)?)
+}
+
+/// Whether a run could begin.
+pub fn check_start(machine: &Machine, settings: &Settings) -> Result<(), StartFault> {
+    start::start(machine, settings).map(drop)
+}
+
+impl Method {
+    pub fn name(self) -> &'static str {
+        match self {
+            Method::Auto => "auto",
+            Method::Bdf => "bdf",
+            Method::Dopri5 => "dopri5",
+            Method::Rk4(_) => "rk4",
+        }
+    }
+}

@@ -1,0 +1,254 @@
+//! The state at t = 0: positions, `"balance"` and `"steady"` pressures, and each mechanism's regime.
+
+use super::system::System;
+use super::{Settings, events};
+use crate::hydraulics::NodeKind;
+use crate::machine::{DriveKind, Machine, Needs, Regime, StartPressure, Trouble};
+use crate::quantity::dimension::{LENGTH, PRESSURE};
+use crate::quantity::display::show;
+
+/// The part whose line an error should show.
+#[derive(Clone, Copy, Debug)]
+pub enum Subject {
+    Mechanism(usize),
+    Node(usize),
+    Line(usize),
+    Simulation,
+}
+
+#[derive(Debug)]
+pub struct StartFault {
+    pub subject: Subject,
+    pub cause: String,
+    pub mend: String,
+}
+
+fn fault(subject: Subject, cause: String, mend: &str) -> StartFault {
+    StartFault { subject, cause, mend: mend.to_owned() }
+}
+
+fn explain(system: &System, trouble: Trouble) -> StartFault {
+    let (cause, mend) = system.now.explain(trouble);
+    let subject = match trouble {
+        Trouble::OutOfReach(index, _)
+        | Trouble::NoMass(index)
+        | Trouble::Jammed(index)
+        | Trouble::NoLeverage(index) => Subject::Mechanism(index),
+        Trouble::NotFinite => Subject::Simulation,
+    };
+    StartFault { subject, cause: format!("the run cannot start: {cause}"), mend }
+}
+
+pub fn start<'a>(
+    machine: &'a Machine,
+    settings: &Settings,
+) -> Result<(System<'a>, Vec<f64>), StartFault> {
+    let mut system = System::new(machine, settings.rtol);
+    let mut state = vec![0.0; system.floors.len()];
+    for (index, travel) in machine.travels.iter().enumerate() {
+        (state[2 * index], state[2 * index + 1]) = (travel.start, travel.velocity);
+        if let Some(drive) = travel.prescribed.map(|drive| &machine.drives[drive]) {
+            system.now.mechanisms[index].regime = Regime::Driven;
+            if matches!(drive.kind, DriveKind::Position) {
+                state[2 * index] = system.now.inputs[drive.input];
+            }
+        }
+    }
+    system.take_state(0.0, &state).map_err(|trouble| explain(&system, trouble))?;
+    (0..machine.travels.len()).try_for_each(|index| check_mechanism(&system, index))?;
+    if machine.circuit.nodes.len() > 1 {
+        start_circuit(&mut system, &mut state)?;
+    }
+    let begun = (0..machine.travels.len())
+        .try_for_each(|index| events::first_regime(&mut system, &mut state, index))
+        .and_then(|()| system.prepare(0.0, &state, Needs::ENERGY));
+    begun.map_err(|trouble| explain(&system, trouble))?;
+    system.first_energy = system.now.energy.kinetic + system.now.energy.potential;
+    Ok((system, state))
+}
+
+fn check_mechanism(system: &System, index: usize) -> Result<(), StartFault> {
+    let (now, machine) = (&system.now, system.now.machine);
+    for &strut in &machine.linkage.mechanisms[index].struts {
+        let (length, cylinder) = (now.motion.struts[strut].length.value, &machine.cylinders[strut]);
+        if cylinder.overtravel(length).0 > 1e-9 {
+            let [length, low, high] =
+                [length, cylinder.length[0], cylinder.length[1]].map(|value| show(value, LENGTH));
+            let cause = format!(
+                "cylinder `{}` starts {length} long, outside its stroke of {low} to {high}",
+                machine.linkage.parts.struts[strut].name
+            );
+            return Err(fault(
+                Subject::Mechanism(index),
+                cause,
+                "move `start` into the stroke, or mend the cylinder's `length`",
+            ));
+        }
+    }
+    match machine.travels[index].prescribed.is_none() && now.mechanisms[index].reduced.mass < 1e-20
+    {
+        true => Err(explain(system, Trouble::NoMass(index))),
+        false => Ok(()),
+    }
+}
+
+fn start_circuit(system: &mut System, state: &mut [f64]) -> Result<(), StartFault> {
+    let machine = system.now.machine;
+    let circuit = &machine.circuit;
+    let nodes_with = |wanted: StartPressure| -> Vec<usize> {
+        (0..circuit.nodes.len()).filter(|&node| machine.start_pressures[node] == wanted).collect()
+    };
+    let (balanced, steady) =
+        (nodes_with(StartPressure::Balance), nodes_with(StartPressure::Steady));
+    for (node, start) in machine.start_pressures.iter().enumerate() {
+        if let (StartPressure::Given(pressure), Some(_)) = (start, circuit.nodes[node].kind.state())
+        {
+            system.now.flows.pressures[node] = *pressure;
+        }
+    }
+    system.now.fill_chambers();
+    // Each kind of start may depend on the other, so they take turns until neither moves.
+    for round in 0.. {
+        let before = system.now.flows.pressures.clone();
+        system.now.feed_back(&[]);
+        balanced.iter().try_for_each(|&node| balance(system, node))?;
+        let now = &mut system.now;
+        now.flows.settle(&steady, &now.inputs, &mut state[system.circuit.clone()]).map_err(
+            |node| {
+                let cause = format!(
+                    "node `{}` has no steady pressure: its flows cannot add up to zero",
+                    circuit.nodes[node].name
+                );
+                fault(
+                    Subject::Node(node),
+                    cause,
+                    "give the flow a way out, such as a relief valve, or give the node a pressure",
+                )
+            },
+        )?;
+        let moved = |&node: &usize| {
+            (now.flows.pressures[node] - before[node]).abs() > 1e-3 + 1e-10 * before[node].abs()
+        };
+        match balanced.iter().chain(&steady).copied().find(moved) {
+            None => break,
+            Some(node) if round == 200 => {
+                let cause = format!(
+                    "the start pressure of node `{}` does not settle: it cannot suit all that depends on it",
+                    circuit.nodes[node].name
+                );
+                return Err(fault(Subject::Node(node), cause, "give it a pressure"));
+            }
+            Some(_) => {}
+        }
+    }
+    check_pressures(system, &balanced)?;
+    let now = &mut system.now;
+    now.flows.start(&now.inputs, &mut state[system.circuit.clone()]);
+    Ok(())
+}
+
+/// The mechanisms that a node's pressure pushes, each with its generalised force for one pascal.
+fn leverages(system: &System, node: usize) -> Vec<(usize, f64)> {
+    let (now, machine) = (&system.now, system.now.machine);
+    let leverage = |&strut: &usize| {
+        let cylinder = &machine.cylinders[strut];
+        let area = |chamber: usize| {
+            if cylinder.nodes[chamber] == node { cylinder.areas[chamber] } else { 0.0 }
+        };
+        (area(0) - area(1)) * now.motion.struts[strut].length.first
+    };
+    let all = machine
+        .linkage
+        .mechanisms
+        .iter()
+        .map(|mechanism| mechanism.struts.iter().map(leverage).sum::<f64>());
+    all.enumerate().filter(|pushed| pushed.1.abs() > 1e-14).collect()
+}
+
+/// The generalised force on a mechanism if all stood still.
+fn force_at_rest(system: &mut System, index: usize) -> f64 {
+    let now = &mut system.now;
+    let speeds: Vec<f64> =
+        now.mechanisms.iter_mut().map(|state| std::mem::take(&mut state.travel.first)).collect();
+    now.apply_loads();
+    now.take_thrusts();
+    let force = now.applied_force(index);
+    now.mechanisms.iter_mut().zip(speeds).for_each(|(state, speed)| state.travel.first = speed);
+    force
+}
+
+fn balance(system: &mut System, node: usize) -> Result<(), StartFault> {
+    let Some(&(index, leverage)) = leverages(system, node).first() else {
+        let cause = format!(
+            "node `{}` cannot balance anything: its pressure moves no mechanism",
+            system.now.machine.circuit.nodes[node].name
+        );
+        return Err(fault(
+            Subject::Node(node),
+            cause,
+            "use \"balance\" on a cylinder's own node, and \"steady\" on those joined to it",
+        ));
+    };
+    system.now.flows.pressures[node] -= force_at_rest(system, index) / leverage;
+    Ok(())
+}
+
+fn check_pressures(system: &mut System, balanced: &[usize]) -> Result<(), StartFault> {
+    let machine = system.now.machine;
+    let (circuit, mut held) = (&machine.circuit, Vec::new());
+    for &node in balanced {
+        let (name, pushed) = (&circuit.nodes[node].name, leverages(system, node));
+        if pushed.iter().any(|pushed| held.contains(&pushed.0)) {
+            let cause = format!(
+                "node `{name}` is a second \"balance\" on one mechanism, so neither pressure is fixed"
+            );
+            return Err(fault(Subject::Node(node), cause, "give one of the two a pressure"));
+        }
+        held.push(pushed[0].0);
+        for (index, leverage) in pushed {
+            let pressure = system.now.flows.pressures[node];
+            let wanted = pressure - force_at_rest(system, index) / leverage;
+            if (wanted - pressure).abs() > 1.0 + 1e-6 * pressure.abs() {
+                let other = &machine.linkage.mechanisms[index].name;
+                let cause = format!(
+                    "node `{name}` cannot balance all its mechanisms: one needs {}, `{other}` needs {}",
+                    show(pressure, PRESSURE),
+                    show(wanted, PRESSURE)
+                );
+                return Err(fault(Subject::Node(node), cause, "give the node a pressure"));
+            }
+        }
+    }
+    let pressures = &system.now.flows.pressures;
+    for (index, node) in circuit.nodes.iter().enumerate() {
+        if pressures[index] < circuit.fluid.floor() && node.kind != NodeKind::Tank {
+            let cause = format!(
+                "node `{}` would start at {}, below the vapour pressure",
+                node.name,
+                show(pressures[index], PRESSURE)
+            );
+            return Err(fault(
+                Subject::Node(index),
+                cause,
+                "the load pulls on this chamber, or more is drawn than can flow in: balance the other chamber, or give a pressure",
+            ));
+        }
+    }
+    for (index, line) in circuit.lines.iter().enumerate() {
+        let [from, to] = line.ends.map(|node| pressures[node]);
+        if line.steady_flow(&circuit.fluid, from - to).abs() > 0.2 * line.wave_speed * line.area() {
+            let cause = format!(
+                "line `{}` would start with a flow near the speed of sound: its ends are at {} and {}",
+                line.name,
+                show(from, PRESSURE),
+                show(to, PRESSURE)
+            );
+            return Err(fault(
+                Subject::Line(index),
+                cause,
+                "a line starts in steady flow; give the node at one end `pressure = \"steady\"`",
+            ));
+        }
+    }
+    Ok(())
+}

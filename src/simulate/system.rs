@@ -1,0 +1,277 @@
+//! The right-hand side: from a time and a state to the state's rates.
+//!
+//! The state is each mechanism's position and speed, the circuit's states, each controller's
+//! integral, and last the energy supplied and the energy dissipated.
+
+use crate::machine::{
+    Actuator, Drive, DriveKind, Energy, Instant, Machine, Needs, Regime, Trouble,
+};
+use std::ops::Range;
+
+pub struct System<'a> {
+    pub now: Instant<'a>,
+    pub circuit: Range<usize>,
+    pub integrals: Range<usize>,
+    /// The index of the energy supplied.
+    pub work: usize,
+    /// A state's error is judged against `rtol (floor + relative · |state|)`.
+    pub floors: Vec<f64>,
+    pub relative: Vec<f64>,
+    pub rtol: f64,
+    /// The kinetic and potential energy at the start.
+    pub first_energy: f64,
+    pub evaluations: u64,
+    /// What last spoiled an evaluation.
+    pub trouble: Option<Trouble>,
+    /// The time (NaN if none) and the state that `now` belongs to, and the rates there.
+    held_time: f64,
+    held_state: Vec<f64>,
+    rates: Vec<f64>,
+    has_circuit: bool,
+}
+
+impl<'a> System<'a> {
+    pub fn new(machine: &'a Machine, rtol: f64) -> Self {
+        let (mut floors, mut relative) = (Vec::new(), Vec::new());
+        for index in 0..machine.travels.len() {
+            // A position's error must not depend on where its zero is.
+            let scale = machine.travel_scale(index);
+            floors.extend([0.1 * scale, 0.02 * scale]);
+            relative.extend([0.0, 1.0]);
+        }
+        let circuit = floors.len()..floors.len() + machine.circuit.state_scales.len();
+        let integrals = circuit.end..circuit.end + machine.controllers.len();
+        floors.extend(&machine.circuit.state_scales);
+        floors.resize(integrals.end, 0.1);
+        // The energies only follow the other states, unless a prescribed motion leaves none to steer by.
+        let prescribed = machine.travels.iter().any(|travel| travel.prescribed.is_some());
+        floors.extend([if prescribed { 1.0 } else { 1e100 }; 2]);
+        relative.resize(floors.len(), 1.0);
+        Self {
+            now: Instant::new(machine),
+            work: integrals.end,
+            circuit,
+            integrals,
+            rtol,
+            first_energy: 0.0,
+            evaluations: 0,
+            trouble: None,
+            held_time: f64::NAN,
+            held_state: floors.clone(),
+            rates: vec![0.0; floors.len()],
+            floors,
+            relative,
+            has_circuit: machine.circuit.nodes.len() > 1,
+        }
+    }
+
+    /// How many states, from the first, the steppers must keep accurate.
+    pub fn controlled(&self) -> usize {
+        if self.floors[self.work] < 1e100 { self.floors.len() } else { self.work }
+    }
+
+    /// To be called when a regime, a signal's piece or a line has changed.
+    pub fn forget(&mut self) {
+        self.held_time = f64::NAN;
+    }
+
+    /// Fills `now` and gives the rates. Asking again for the same state costs nothing.
+    #[inline]
+    pub fn evaluate(&mut self, time: f64, state: &[f64]) -> Result<&[f64], Trouble> {
+        if time != self.held_time || state != self.held_state {
+            self.forget();
+            self.evaluations += 1;
+            self.compute(time, state).inspect_err(|trouble| self.trouble = Some(*trouble))?;
+            self.held_time = time;
+            self.held_state.copy_from_slice(state);
+        }
+        Ok(&self.rates)
+    }
+
+    fn compute(&mut self, time: f64, state: &[f64]) -> Result<(), Trouble> {
+        self.take_state(time, state)?;
+        let now = &mut self.now;
+        if self.has_circuit {
+            now.fill_chambers();
+            now.flows.evaluate(
+                time,
+                &now.inputs,
+                &state[self.circuit.clone()],
+                &mut self.rates[self.circuit.clone()],
+            );
+        }
+        now.apply_loads();
+        now.take_thrusts();
+        for index in 0..now.mechanisms.len() {
+            let prescribed = now.machine.travels[index].prescribed;
+            match (now.mechanisms[index].regime, prescribed) {
+                (Regime::Moving(sense), _) => now.accelerate(index, sense)?,
+                (_, Some(drive)) => follow(now, &now.machine.drives[drive])?,
+                (Regime::OnStop(stop), _) => now.hold(index, Some(stop))?,
+                _ => now.hold(index, None)?,
+            }
+            let travel = &now.mechanisms[index].travel;
+            self.rates[2 * index] = travel.first;
+            self.rates[2 * index + 1] = if prescribed.is_some() { 0.0 } else { travel.second };
+        }
+        for (rate, command) in self.rates[self.integrals.clone()].iter_mut().zip(&now.controls) {
+            *rate = command.integral_rate;
+        }
+        self.rates[self.work] = now.supplied + now.flows.ledger.supplied;
+        self.rates[self.work + 1] = now.dissipated + now.flows.ledger.dissipated;
+        if self.rates.iter().sum::<f64>().is_finite() { Ok(()) } else { Err(Trouble::NotFinite) }
+    }
+
+    /// Inputs, poses and pressures.
+    #[inline]
+    pub fn take_state(&mut self, time: f64, state: &[f64]) -> Result<(), Trouble> {
+        let now = &mut self.now;
+        now.set_time(time);
+        for (index, travel) in now.machine.travels.iter().enumerate() {
+            match travel.prescribed {
+                None => now.place(index, state[2 * index], state[2 * index + 1])?,
+                Some(drive) => place_driven(now, &now.machine.drives[drive], state[2 * index])?,
+            }
+        }
+        let pressures = &state[self.circuit.clone()];
+        if self.has_circuit {
+            now.flows.read_pressures(&now.inputs, pressures);
+        }
+        if now.feed_back(&state[self.integrals.clone()]) {
+            now.flows.read_pressures(&now.inputs, pressures);
+        }
+        Ok(())
+    }
+
+    /// Makes `now` ready for channels with these needs, as cheaply as it can.
+    #[inline]
+    pub fn prepare(&mut self, time: f64, state: &[f64], needs: Needs) -> Result<(), Trouble> {
+        if needs == Needs::STATE {
+            self.skim(time, state);
+            return Ok(());
+        }
+        self.evaluate(time, state)?;
+        for index in 0..self.now.mechanisms.len() {
+            if needs.includes(Needs::REACTIONS) {
+                self.now.solve_reactions(index);
+            } else if needs.includes(Needs::FORCES) {
+                self.now.finish_cylinders(index);
+            }
+        }
+        if needs.includes(Needs::ENERGY) {
+            self.tally_energy(state);
+        }
+        Ok(())
+    }
+
+    /// Copies into `now` only what the state holds directly.
+    #[inline]
+    fn skim(&mut self, time: f64, state: &[f64]) {
+        if time == self.held_time && state == self.held_state {
+            return;
+        }
+        self.forget();
+        let now = &mut self.now;
+        now.set_time(time);
+        for (mechanism, own) in now.mechanisms.iter_mut().zip(state.chunks_exact(2)) {
+            (mechanism.travel.value, mechanism.travel.first) = (own[0], own[1]);
+        }
+        if self.has_circuit {
+            now.flows.read_pressures(&now.inputs, &state[self.circuit.clone()]);
+        }
+    }
+
+    /// What is needed to know every node's pressure.
+    pub fn pressure_needs(&self) -> Needs {
+        if self.now.flows.has_junctions() || self.now.has_feedback {
+            Needs::MOTION
+        } else {
+            Needs::STATE
+        }
+    }
+
+    fn tally_energy(&mut self, state: &[f64]) {
+        let (now, pressures) = (&mut self.now, &state[self.circuit.clone()]);
+        let [kinetic, mechanical] = now.mechanical_energy();
+        let potential = mechanical + now.flows.stored_energy(now.time, pressures);
+        let supplied = state[self.work];
+        let dissipated =
+            state[self.work + 1] + now.flows.waves.iter().map(|wave| wave.dissipated).sum::<f64>();
+        let residual = supplied - dissipated - (kinetic + potential - self.first_energy);
+        now.energy = Energy { kinetic, potential, supplied, dissipated, residual };
+        for (node, cavity) in now.cavities.iter_mut().enumerate() {
+            *cavity = now.flows.cavity(node, pressures);
+        }
+    }
+
+    /// The longest step over which no linkage's ratios can change unseen.
+    #[inline]
+    pub fn longest_step(&self) -> f64 {
+        let limits = self.now.tracks.iter().zip(&self.now.mechanisms);
+        limits
+            .map(|(track, state)| 2.0 * track.spacing() / state.travel.first.abs())
+            .fold(f64::INFINITY, f64::min)
+    }
+
+    /// The part that a state belongs to, for a message.
+    pub fn owner_of_state(&self, state: usize) -> String {
+        let machine = self.now.machine;
+        if self.circuit.contains(&state) {
+            machine.circuit.owner_of_state(state - self.circuit.start)
+        } else if self.integrals.contains(&state) {
+            format!("controller `{}`", machine.controllers[state - self.integrals.start].name)
+        } else {
+            let mechanism =
+                machine.linkage.mechanisms.get(state / 2).filter(|_| state < self.circuit.start);
+            mechanism
+                .map_or("a drive".into(), |mechanism| format!("mechanism `{}`", mechanism.name))
+        }
+    }
+}
+
+/// The speed and the acceleration of the coordinate that a drive asks for, once it is placed.
+pub fn wanted_rates(now: &Instant, drive: &Drive) -> [f64; 2] {
+    let input = now.input_jet(drive.input);
+    match (&drive.kind, drive.cylinder) {
+        (DriveKind::Position, _) => [input.first, input.second],
+        (DriveKind::Flow, Some(cylinder)) => {
+            let area =
+                now.machine.cylinders[cylinder].areas[drive.chamber] * [1.0, -1.0][drive.chamber];
+            let length = now.motion.struts[cylinder].length;
+            let speed = input.value / area / length.first;
+            [speed, (input.first / area - length.second * speed * speed) / length.first]
+        }
+        _ => [input.value, input.first],
+    }
+}
+
+fn place_driven(now: &mut Instant, drive: &Drive, position: f64) -> Result<(), Trouble> {
+    let index = drive.mechanism;
+    now.place(
+        index,
+        if matches!(drive.kind, DriveKind::Position) { now.inputs[drive.input] } else { position },
+        0.0,
+    )?;
+    if now.mechanisms[index].regime == Regime::Driven {
+        let rates = wanted_rates(now, drive);
+        if !(rates[0] + rates[1]).is_finite() {
+            return Err(Trouble::NoLeverage(index));
+        }
+        let travel = &mut now.mechanisms[index].travel;
+        [travel.first, travel.second] = rates;
+    }
+    Ok(())
+}
+
+/// The effort that the prescribed motion needs. At rest it is the holding one, without friction.
+fn follow(now: &mut Instant, drive: &Drive) -> Result<(), Trouble> {
+    let travel = now.mechanisms[drive.mechanism].travel;
+    let sense = [travel.first, travel.second]
+        .into_iter()
+        .find(|&rate| rate != 0.0)
+        .map_or(0.0, f64::signum);
+    let cylinder = drive.cylinder.map(|cylinder| [(cylinder, 1.0)]);
+    let actuator =
+        cylinder.as_ref().map_or(Actuator::Coordinate, |cylinder| Actuator::Cylinders(cylinder));
+    now.exert(drive.mechanism, actuator, sense).map(drop)
+}
