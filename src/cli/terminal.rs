@@ -2,7 +2,7 @@
 
 use crate::quantity::display::UnitSystem;
 use crate::results::{Cell, Summary, Table};
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 
 /// A title or a name must not be able to steer the terminal.
@@ -80,6 +80,15 @@ pub fn say_summary(summary: &Summary, details: &[Table], files: &[PathBuf], json
             ));
         }
         details.iter().chain(&summary.tables()).for_each(say_table);
+        // On a terminal they follow anyway; a summary saved to a file must not lack them.
+        if !std::io::stdout().is_terminal() {
+            let stop = (!summary.is_complete()).then_some(&summary.status);
+            let doubts: Vec<_> =
+                summary.warnings.iter().chain(stop).map(|text| vec![Cell::text(text)]).collect();
+            if !doubts.is_empty() {
+                say_table(&Table::new("Warnings", &[], doubts));
+            }
+        }
         if !files.is_empty() {
             say(&format!(
                 "\nWrote {}",
