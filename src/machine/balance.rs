@@ -89,7 +89,11 @@ impl Instant<'_> {
         for _ in 0..MOST_ROUNDS {
             decide(self, friction)?;
             let renewed = self.solve_reactions(index);
-            if (renewed - friction).abs() <= 1e-12 * renewed {
+            // Where the pins carry next to nothing, their forces are the rounding of larger ones.
+            let state = &self.mechanisms[index];
+            if (renewed - friction).abs()
+                <= 1e-12 * renewed + 1e-14 * (state.reduced.weight.abs() + state.applied.abs())
+            {
                 return Ok(());
             }
             friction = renewed;

@@ -75,15 +75,17 @@ pub fn significant(value: f64, digits: usize) -> String {
     }
 }
 
-/// As "17.5 MPa". Small forces and energies drop the kilo; the unit "share" shows as a percentage.
+/// As "17.5 MPa". Small forces and long lengths stay in SI; the unit "share" shows as a percentage.
 pub fn with_unit(value: f64, si_unit: &str, system: UnitSystem) -> String {
     if si_unit == "share" {
         return format!("{} %", significant(100.0 * value, 3));
     }
-    let small = system == UnitSystem::Engineering
-        && matches!(si_unit, "N" | "J" | "W")
-        && value.abs() < 1e3;
-    let unit = shown_unit(si_unit, if small { UnitSystem::Si } else { system });
+    let in_si = match si_unit {
+        "N" | "J" | "W" => value.abs() < 1e3,
+        "m" | "m/s" => value.abs() >= 10.0,
+        _ => false,
+    } && system == UnitSystem::Engineering;
+    let unit = shown_unit(si_unit, if in_si { UnitSystem::Si } else { system });
     format!("{} {}", significant(value / unit.size, 5), unit.symbol).trim_end().to_owned()
 }
 

@@ -83,7 +83,7 @@ impl Summary {
                 Cell::text(&p.node),
                 Cell::value(p.peak, "Pa"),
                 Cell::value(p.peak_time, "s"),
-                Cell::value(p.trough, "Pa"),
+                Cell::value(10.0 * (p.trough / 10.0).round(), "Pa"),
                 Cell::value(p.trough_time, "s"),
                 Cell::value(p.fastest_rise, "Pa/s"),
                 Cell::text(p.ringing.map_or("-".into(), |r| {
@@ -124,8 +124,11 @@ impl Summary {
     fn pin_table(&self) -> Table {
         let sized = |pin: &&super::PinFigures| pin.shear_stress.is_some();
         let columns = if self.pins.iter().any(|pin| sized(&pin)) { 6 } else { 4 };
-        let listed =
-            self.pins.iter().enumerate().filter(|(rank, pin)| *rank < LISTED_PINS || sized(pin));
+        let listed = self
+            .pins
+            .iter()
+            .enumerate()
+            .filter(|(rank, pin)| *rank < LISTED_PINS && pin.force > 0.0 || sized(pin));
         let rows = listed.map(|(_, pin)| {
             let cells = [
                 Cell::text(&pin.pin),

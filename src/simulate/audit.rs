@@ -21,8 +21,7 @@ impl Audit {
 
     /// After `System::prepare` with `Needs::ENERGY`.
     pub fn update(&mut self, system: &System) {
-        let now = &system.now;
-        let Energy { kinetic, potential, supplied, dissipated, residual } = now.energy;
+        let Energy { kinetic, potential, supplied, dissipated, residual } = system.now.energy;
         let (gained, raised) = (kinetic - self.first.kinetic, potential - self.first.potential);
         let turnover = [supplied, dissipated, kinetic, raised]
             .into_iter()
@@ -37,29 +36,23 @@ impl Audit {
             worst_residual,
             turnover,
         };
-        let mechanical =
-            now.mechanisms.iter().zip(system.floors.chunks(2)).map(|(state, floors)| {
-                (state.reduced.weight.abs() + state.applied.abs()) * floors[0]
-                    + state.reduced.mass * floors[1].powi(2)
-            });
-        let stored = (potential
-            - now.mechanisms.iter().map(|state| state.reduced.potential).sum::<f64>())
-        .abs();
-        self.resolution = self.resolution.max(mechanical.sum::<f64>() + stored + 1e-3);
+        self.resolution = self.resolution.max(system.energy_scale());
     }
 
     pub fn conclude(self, system: &System, settings: &Settings, summary: &mut Summary) {
-        let has_lines = !system.now.flows.waves.is_empty();
+        let finest = system.now.machine.circuit.lines.iter().map(|line| line.reaches).max();
         let rtol = if matches!(settings.method, Method::Rk4(_)) { 1e-6 } else { settings.rtol };
-        // Errors add up over the steps; a line's grid adds its own, whatever the tolerance.
-        let share = (1000.0 * rtol).clamp(1e-7, 0.05).max(if has_lines { 0.01 } else { 0.0 });
+        // Errors add up over the steps; a sharp front blurs one reach's share of a line's energy.
+        let share = (1000.0 * rtol)
+            .clamp(1e-7, 0.05)
+            .max(finest.map_or(0.0, |reaches| (1.0 / reaches as f64).clamp(0.01, 0.05)));
         let balance = self.balance;
         if balance.worst_residual
             > share * balance.turnover + 100.0 * rtol.max(1e-10) * self.resolution
         {
             let mend = match settings.method {
                 Method::Rk4(_) => "shorten `step`",
-                _ if has_lines => "tighten `rtol`, or give the lines more `reaches`",
+                _ if finest.is_some() => "tighten `rtol`, or give the lines more `reaches`",
                 _ => "tighten `rtol`",
             };
             let percent =

@@ -293,15 +293,13 @@ impl Driver<'_, '_, '_> {
         let Some(before) = before else { return Ok(()) };
         let after = energy_and_speeds(system)?;
         self.state[system.work] += after.0 - before.0;
-        for (index, mechanism) in machine.linkage.mechanisms.iter().enumerate() {
-            let jump = (after.1[index] - before.1[index]).abs();
-            if system.now.mechanisms[index].regime == Regime::Driven
-                && jump > 1e-9 * machine.travel_scale(index)
-            {
+        for (index, state) in system.now.mechanisms.iter().enumerate() {
+            if state.regime == Regime::Driven {
                 self.recorder.journal.speed_jump(
                     time,
-                    &mechanism.name,
-                    show(jump, mechanism.dim().over(TIME)),
+                    machine,
+                    index,
+                    after.1[index] - before.1[index],
                 );
             }
         }

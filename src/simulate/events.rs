@@ -58,15 +58,22 @@ fn room(now: &Instant, index: usize, stop: usize) -> f64 {
 }
 
 /// At rest: how much more force, in the direction that is free, it would take to move.
-fn reserve(now: &Instant, index: usize, stop: Option<usize>) -> f64 {
+fn reserve(system: &System, index: usize, stop: Option<usize>) -> f64 {
+    let now = &system.now;
     let state = &now.mechanisms[index];
     let blocked = stop.map(|stop| now.blocked_direction(index, stop));
     if let Some(drive) = now.machine.travels[index].prescribed {
         return wanted_rates(now, &now.machine.drives[drive])[0] * blocked.unwrap_or(0.0);
     }
-    let rounding = 1e-10 * (state.friction + state.reduced.weight.abs()) + 1e-14;
-    state.friction + rounding
-        - blocked.map_or(state.applied.abs(), |blocked| -blocked * state.applied)
+    // The solver's own noise in the pressures must not shake a mechanism loose.
+    let struts = now.tracks[index].mechanism.struts.iter();
+    let thrusts: f64 = struts
+        .map(|&strut| (now.cylinders[strut].thrust * now.motion.struts[strut].length.first).abs())
+        .sum();
+    let noise = system.rtol.clamp(1e-10, 1e-6) * thrusts
+        + 1e-10 * (state.friction + state.reduced.weight.abs())
+        + 1e-14;
+    state.friction + noise - blocked.map_or(state.applied.abs(), |blocked| -blocked * state.applied)
 }
 
 /// Lists the guards of the present regimes, and returns what must be computed to read them.
@@ -130,8 +137,8 @@ impl Guard {
                 sense * state[2 * index + 1] + 1e-3 * system.rtol * system.floors[2 * index + 1]
             }
             Guard::Release(index) => match now.mechanisms[index].regime {
-                Regime::OnStop(stop) => reserve(now, index, Some(stop)),
-                Regime::Stuck => reserve(now, index, None),
+                Regime::OnStop(stop) => reserve(system, index, Some(stop)),
+                Regime::Stuck => reserve(system, index, None),
                 _ => 1.0,
             },
             Guard::Cavitation(node) => {
@@ -188,13 +195,18 @@ impl Guard {
                 let before = system.now.mechanisms[index].regime;
                 come_to_rest(system, time, state, index)?;
                 let name = &machine.linkage.mechanisms[index].name;
-                let place = machine.linkage.mechanisms[index].show(state[2 * index]);
+                if system.now.mechanisms[index].regime == Regime::Driven {
+                    system.take_state(time, state)?;
+                    let now = &system.now.mechanisms[index];
+                    state[system.work] += 0.5 * now.reduced.mass * now.travel.first.powi(2);
+                    journal.speed_jump(time, machine, index, now.travel.first);
+                }
+                let place = || machine.linkage.mechanisms[index].show(state[2 * index]);
                 match (before, system.now.mechanisms[index].regime) {
-                    (Regime::Moving(_), Regime::Stuck) => {
-                        journal.note(time, "stick", name, || format!("{name} sticks at {place}"))
-                    }
+                    (Regime::Moving(_), Regime::Stuck) => journal
+                        .note(time, "stick", name, || format!("{name} sticks at {}", place())),
                     (Regime::Stuck, Regime::Moving(_)) => journal
-                        .note(time, "slip", name, || format!("{name} breaks away at {place}")),
+                        .note(time, "slip", name, || format!("{name} breaks away at {}", place())),
                     (Regime::OnStop(_), Regime::Moving(_) | Regime::Driven) => {
                         journal.note(time, "release", name, || format!("{name} leaves its stop"))
                     }
@@ -304,7 +316,7 @@ fn come_to_rest(
     set_regime(system, index, touched.map_or(Regime::Stuck, Regime::OnStop));
     system.evaluate(time, state)?;
     let dry = machine.has_dry_friction(index);
-    if reserve(&system.now, index, touched) < 0.0 || touched.is_none() && (driven || !dry) {
+    if reserve(system, index, touched) < 0.0 || touched.is_none() && (driven || !dry) {
         let sense = if dry { system.now.mechanisms[index].applied.signum() } else { 0.0 };
         set_regime(system, index, if driven { Regime::Driven } else { Regime::Moving(sense) });
     }

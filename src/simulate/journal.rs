@@ -1,5 +1,6 @@
 //! The events of a run, and the warnings that they call for.
 
+use crate::machine::Machine;
 use crate::quantity::{dimension::TIME, display::show};
 use crate::results::{Event, Summary};
 
@@ -52,7 +53,12 @@ impl Journal {
     }
 
     /// A drive changes a mechanism's speed in no time.
-    pub fn speed_jump(&mut self, time: f64, name: &str, size: String) {
+    pub fn speed_jump(&mut self, time: f64, machine: &Machine, index: usize, jump: f64) {
+        if jump.abs() <= 1e-9 * machine.travel_scale(index) {
+            return;
+        }
+        let mechanism = &machine.linkage.mechanisms[index];
+        let (name, size) = (&mechanism.name, show(jump.abs(), mechanism.dim().over(TIME)));
         self.note(time, "jump", name, || format!("the speed of {name} jumps by {size}"));
         self.first_jump.get_or_insert_with(|| (name.to_owned(), time));
     }

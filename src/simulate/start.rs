@@ -64,6 +64,8 @@ pub fn start<'a>(
         .and_then(|()| system.prepare(0.0, &state, Needs::ENERGY));
     begun.map_err(|trouble| explain(&system, trouble))?;
     system.first_energy = system.now.energy.kinetic + system.now.energy.potential;
+    let floor = 10.0 * system.energy_scale();
+    system.floors[system.work..].fill(floor);
     Ok((system, state))
 }
 

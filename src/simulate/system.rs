@@ -43,10 +43,10 @@ impl<'a> System<'a> {
         let integrals = circuit.end..circuit.end + machine.controllers.len();
         floors.extend(&machine.circuit.state_scales);
         floors.resize(integrals.end, 0.1);
-        // The energies only follow the other states, unless a prescribed motion leaves none to steer by.
-        let prescribed = machine.travels.iter().any(|travel| travel.prescribed.is_some());
-        floors.extend([if prescribed { 1.0 } else { 1e100 }; 2]);
         relative.resize(floors.len(), 1.0);
+        // The energies serve the audit alone, which asks less of them. `start` sets their floors.
+        floors.extend([1.0; 2]);
+        relative.extend([10.0; 2]);
         Self {
             now: Instant::new(machine),
             work: integrals.end,
@@ -65,9 +65,16 @@ impl<'a> System<'a> {
         }
     }
 
-    /// How many states, from the first, the steppers must keep accurate.
-    pub fn controlled(&self) -> usize {
-        if self.floors[self.work] < 1e100 { self.floors.len() } else { self.work }
+    /// After `prepare` with `Needs::ENERGY`: the energy, J, that the states' floors stand for.
+    pub fn energy_scale(&self) -> f64 {
+        let mechanisms = self.now.mechanisms.iter().zip(self.floors.chunks(2));
+        let (mut scale, mut heights) = (1e-3, 0.0);
+        for (state, floors) in mechanisms {
+            scale += (state.reduced.weight.abs() + state.applied.abs()) * floors[0]
+                + state.reduced.mass * floors[1].powi(2);
+            heights += state.reduced.potential;
+        }
+        scale + self.now.energy.kinetic + (self.now.energy.potential - heights).abs()
     }
 
     /// To be called when a regime, a signal's piece or a line has changed.
@@ -223,8 +230,9 @@ impl<'a> System<'a> {
         } else {
             let mechanism =
                 machine.linkage.mechanisms.get(state / 2).filter(|_| state < self.circuit.start);
-            mechanism
-                .map_or("a drive".into(), |mechanism| format!("mechanism `{}`", mechanism.name))
+            mechanism.map_or("the power that is supplied or lost".into(), |mechanism| {
+                format!("mechanism `{}`", mechanism.name)
+            })
         }
     }
 }

@@ -1,4 +1,10 @@
 //! The product as its users meet it, against truth from outside. One binary, so that it links once.
 
 mod common;
+mod components;
+mod design;
+mod dynamics;
+mod lines;
+mod linkages;
+mod random_linkages;
 mod references;

@@ -8,6 +8,8 @@ const LAMINAR_UP_TO: f64 = 2300.0;
 const TURBULENT_FROM: f64 = 4000.0;
 /// The first zeros of the Bessel function J₂. The later ones lie π apart.
 const BESSEL_ZEROS: [f64; 3] = [5.135_622_3, 8.417_244_1, 11.619_841_2];
+/// The ratio from one band of modes to the next.
+const BAND: f64 = 1.7;
 const MOST_MODES: usize = 24;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,7 +68,7 @@ impl SteadyFriction {
 /// The convolution of past acceleration with a weighting function, as a sum of decaying modes.
 ///
 /// Laminar (Zielke): `W = Σ exp(-j² τ)` over the zeros j of J₂, with `τ = 4 ν t / D²`. The first
-/// modes are exact, and the rest are gathered in bands that keep the integral of W. Turbulent
+/// modes are exact, and the rest are gathered in geometric bands. Turbulent
 /// (Vardy and Brown, smooth pipe): the same spectrum from j = 0, times `exp(-B τ)`.
 #[derive(Clone, Debug)]
 pub struct Memory {
@@ -107,8 +109,8 @@ impl Memory {
         spectrum.extend(BESSEL_ZEROS.map(|zero| (1.0, zero * zero)));
         let mut edge = BESSEL_ZEROS[2] + 0.505 * PI;
         while edge * edge * self.tick < 10.0 && spectrum.len() < MOST_MODES {
-            spectrum.push((0.7 * edge / PI, 1.7 * edge * edge));
-            edge *= 1.7;
+            spectrum.push((BAND.ln() * BAND.sqrt() * edge / PI, BAND * edge * edge));
+            edge *= BAND;
         }
         // All faster modes together die within a tick.
         spectrum.push((10.0 * edge / PI, 10.0 * edge * edge));
@@ -119,9 +121,15 @@ impl Memory {
         self.modes = spectrum.into_iter().map(mode).collect();
     }
 
-    /// Takes in one tick's changes of flow, and gives the unsteady drop over a reach at each point.
+    /// The drop over a reach that a unit change of flow causes within its own tick.
+    pub fn prompt_resistance(&self) -> f64 {
+        self.modes.iter().map(|mode| mode[1]).sum()
+    }
+
+    /// Takes in one tick's changes of flow. Gives the unsteady drop over a reach at each point, and
+    /// what will be left of it at the next tick.
     #[inline]
-    pub fn advance(&mut self, changes: &[f64], reynolds: f64, drops: &mut [f64]) {
+    pub fn advance(&mut self, changes: &[f64], reynolds: f64, [drops, left]: &mut [Vec<f64>; 2]) {
         if self.history.is_empty() {
             return;
         }
@@ -130,13 +138,18 @@ impl Memory {
             self.tune();
         }
         drops.fill(0.0);
+        left.fill(0.0);
         for (&[decay, gain], history) in
             self.modes.iter().zip(self.history.chunks_exact_mut(changes.len()))
         {
-            for ((past, change), drop) in history.iter_mut().zip(changes).zip(&mut *drops) {
+            for (((past, change), drop), left) in
+                history.iter_mut().zip(changes).zip(&mut *drops).zip(&mut *left)
+            {
                 // The tiny constant keeps a fading mode clear of slow subnormal numbers.
-                *past = *past * decay + gain * change + 1e-200;
-                *drop += *past;
+                let now = *past + gain * change + 1e-200;
+                *past = now * decay;
+                *drop += now;
+                *left += *past;
             }
         }
     }

@@ -2,7 +2,9 @@
 //!
 //! `p + Z q` travels forwards and `p - Z q` backwards, one reach a tick, less friction and climb.
 //! What will reach each end at the next tick is therefore known, and the solver sees that end as a
-//! known pressure behind the impedance Z. Vapour and free air are lumped at the grid points.
+//! known pressure behind the impedance Z. Friction is the mean of that at a reach's two ends, the
+//! far one taken implicitly, which makes the method second order. Vapour and free air are lumped at
+//! the grid points.
 
 use super::Line;
 use super::friction::{Memory, SteadyFriction};
@@ -28,15 +30,19 @@ pub struct Wave {
     /// What arrived at `from` and `to` at the last tick.
     arrived: [f64; 2],
     changes: Vec<f64>,
-    unsteady_drops: Vec<f64>,
+    /// Now, and what will be left of them at the next tick.
+    unsteady_drops: [Vec<f64>; 2],
     memory: Memory,
     friction: SteadyFriction,
     impedance: f64,
+    /// The impedance with the friction that a change of flow meets on arrival.
+    resistance: f64,
     tick: f64,
     ticks: f64,
     /// The static drop over a reach, Pa, and the energy that has gone into lifting oil, J.
     climb: f64,
     lifted: f64,
+    friction_power: f64,
     floor: f64,
     /// The air at a point: its volume times its absolute pressure.
     air: f64,
@@ -50,7 +56,8 @@ impl Wave {
         let pressures: Vec<f64> =
             (0..points).map(|i| from + (to - from) * i as f64 / reaches).collect();
         let friction = SteadyFriction::new(line, fluid, line.length / reaches);
-        let impedance = line.impedance(fluid);
+        let (impedance, memory) = (line.impedance(fluid), Memory::new(line, fluid, &friction));
+        let resistance = impedance + 0.5 * (friction.laminar + memory.prompt_resistance());
         let air = fluid.air * ATMOSPHERE * line.area() * line.length / (reaches - 1.0).max(1.0);
         let mut wave = Self {
             envelope: pressures.iter().map(|&p| [p, p]).collect(),
@@ -61,16 +68,18 @@ impl Wave {
             fastest_flow: 0.0,
             flows: vec![[flow; 2]; points],
             arriving: vec![[0.0; 2]; points],
-            arrived: [from - impedance * flow, to + impedance * flow],
+            arrived: [from - resistance * flow, to + resistance * flow],
             changes: vec![0.0; points],
-            unsteady_drops: vec![0.0; points],
-            memory: Memory::new(line, fluid, &friction),
+            unsteady_drops: [vec![0.0; points], vec![0.0; points]],
+            memory,
+            resistance,
             friction,
             impedance,
             tick: line.tick(),
             ticks: 0.0,
             climb: fluid.density * line.climb / reaches,
             lifted: 0.0,
+            friction_power: 0.0,
             floor: fluid.floor(),
             air,
         };
@@ -90,14 +99,14 @@ impl Wave {
         let next = [self.arriving[0][1], self.arriving[self.arriving.len() - 1][0]];
         [0, 1].map(|end| {
             (pressures[end] - self.arrived[end] - share * (next[end] - self.arrived[end]))
-                / self.impedance
+                / self.resistance
         })
     }
 
     /// Moves on by one tick, at which the ends have these pressures.
     pub fn advance(&mut self, [from, to]: [f64; 2]) {
         let last = self.pressures.len() - 1;
-        let admittance = 1.0 / self.impedance;
+        let admittance = 1.0 / self.resistance;
         self.arrived = [self.arriving[0][1], self.arriving[last][0]];
         self.cavity = 0.0;
         for point in 0..=last {
@@ -135,7 +144,7 @@ impl Wave {
         if void == 0.0 && liquid >= self.floor {
             return liquid;
         }
-        let give = 2.0 * self.tick / self.impedance;
+        let give = 2.0 * self.tick / self.resistance;
         // void + give (p - liquid) = air / (p + atm), a quadratic in the absolute pressure.
         let closed = liquid + ATMOSPHERE - void / give;
         let root = (closed * closed + 4.0 * self.air / give).sqrt();
@@ -164,28 +173,38 @@ impl Wave {
             &mut self.unsteady_drops,
         );
         let (mut lost, mut carried) = (0.0, 0.0);
+        self.arriving.fill([0.0; 2]);
         for point in 0..=last {
             let (pressure, [before, after]) = (self.pressures[point], self.flows[point]);
-            let drop_after = self.friction.drop(after);
-            let drop_before = if before == after { drop_after } else { self.friction.drop(before) };
-            let extra = self.unsteady_drops[point] + self.climb;
-            // A wave w carries the energy w² tick / 4Z, so its loss is a difference of squares.
+            let steady_after = self.friction.drop(after);
+            let steady_before =
+                if before == after { steady_after } else { self.friction.drop(before) };
+            let [unsteady, lasting] =
+                [self.unsteady_drops[0][point], self.unsteady_drops[1][point]];
+            // For one side of the point: the head of a wave that leaves, less half its reach's drop;
+            // and the other half of that drop for a wave that will arrive.
+            let mut side = |flow: f64, steady: f64| {
+                lost += (steady + unsteady) * flow;
+                carried += flow;
+                let leaving = self.impedance * flow - 0.5 * (steady + unsteady) - self.climb;
+                (leaving, 0.5 * (steady + lasting) - (self.resistance - self.impedance) * flow)
+            };
             if point < last {
-                let (sent, drop) = (pressure + self.impedance * after, drop_after + extra);
-                self.arriving[point + 1][0] = sent - drop;
-                lost += drop * (2.0 * sent - drop);
-                carried += after;
+                let (leaving, meeting) = side(after, steady_after);
+                self.arriving[point + 1][0] += pressure + leaving;
+                self.arriving[point][1] += meeting;
             }
             if point > 0 {
-                let (sent, drop) = (pressure - self.impedance * before, drop_before + extra);
-                self.arriving[point - 1][1] = sent + drop;
-                lost -= drop * (2.0 * sent + drop);
-                carried += before;
+                let (leaving, meeting) = side(before, steady_before);
+                self.arriving[point - 1][1] += pressure - leaving;
+                self.arriving[point][0] -= meeting;
             }
         }
-        let lifted = 0.5 * self.climb * carried * self.tick;
-        self.lifted += lifted;
-        self.dissipated += lost * self.tick / (4.0 * self.impedance) - lifted;
+        self.lifted += 0.5 * self.climb * carried * self.tick;
+        // The trapezoidal rule in time.
+        self.dissipated += 0.5
+            * (std::mem::replace(&mut self.friction_power, 0.5 * lost) + 0.5 * lost)
+            * self.tick;
     }
 
     /// Compression, motion and height, with what has come in at the ends since the last tick, J.

@@ -60,7 +60,7 @@ pub fn with_bdf<R>(
                 .iter()
                 .zip(state)
                 .zip(&floors)
-                .map(|((d, x), floor)| d.abs() / (x.abs() + floor.min(1e6)));
+                .map(|((d, x), floor)| d.abs() / (x.abs() + floor));
             let nudge = 1e-9 / sizes.fold(1e-300, f64::max);
             nudged
                 .iter_mut()

@@ -130,7 +130,7 @@ impl<'s, 'a> DormandPrince<'s, 'a> {
     #[inline]
     fn judge(&mut self, system: &System, size: f64) -> (f64, f64) {
         let (mut error, mut rate_gap, mut state_gap) = (0.0, 0.0, 1e-300);
-        for (index, stages) in self.stages.iter().enumerate().take(system.controlled()) {
+        for (index, stages) in self.stages.iter().enumerate() {
             let magnitude = self.state[index].abs().max(self.trial[index].abs());
             let weight = 1.0 / (system.floors[index] + system.relative[index] * magnitude);
             let own = (weigh(&ERROR, stages) * weight).abs();
@@ -143,6 +143,16 @@ impl<'s, 'a> DormandPrince<'s, 'a> {
                 ((weigh(&COUPLING[6], stages) - weigh(&COUPLING[5], stages)) * weight).powi(2);
         }
         (error * size / system.rtol, (rate_gap / state_gap).sqrt())
+    }
+
+    /// Whether the step is held down by a state that hardly moves: it jitters about a steep
+    /// equilibrium, such as that of an orifice with no drop across it.
+    #[inline]
+    fn jitters(&self, system: &System, error: f64) -> bool {
+        let (from, to) = (self.state[self.worst], self.trial[self.worst]);
+        let tolerance =
+            system.rtol * (system.floors[self.worst] + system.relative[self.worst] * from.abs());
+        error > 0.02 && (to - from).abs() < 30.0 * error * tolerance
     }
 
     #[inline]
@@ -205,7 +215,10 @@ impl Stepper for DormandPrince<'_, '_> {
                 self.next_size =
                     if size < wanted && factor >= 1.0 { grown.max(wanted) } else { grown };
                 self.last_error = error.max(1e-4);
-                self.stiff_votes = match stiffness > STIFF_FROM || self.stiff_votes < 0 {
+                self.stiff_votes = match stiffness > STIFF_FROM
+                    || self.jitters(system, error)
+                    || self.stiff_votes < 0
+                {
                     true => (self.stiff_votes + 1).min(2 * STIFF_STEPS),
                     false => (self.stiff_votes - 1).max(0),
                 };

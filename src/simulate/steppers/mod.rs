@@ -38,7 +38,5 @@ fn fastest_state(system: &super::system::System, state: &[f64], rates: &[f64]) -
     let pace = |index: usize| {
         rates[index].abs() / (system.floors[index] + system.relative[index] * state[index].abs())
     };
-    Stall {
-        state: (0..system.controlled()).max_by(|&a, &b| pace(a).total_cmp(&pace(b))).unwrap_or(0),
-    }
+    Stall { state: (0..state.len()).max_by(|&a, &b| pace(a).total_cmp(&pace(b))).unwrap_or(0) }
 }
