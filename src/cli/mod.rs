@@ -3,6 +3,7 @@
 mod analyze;
 mod check;
 mod fit;
+mod new;
 mod options;
 mod progress;
 mod run;
@@ -10,7 +11,8 @@ mod terminal;
 
 use crate::Error;
 use crate::results::Summary;
-use clap::{Parser, Subcommand};
+use crate::scenario::keys;
+use clap::{CommandFactory, Parser, Subcommand};
 use std::process::ExitCode;
 
 /// Simulates hydraulically driven planar linkages in time.
@@ -34,6 +36,14 @@ enum Command {
     Fit(fit::Arguments),
     /// Validate and assemble; print mobility, loops and structural groups
     Check(check::Arguments),
+    /// Start from a built-in example
+    New(new::Arguments),
+    /// Print every scenario key, with its unit and default
+    Keys,
+    /// Print a JSON Schema of scenarios, for editors
+    Schema,
+    /// Print a shell's completions
+    Completions { shell: clap_complete::Shell },
 }
 
 /// How a command ended, unless its input was bad.
@@ -59,6 +69,11 @@ impl Exit {
     }
 }
 
+fn print(text: &str) -> Result<Exit, Error> {
+    terminal::say(text);
+    Ok(Exit::Done)
+}
+
 /// Reads the process's arguments and carries the command out.
 pub fn main() -> ExitCode {
     let outcome: Result<Exit, Error> = match Arguments::parse().command {
@@ -66,6 +81,15 @@ pub fn main() -> ExitCode {
         Command::Analyze(arguments) => analyze::execute(&arguments),
         Command::Fit(arguments) => fit::execute(&arguments),
         Command::Check(arguments) => check::execute(&arguments),
+        Command::New(arguments) => new::execute(&arguments),
+        Command::Keys => print(keys::markdown().trim_end()),
+        Command::Schema => print(&format!("{:#}", keys::json_schema())),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "hydrolink", &mut script);
+            let _ = std::io::Write::write_all(&mut std::io::stdout(), &script);
+            Ok(Exit::Done)
+        }
     };
     match outcome {
         Ok(exit) => ExitCode::from(exit as u8),

@@ -1,7 +1,7 @@
 //! From files to one merged tree: typing mended, `extends` followed, keys and CSV files checked.
 
 use super::document::{Node, Value};
-use super::keys::{Kind, POLAR, ROOT, SIGNAL, Spec};
+use super::keys::{Kind, OTHER_SPELLINGS, POLAR, ROOT, SIGNAL, Spec};
 use crate::error::{Diagnostic, Place};
 use crate::results::Columns;
 use crate::text::{read_text, suggest};
@@ -12,14 +12,6 @@ const LARGEST_FILE: u64 = 16 << 20;
 const DEEPEST_EXTENDS: usize = 32;
 /// More lines than any machine needs; merging and naming take time that grows faster than they do.
 const MOST_ENTRIES: usize = 20_000;
-const OTHER_SPELLINGS: &[(&str, &str)] = &[
-    ("center", "centre"),
-    ("vapor_pressure", "vapour_pressure"),
-    ("tire_torque", "tyre_torque"),
-    ("centering_torque", "centring_torque"),
-    ("minimise", "minimize"),
-    ("optimise", "optimize"),
-];
 
 /// Gathers the faults that leave the tree usable, so that several are reported at once.
 #[derive(Default)]

@@ -144,7 +144,7 @@ pub const SPOOL: Spec = Spec {
         size("drop", PRESSURE, "").usually(1e3, 5e8),
         amount("overlap", NONE, "the share of the travel before an edge opens").within(0.0, 0.99),
         key("command", Kind::Signal(NONE), "needed unless a controller gives it").within(-1.0, 1.0),
-        key("centre", Kind::Choice(&["closed", "open", "tandem", "float"]), "joined in neutral: nothing, all ports, p and t, or a, b and t").optional(),
+        key("centre", Kind::Choice(&["closed", "open", "tandem", "float"]), "joined in neutral: nothing, all ports, p and t, or a, b and t").or(0.0),
         size("transition", NONE, "the travel at which the centre's passages are shut; 0.3 of the way from `overlap` to 1 unless given").optional().within(0.01, 1.0),
         LAG,
         RESONANCE,
@@ -189,7 +189,7 @@ pub const LINE: Spec = Spec {
             Kind::Choice(&["unsteady", "steady", "none"]),
             "`unsteady` depends on frequency",
         )
-        .optional(),
+        .or(0.0),
         key("reaches", Kind::Count, "its grid; chosen for you unless given").optional(),
     ],
 };

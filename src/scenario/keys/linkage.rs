@@ -187,7 +187,7 @@ pub const DRIVE: Spec = Spec {
             Kind::Choice(&["cap", "annulus"]),
             "that the flow enters and the pressure is given for",
         )
-        .optional(),
+        .or(0.0),
         key("characteristic", Kind::Rows, "`[[spool position, thrust of all pieces], ...]`")
             .optional(),
         key("command", Kind::Signal(NONE), "the spool position").optional(),

@@ -4,8 +4,23 @@
 pub mod checks;
 pub mod circuit;
 pub mod linkage;
+mod manual;
+mod schema;
+
+pub use manual::markdown;
+pub use schema::json_schema;
 
 use crate::quantity::{Dim, STANDARD_GRAVITY, dimension::*};
+
+/// A spelling that is also read, and the key that it stands for.
+pub const OTHER_SPELLINGS: &[(&str, &str)] = &[
+    ("center", "centre"),
+    ("vapor_pressure", "vapour_pressure"),
+    ("tire_torque", "tyre_torque"),
+    ("centering_torque", "centring_torque"),
+    ("minimise", "minimize"),
+    ("optimise", "optimize"),
+];
 
 #[derive(Debug)]
 pub struct Spec {
@@ -58,6 +73,7 @@ pub enum Kind {
 pub enum Presence {
     Required,
     Optional,
+    /// For a choice, its index.
     Default(f64),
 }
 
@@ -172,7 +188,7 @@ pub const SIMULATION: Spec = Spec {
             Kind::Choice(&["auto", "bdf", "dopri5", "rk4"]),
             "`auto` changes between an explicit method and BDF as it must",
         )
-        .optional(),
+        .or(0.0),
         size("step", TIME, "for `rk4`").optional(),
     ],
 };

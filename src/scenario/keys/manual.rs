@@ -1,0 +1,85 @@
+//! The keys as a page of Markdown.
+
+use super::{Key, Kind, Presence, ROOT, SIGNAL, Spec};
+use crate::quantity::{dimension::NONE, display::show};
+
+const PREFACE: &str = "# Scenario keys
+
+`hydrolink keys` prints this page from the tables that the reader itself uses. A key with no default
+is required. [Scenarios](scenarios.md) explains values, points and signals, and [Theory](theory.md)
+gives the laws.
+";
+
+impl Kind {
+    pub(super) fn describe(self) -> String {
+        let unit = |what: &str, dim: crate::quantity::Dim| {
+            if dim == NONE { what.to_owned() } else { format!("{what}, `{}`", dim.si_unit()) }
+        };
+        match self {
+            Kind::Value(dim) => unit("value", dim),
+            Kind::Signal(dim) => unit("signal", dim),
+            Kind::Pair(dim) => unit("[low, high]", dim),
+            Kind::AnyValue => "value".into(),
+            Kind::AnyPair => "[low, high]".into(),
+            Kind::AnySignal => "signal".into(),
+            Kind::Rows => "rows".into(),
+            Kind::Count => "whole number".into(),
+            Kind::Point => "point".into(),
+            Kind::Place => "point, or its name".into(),
+            Kind::Name => "name".into(),
+            Kind::Names => "names".into(),
+            Kind::Text => "text".into(),
+            Kind::Choice(choices) => format!("one of {}", crate::text::list(choices)),
+            Kind::Csv => "path".into(),
+            Kind::Table(_) | Kind::Named(_) => "table".into(),
+            Kind::List(_) => "list of tables".into(),
+            Kind::Map(kind) => format!("name = {}", kind.describe()),
+        }
+    }
+}
+
+pub fn markdown() -> String {
+    let (tables, plain): (Vec<&Key>, Vec<&Key>) =
+        ROOT.keys.iter().partition(|key| matches!(key.kind, Kind::Table(_) | Kind::Named(_)));
+    let mut page = PREFACE.to_owned() + &section("Top level", "", plain);
+    for key in tables {
+        page += &match key.kind {
+            Kind::Named(spec) => table(&format!("`[{}.NAME]`", key.name), spec),
+            Kind::Table(spec) => table(&format!("`[{}]`", key.name), spec),
+            _ => String::new(),
+        };
+    }
+    page + &table("Signal tables", &SIGNAL)
+}
+
+fn table(title: &str, spec: &'static Spec) -> String {
+    section(title, &format!("{}\n\n", spec.about), spec.keys)
+}
+
+fn section<'k>(title: &str, about: &str, keys: impl IntoIterator<Item = &'k Key>) -> String {
+    let rows: String = keys.into_iter().map(|key| rows("", key)).collect();
+    format!("\n## {title}\n\n{about}| key | kind | default | meaning |\n|---|---|---|---|\n{rows}")
+}
+
+/// A key's row, then those of the table under it.
+fn rows(prefix: &str, key: &Key) -> String {
+    let default = match (key.presence, key.kind) {
+        (Presence::Required, _) => String::new(),
+        (Presence::Default(index), Kind::Choice(choices)) => {
+            format!("`{}`", choices[index as usize])
+        }
+        (Presence::Optional, _) => "optional".into(),
+        (Presence::Default(value), Kind::Value(dim) | Kind::Signal(dim)) if value != 0.0 => {
+            show(value, dim)
+        }
+        (Presence::Default(value), _) => value.to_string(),
+    };
+    let inner = if let Kind::Table(spec) | Kind::List(spec) = key.kind { Some(spec) } else { None };
+    let about = inner.filter(|_| key.about.is_empty()).map_or(key.about, |spec| spec.about);
+    let row =
+        format!("| `{prefix}{}` | {} | {default} | {about} |\n", key.name, key.kind.describe());
+    inner
+        .iter()
+        .flat_map(|spec| spec.keys)
+        .fold(row, |text, inner| text + &rows(&format!("{}.", key.name), inner))
+}
