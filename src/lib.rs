@@ -29,6 +29,7 @@ mod quantity;
 mod results;
 mod scenario;
 mod simulate;
+mod study;
 mod text;
 
 pub use api::Results;

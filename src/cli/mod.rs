@@ -3,10 +3,13 @@
 mod analyze;
 mod check;
 mod fit;
+mod merge;
 mod new;
 mod options;
 mod progress;
 mod run;
+mod study;
+mod sweep;
 mod terminal;
 
 use crate::Error;
@@ -36,6 +39,10 @@ enum Command {
     Fit(fit::Arguments),
     /// Validate and assemble; print mobility, loops and structural groups
     Check(check::Arguments),
+    /// Compute many cases: grids, lists, tables and tolerance studies
+    Sweep(sweep::Arguments),
+    /// Join the shards of a sweep
+    Merge(merge::Arguments),
     /// Start from a built-in example
     New(new::Arguments),
     /// Print every scenario key, with its unit and default
@@ -81,6 +88,8 @@ pub fn main() -> ExitCode {
         Command::Analyze(arguments) => analyze::execute(&arguments),
         Command::Fit(arguments) => fit::execute(&arguments),
         Command::Check(arguments) => check::execute(&arguments),
+        Command::Sweep(arguments) => sweep::execute(&arguments),
+        Command::Merge(arguments) => merge::execute(&arguments),
         Command::New(arguments) => new::execute(&arguments),
         Command::Keys => print(keys::markdown().trim_end()),
         Command::Schema => print(&format!("{:#}", keys::json_schema())),

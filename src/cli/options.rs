@@ -66,10 +66,15 @@ impl Output {
     pub fn path(&self, input: &Input, scenario: &Scenario, suffix: &str) -> Result<PathBuf, Error> {
         let mut name = input.file.file_stem().unwrap_or_default().to_owned();
         name.push(format!("{suffix}.h5"));
+        self.path_or(name.as_ref(), |path| scenario.reads(path))
+    }
+
+    /// The HDF5 file's path, which must not be an input's; by default `name` in `output/`.
+    pub fn path_or(&self, name: &Path, is_input: impl Fn(&Path) -> bool) -> Result<PathBuf, Error> {
         let path = self.output.clone().unwrap_or_else(|| Path::new("output").join(name));
         if path.extension().is_some_and(|ending| {
             ["toml", "csv", "html", "png"].iter().any(|other| ending.eq_ignore_ascii_case(other))
-        }) || scenario.reads(&path)
+        }) || is_input(&path)
         {
             return Err(Error::new(
                 format!("{} is no name for an HDF5 result", path.display()),

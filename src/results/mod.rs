@@ -8,6 +8,7 @@ mod ringing;
 mod sink;
 mod staging;
 mod statistic;
+mod study;
 mod summary;
 mod tables;
 
@@ -17,7 +18,8 @@ pub use hdf5::{Hdf5Writer, Header, ResultFile, ResultWriter};
 pub use layout::*;
 pub use ringing::RingingTrace;
 pub use sink::{ChannelInfo, Contents, MemorySink, ProfileInfo, Sink};
-pub use staging::write_whole;
+pub use staging::{cannot_write, write_whole};
 pub use statistic::{Kind, Observer, Statistic};
+pub use study::*;
 pub use summary::*;
 pub use tables::{Cell, Table};

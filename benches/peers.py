@@ -1,0 +1,204 @@
+"""Time Exudyn and MuJoCo on scenarios/bench-valve.toml and scenarios/bench-bounce.toml.
+
+    pip install numpy exudyn mujoco && python benches/peers.py
+
+Each peer runs its compiled solver with no Python in the loop, at the longest step that keeps the
+RMS error within TOLERANCE of each channel's range. Only the solve is timed: the best of five.
+The last line is JSON: {case: {peer: seconds}}.
+"""
+
+import cmath
+import json
+import math
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import exudyn as exu
+import mujoco
+import numpy as np
+from exudyn import itemInterface as item
+from numpy.typing import NDArray
+
+Channels = dict[str, NDArray[np.float64]]
+Peer = Callable[[str, float, float, float], tuple[float, Channels]]
+
+PROJECT = Path(__file__).resolve().parent.parent
+TOLERANCE = 1e-3
+G = 9.81
+GROUND = {"P01": 0.415 + 0.563j, "P03": 0.25 + 1.112j, "P05": 0.135 + 0.48j, "P07": 0.415 + 0.895j}
+BODIES: dict[str, tuple[tuple[str, ...], float, float]] = {  # points, mass, inertia; paired links are added up
+    "rocker": (("P03", "P23", "P34"), 42, 0.55),
+    "rod": (("P34", "P45"), 16, 0.6),
+    "lower": (("P05", "P45", "P56"), 48, 4.4),
+    "implement": (("P56", "P67"), 27500 / G, 1100),
+    "top": (("P07", "P67"), 11, 0.55),
+}
+
+
+def dyad(a: complex, b: complex, from_a: float, from_b: float, side: int) -> complex:
+    along = (from_a**2 - from_b**2 + abs(b - a) ** 2) / (2 * abs(b - a))
+    return a + (b - a) / abs(b - a) * complex(along, side * math.sqrt(from_a**2 - along**2))
+
+
+def pose(length: float) -> tuple[dict[str, complex], dict[str, complex]]:
+    """The pins and the bodies' centres of mass at a cylinder length."""
+    p = dict(GROUND)
+    p["P23"] = dyad(p["P03"], p["P01"], 0.2, length, 1)
+    p["P34"] = p["P03"] + (p["P23"] - p["P03"]) * cmath.rect(0.325 / 0.2, math.radians(22))
+    p["P45"] = dyad(p["P05"], p["P34"], 0.48, 0.66128317, -1)
+    p["P56"] = p["P05"] + (p["P45"] - p["P05"]) * 1.035 / 0.48
+    p["P67"] = dyad(p["P56"], p["P07"], 0.595, 0.75852422, -1)
+    centre = {name: sum(p[k] for k in pins) / len(pins) for name, (pins, _, _) in BODIES.items()}
+    centre["implement"] = p["P56"] + (p["P67"] - p["P56"]) / 0.595 * (0.156 - 0.857j)
+    return p, centre
+
+
+def exudyn_case(case: str, duration: float, step: float, sample: float) -> tuple[float, Channels]:
+    p, centre = pose(0.45 if case == "bench-valve" else 0.6)
+    container = exu.SystemContainer()
+    mbs = container.AddSystem()
+
+    def marker(body: Any, at: complex) -> Any:
+        return mbs.AddMarker(item.MarkerBodyPosition(bodyNumber=body, localPosition=[at.real, at.imag, 0]))
+
+    ground = mbs.AddObject(item.ObjectGround())
+    held = {name: [marker(ground, at)] for name, at in GROUND.items()}
+    for name, (pins, mass, inertia) in BODIES.items():
+        node = mbs.AddNode(item.NodeRigidBody2D(referenceCoordinates=[centre[name].real, centre[name].imag, 0]))
+        body = mbs.AddObject(item.ObjectRigidBody2D(mass=mass, inertia=inertia, nodeNumber=node))
+        mbs.AddLoad(item.LoadForceVector(markerNumber=marker(body, 0j), loadVector=[0, -mass * G, 0]))
+        for pin in pins:
+            held.setdefault(pin, []).append(marker(body, p[pin] - centre[name]))
+    for pair in held.values():
+        if len(pair) == 2:
+            mbs.AddObject(item.ObjectJointRevolute2D(markerNumbers=pair))
+    ends, logged = held["P01"] + held["P23"], {"storeInternal": True, "writeToFile": False}
+    sensors = [
+        mbs.AddSensor(
+            item.SensorMarker(markerNumber=ends[1], outputVariableType=exu.OutputVariableType.Position, **logged)
+        )
+    ]
+    if case == "bench-valve":
+        oil = mbs.AddNode(
+            item.NodeGenericODE1(
+                referenceCoordinates=[0, 0], initialCoordinates=[15e6, 1.5e6], numberOfODE1Coordinates=2
+            )
+        )
+        mbs.AddObject(
+            item.ObjectConnectorHydraulicActuatorSimple(
+                markerNumbers=ends,
+                nodeNumbers=[oil],
+                offsetLength=0.42,
+                strokeLength=0.25,
+                chamberCrossSection0=math.pi / 2 * 0.08**2,
+                chamberCrossSection1=math.pi / 2 * (0.08**2 - 0.04**2),
+                hoseVolume0=8e-4,
+                hoseVolume1=8e-4,
+                valveOpening0=1,
+                valveOpening1=-1,
+                actuatorDamping=4e4,
+                oilBulkModulus=1e9,
+                nominalFlow=5e-4 / math.sqrt(3.5e6),
+                systemPressure=20e6,
+                tankPressure=0,
+                useChamberVolumeChange=True,
+            )
+        )
+        sensors.append(
+            mbs.AddSensor(
+                item.SensorNode(nodeNumber=oil, outputVariableType=exu.OutputVariableType.Coordinates, **logged)
+            )
+        )
+    else:
+        mbs.AddObject(
+            item.ObjectConnectorSpringDamper(markerNumbers=ends, referenceLength=0.61, stiffness=2e6, damping=1e4)
+        )
+    mbs.Assemble()
+    settings = exu.SimulationSettings()
+    settings.timeIntegration.endTime, settings.timeIntegration.numberOfSteps = duration, round(duration / step)
+    settings.timeIntegration.newton.useModifiedNewton = True
+    settings.timeIntegration.generalizedAlpha.spectralRadius = 0.9
+    settings.timeIntegration.verboseMode = 0
+    settings.solution.file.write = False
+    settings.solution.sensors.writePeriod = sample
+    began = time.perf_counter()
+    mbs.SolveDynamic(settings)
+    seconds = time.perf_counter() - began
+    data = [np.asarray(mbs.GetSensorStoredData(s), dtype=float) for s in sensors]
+    out = {"hitch.position": abs(data[0][:, 1] + 1j * data[0][:, 2] - GROUND["P01"])}
+    if case == "bench-valve":
+        out |= {"A.pressure": data[1][:, 1], "B.pressure": data[1][:, 2]}
+    return seconds, out
+
+
+def mujoco_case(case: str, duration: float, step: float, sample: float) -> tuple[float, Channels]:
+    p, centre = pose(0.6)
+
+    def at(z: complex) -> str:
+        return f"{z.real} 0 {z.imag}"
+
+    def body(name: str, pin: str, inner: str = "") -> str:
+        pins, mass, inertia = BODIES[name]
+        sites = "".join(f'<site name="{name}_{k}" pos="{at(p[k])}"/>' for k in pins)
+        return (
+            f'<body><joint axis="0 1 0" pos="{at(p[pin])}"/>{sites}'
+            f'<inertial pos="{at(centre[name])}" mass="{mass}" diaginertia="{inertia} {inertia} {inertia}"/>{inner}</body>'
+        )
+
+    stiff = f'solref="{2 * step} 1" solimp="0.9999 0.9999 0.001"'
+    model = mujoco.MjModel.from_xml_string(f"""<mujoco>
+      <option timestep="{step}" gravity="0 0 -{G}" integrator="RK4"><flag contact="disable"/></option>
+      <worldbody><site name="foot" pos="{at(p["P01"])}"/>
+        {body("rocker", "P03", body("rod", "P34"))}{body("lower", "P05", body("implement", "P56"))}{body("top", "P07")}</worldbody>
+      <equality><connect site1="rod_P45" site2="lower_P45" {stiff}/><connect site1="top_P67" site2="implement_P67" {stiff}/></equality>
+      <tendon><spatial stiffness="2e6" damping="1e4" springlength="0.61"><site site="foot"/><site site="rocker_P23"/></spatial></tendon>
+    </mujoco>""")
+    data, turned = mujoco.MjData(model), [0.0]
+    began = time.perf_counter()
+    for _ in range(round(duration / sample)):
+        mujoco.mj_step(model, data, round(sample / step))
+        turned.append(data.qpos[0])
+    seconds = time.perf_counter() - began
+    return seconds, {
+        "hitch.position": abs(p["P03"] + (p["P23"] - p["P03"]) * np.exp(-1j * np.array(turned)) - p["P01"])
+    }
+
+
+def reference(case: str) -> Channels:
+    path = PROJECT / "tests" / "expected" / f"{case}.csv"
+    names = path.read_text().partition("\n")[0].split(",")
+    return dict(zip(names, np.loadtxt(path, delimiter=",", skiprows=1).T, strict=True))
+
+
+def rms_error(found: Channels, table: Channels) -> float:
+    """The worst channel's RMS error over its range."""
+    return max(float(np.sqrt(np.mean((v - table[k]) ** 2)) / np.ptp(table[k])) for k, v in found.items())
+
+
+def measure(peer: Peer, case: str) -> float | None:
+    table, label = reference(case), f"{case} {peer.__name__.removesuffix('_case')}"
+    duration, sample = table["time"][-1], table["time"][1]
+    for steps in (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128):
+        error = rms_error(peer(case, duration, sample / steps, sample)[1], table)
+        if error <= TOLERANCE:
+            seconds = min(peer(case, duration, sample / steps, sample)[0] for _ in range(5))
+            print(f"{label}: step {sample / steps:.2g} s, error {error:.1e}, {seconds * 1e3:.1f} ms")
+            return seconds
+    print(f"{label}: misses the tolerance, error {error:.1e}")
+    return None
+
+
+def measure_all() -> dict[str, dict[str, float | None]]:
+    return {
+        "bench-valve": {"exudyn": measure(exudyn_case, "bench-valve")},
+        "bench-bounce": {
+            "exudyn": measure(exudyn_case, "bench-bounce"),
+            "mujoco": measure(mujoco_case, "bench-bounce"),
+        },
+    }
+
+
+if __name__ == "__main__":
+    print(json.dumps(measure_all()))
