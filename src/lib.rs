@@ -26,6 +26,7 @@ mod hydraulics;
 mod linkage;
 mod machine;
 mod quantity;
+mod report;
 mod results;
 mod scenario;
 mod simulate;

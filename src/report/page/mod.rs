@@ -1,0 +1,5 @@
+//! The report as one HTML file.
+
+mod html;
+
+pub use html::Page;
