@@ -5,6 +5,7 @@ mod check;
 mod fit;
 mod merge;
 mod new;
+mod optimize;
 mod options;
 mod progress;
 mod run;
@@ -41,6 +42,8 @@ enum Command {
     Check(check::Arguments),
     /// Compute many cases: grids, lists, tables and tolerance studies
     Sweep(sweep::Arguments),
+    /// Solve [optimize]: the best design that meets [require]
+    Optimize(optimize::Arguments),
     /// Join the shards of a sweep
     Merge(merge::Arguments),
     /// Start from a built-in example
@@ -89,6 +92,7 @@ pub fn main() -> ExitCode {
         Command::Fit(arguments) => fit::execute(&arguments),
         Command::Check(arguments) => check::execute(&arguments),
         Command::Sweep(arguments) => sweep::execute(&arguments),
+        Command::Optimize(arguments) => optimize::execute(&arguments),
         Command::Merge(arguments) => merge::execute(&arguments),
         Command::New(arguments) => new::execute(&arguments),
         Command::Keys => print(keys::markdown().trim_end()),

@@ -10,10 +10,12 @@ mod least_squares;
 mod load;
 mod measures;
 mod names;
+mod optimize;
 mod parameters;
 mod reader;
 
 pub(crate) use case::Case;
+pub(crate) use optimize::Goal;
 pub(crate) use parameters::Override;
 
 use crate::Error;

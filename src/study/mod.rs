@@ -3,6 +3,7 @@
 mod axes;
 mod evaluator;
 mod merge;
+mod optimize;
 mod plan;
 mod sampling;
 mod sweep;
@@ -10,6 +11,7 @@ mod traces;
 
 pub use axes::Request as PlanRequest;
 pub use merge::merge;
+pub use optimize::Optimiser;
 pub use plan::Plan;
 pub use sampling::Sampling;
 pub use sweep::Sweep;

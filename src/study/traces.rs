@@ -21,7 +21,7 @@ pub struct Traces {
 impl Traces {
     /// Also proves that the result's folder takes files, before any time is spent.
     pub fn new(channels: Vec<ChannelInfo>, rows: usize, path: &Path) -> Result<Self, Error> {
-        drop(Hdf5Writer::create(path, &Default::default())?);
+        Hdf5Writer::check_writable(path)?;
         let folder = path.parent().filter(|folder| folder.is_dir()).unwrap_or(Path::new("."));
         let spool = tempfile::tempfile_in(folder).map_err(|e| cannot_write(path, e))?;
         let spans = vec![(0, 0); rows * channels.len()];

@@ -46,6 +46,11 @@ impl Hdf5Writer {
         Ok(writer)
     }
 
+    /// Fails as `create` would, so that a long job need not end in that.
+    pub fn check_writable(path: &Path) -> Result<(), Error> {
+        Staging::new(path).map(drop)
+    }
+
     fn check<T>(&self, result: Result<T, Hdf5Error>) -> Result<T, Error> {
         result.map_err(|e| cannot_write(&self.staging.path, e))
     }

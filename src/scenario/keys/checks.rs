@@ -118,6 +118,14 @@ pub const OPTIMIZE: Spec = Spec {
     about: "The search for the best design that meets `[require]`.",
     keys: &[
         key("vary", Kind::Map(&Kind::AnyPair), "each parameter's bounds"),
-        key("minimize", Kind::Names, "metrics"),
+        key("minimize", Kind::Names, "metrics; several objectives give a Pareto front").optional(),
+        key("maximize", Kind::Names, "metrics").optional(),
+        amount("seed", NONE, "a whole number that fixes the search").or(1.0),
+        key(
+            "evaluations",
+            Kind::Count,
+            "the most designs to try; 4000 for each parameter and objective unless given",
+        )
+        .optional(),
     ],
 };
