@@ -56,6 +56,7 @@ pub struct Linkage {
     pub mechanisms: Vec<Mechanism>,
     /// For each body, its mechanism (none for the ground) and its index among that one's bodies.
     owners: Vec<(Option<usize>, usize)>,
+    point_owners: Vec<Option<usize>>,
 }
 
 impl Linkage {
@@ -72,6 +73,8 @@ impl Linkage {
     fn add_mechanisms(&mut self, specs: Vec<MechanismSpec>) -> Result<(), Fault> {
         refuse_double_pins(&self.parts)?;
         self.owners = owners(&self.parts, &specs)?;
+        self.point_owners =
+            self.parts.points.iter().map(|point| self.owners[point.holders[0]].0).collect();
         for slider in &mut self.parts.sliders {
             // Drawn in one frame, a block lies along its guide whichever way the guide was named.
             if let Some((block, axis)) = &mut slider.block
@@ -101,7 +104,7 @@ impl Linkage {
 
     /// None for a fixed point.
     pub fn owner_of_point(&self, point: usize) -> Option<usize> {
-        self.owner_of_body(self.parts.points[point].holders[0])
+        self.point_owners[point]
     }
 
     pub fn owner_of_strut(&self, strut: usize) -> Option<usize> {

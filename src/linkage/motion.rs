@@ -16,7 +16,7 @@ pub struct Pose {
 
 impl Pose {
     /// The motion of a point at `arm`, in the body's frame, from a point that moves as `base`.
-    #[inline]
+    #[inline(always)]
     pub fn carry(&self, base: &Jet<Vec2>, arm: Vec2) -> Jet<Vec2> {
         let arm = self.turn * arm;
         let across = left_of(arm);
@@ -140,7 +140,7 @@ impl Link {
         Self { body, anchor, to_centre, places }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn place(&self, motion: &mut Motion, turn: Vec2, ratio: f64, ratio_slope: f64) {
         let anchor = motion.points[self.anchor];
         let mut pose = Pose { centre: anchor, turn, ratio, ratio_slope };

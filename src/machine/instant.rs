@@ -213,10 +213,13 @@ impl<'a> Instant<'a> {
 
     #[inline]
     pub fn travel_of_point(&self, point: usize) -> Jet {
-        self.travel_of_body(self.machine.linkage.parts.points[point].holders[0])
+        self.machine
+            .linkage
+            .owner_of_point(point)
+            .map_or(Jet::default(), |index| self.mechanisms[index].travel)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn velocity(&self, point: usize) -> Vec2 {
         self.motion.points[point].first * self.travel_of_point(point).first
     }

@@ -3,7 +3,9 @@
 //! Each guard is a number that turns negative when its event is due.
 
 use super::journal::Journal;
+use super::steppers::Dense;
 use super::system::{System, wanted_rates};
+use crate::hydraulics::NodeKind;
 use crate::machine::{DriveKind, Instant, Needs, Regime, Trouble};
 use crate::quantity::dimension::{ANGULAR_IMPULSE, IMPULSE, LENGTH, SPEED, TIME};
 use crate::quantity::display::show;
@@ -151,6 +153,36 @@ impl Guard {
                     .map_or(0.0, |threshold| threshold.margin);
                 1e-3 + if now.flows.above[device] { margin } else { -margin }
             }
+        }
+    }
+
+    /// Whether the bounds of the state alone show that it cannot turn negative within a step.
+    #[inline]
+    pub fn is_clear(self, system: &System, dense: &dyn Dense) -> bool {
+        let (now, circuit) = (&system.now, &system.now.machine.circuit);
+        let is_free = |index: usize| matches!(now.mechanisms[index].regime, Regime::Moving(_));
+        match self {
+            Guard::Stop(index, stop)
+                if is_free(index) && stop_cylinder(now, index, stop).is_none() =>
+            {
+                let (stop, [low, high]) =
+                    (&now.machine.travels[index].stops[stop], dense.bounds(2 * index));
+                if stop.side > 0.0 { high <= stop.limit } else { low >= stop.limit }
+            }
+            Guard::DeadPoint(index) => now.tracks[index].dead_points.iter().all(Option::is_none),
+            Guard::Halt(index) => {
+                let [low, high] = dense.bounds(2 * index + 1);
+                now.mechanisms[index].regime == Regime::Moving(if low > 0.0 { 1.0 } else { -1.0 })
+                    && low * high > 0.0
+            }
+            Guard::Cavitation(node) => match circuit.nodes[node].kind {
+                NodeKind::Volume { state, .. } => {
+                    !now.flows.cavitating[node]
+                        && dense.bounds(system.circuit.start + state)[0] > circuit.fluid.floor()
+                }
+                _ => false,
+            },
+            _ => false,
         }
     }
 

@@ -49,6 +49,9 @@ impl Lookout {
         [from, to]: [f64; 2],
         start: &[f64],
     ) -> Option<f64> {
+        if self.guards.iter().all(|guard| guard.is_clear(system, dense)) {
+            return None;
+        }
         // A line's tick is short beside anything that a guard could do and undo.
         let inner: &[f64] =
             if system.now.flows.waves.is_empty() { &[0.25, 0.5, 0.75] } else { &[] };

@@ -6,5 +6,6 @@ mod design;
 mod dynamics;
 mod lines;
 mod linkages;
+mod random_circuits;
 mod random_linkages;
 mod references;

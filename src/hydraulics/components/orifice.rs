@@ -34,7 +34,7 @@ impl Edge {
     }
 
     /// Passes the flow and returns it.
-    #[inline]
+    #[inline(always)]
     pub fn pass(&self, ports: &mut Ports, from: usize, to: usize, opening: f64) -> f64 {
         if opening <= 0.0 {
             return 0.0;

@@ -57,7 +57,7 @@ pub struct DormandPrince<'s, 'a> {
     /// Each state's polynomial over the last step.
     dense: Vec<[f64; 5]>,
     next_size: f64,
-    last_error: f64,
+    last_log_error: f64,
     stiff_votes: i32,
     worst: usize,
 }
@@ -79,7 +79,7 @@ impl<'s, 'a> DormandPrince<'s, 'a> {
             trial: vec![0.0; size],
             dense: vec![[0.0; 5]; size],
             next_size: f64::INFINITY,
-            last_error: 1.0,
+            last_log_error: 0.0,
             stiff_votes: 0,
             worst: 0,
         }
@@ -172,6 +172,13 @@ impl<'s, 'a> DormandPrince<'s, 'a> {
 
 impl Dense for DormandPrince<'_, '_> {
     #[inline]
+    fn bounds(&self, state: usize) -> [f64; 2] {
+        let [start, rise, bow, twist, last] = self.dense[state];
+        let bulge = 0.25 * (bow.abs() + twist.abs() + 0.25 * last.abs());
+        [start + rise.min(0.0) - bulge, start + rise.max(0.0) + bulge]
+    }
+
+    #[inline]
     fn interpolate(&self, time: f64, state: &mut [f64]) {
         if time == self.span[1] {
             return state.copy_from_slice(&self.state);
@@ -210,11 +217,12 @@ impl Stepper for DormandPrince<'_, '_> {
                 if tried.is_ok() { self.judge(system, size) } else { (f64::INFINITY, 0.0) };
             if error <= 1.0 {
                 // Gustafsson's proportional-integral control of the step.
-                let factor = 0.9 * (self.last_error.powf(0.04) * error.max(1e-10).powf(-0.17));
+                let log_error = error.max(1e-10).ln();
+                let factor = 0.9 * (0.04 * self.last_log_error - 0.17 * log_error).exp();
                 let grown = size * factor.min(growth);
                 self.next_size =
                     if size < wanted && factor >= 1.0 { grown.max(wanted) } else { grown };
-                self.last_error = error.max(1e-4);
+                self.last_log_error = log_error.max(-9.0);
                 self.stiff_votes = match stiffness > STIFF_FROM
                     || self.jitters(system, error)
                     || self.stiff_votes < 0

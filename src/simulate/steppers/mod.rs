@@ -18,6 +18,11 @@ pub struct Stall {
 /// The solution within the last step.
 pub trait Dense {
     fn interpolate(&self, time: f64, state: &mut [f64]);
+
+    /// Two values that one state stays between.
+    fn bounds(&self, _state: usize) -> [f64; 2] {
+        [f64::NEG_INFINITY, f64::INFINITY]
+    }
 }
 
 pub trait Stepper: Dense {

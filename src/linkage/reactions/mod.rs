@@ -1,10 +1,11 @@
 //! The force at every pin, from each body's balance with inertia, group by group from the last.
 
+mod blocks;
+
 use super::inertia::{Carrier, body_load};
-use super::mobility::{Block, Constraint, Vertex};
+use super::mobility::Vertex;
 use super::{
-    Coordinate, GROUND, Linkage, Loads, Mechanism, Motion, Parts, Pin, Rider, Vec2, cross, left_of,
-    length,
+    GROUND, Linkage, Loads, Mechanism, Motion, Parts, Pin, Rider, Vec2, cross, left_of, length,
 };
 use crate::quantity::{Jet, linear::Lu};
 
@@ -117,7 +118,9 @@ impl Reactions {
         let case = Case { linkage, parts, index, mechanism, motion };
         self.gather(&case, loads, travel, sense);
         for block in mechanism.blocks.iter().rev() {
-            self.balance(&case, block);
+            if !self.balance_in_closed_form(&case, block) {
+                self.balance(&case, block);
+            }
         }
         for &body in &mechanism.bodies {
             for (slot, own) in
@@ -218,64 +221,6 @@ impl Reactions {
             }
         }
     }
-
-    /// Finds the block's joint forces, and passes their opposites on to the blocks before it.
-    fn balance(&mut self, case: &Case, block: &Block) {
-        let parts = case.parts;
-        self.solution.clear();
-        for vertex in &block.vertices {
-            self.rows[vertex.index(parts)] = self.solution.len();
-            let load = &self.unbalanced[vertex.index(parts)];
-            self.solution.extend(load[..vertex.freedoms()].iter().map(|load| -load));
-        }
-        let unknowns = || {
-            block.constraints.iter().flat_map(|&c| (0..c.equations()).map(move |axis| (c, axis)))
-        };
-        self.matrix.reset(self.solution.len());
-        for (column, (constraint, axis)) in unknowns().enumerate() {
-            for (vertex, wrench) in case.unit_reaction(constraint, axis) {
-                if block.vertices.contains(&vertex) {
-                    let row = self.rows[vertex.index(parts)];
-                    (0..vertex.freedoms())
-                        .for_each(|k| *self.matrix.cell(row + k, column) += wrench[k]);
-                }
-            }
-        }
-        // Exactly at a change point the forces along the links in line are not fixed; they stay 0.
-        self.matrix.factorize(1e-9 * case.mechanism.size.min(1.0));
-        self.matrix.solve(&mut self.solution);
-        for (column, (constraint, axis)) in unknowns().enumerate() {
-            let size = self.solution[column];
-            for effect in case.unit_reaction(constraint, axis) {
-                self.add(parts, effect, size);
-            }
-            self.record(case, constraint, axis, size);
-        }
-    }
-
-    fn record(&mut self, case: &Case, constraint: Constraint, axis: usize, size: f64) {
-        match constraint {
-            Constraint::Hold { body, point } => {
-                let force = &mut self.received[body][slot_of(case.parts, body, point)];
-                *[&mut force.re, &mut force.im][axis] = size;
-            }
-            Constraint::OnGuide(slider) => {
-                self.sliders[slider][0] = size;
-                self.applied[case.parts.sliders[slider].point] += case.normal(slider) * size;
-            }
-            Constraint::AlongGuide(slider) => self.sliders[slider][1] = size,
-            Constraint::Drive => {
-                self.drive[case.index] = size;
-                if let Coordinate::Length(strut) = case.mechanism.coordinate {
-                    let push = case.motion.struts[strut].direction * size;
-                    for (end, force) in [-push, push].into_iter().enumerate() {
-                        self.strut_ends[strut][end] += force;
-                        self.applied[case.parts.struts[strut].ends[end]] += force;
-                    }
-                }
-            }
-        }
-    }
 }
 
 impl Case<'_> {
@@ -288,41 +233,6 @@ impl Case<'_> {
         match Vertex::of_point(self.parts, point) {
             Vertex::Body(body) => self.on_body(body, self.motion.points[point].value, force),
             pin => (pin, [force.re, force.im, 0.0]),
-        }
-    }
-
-    fn normal(&self, slider: usize) -> Vec2 {
-        let slider = &self.parts.sliders[slider];
-        left_of(self.motion.poses[slider.guide].turn * slider.direction)
-    }
-
-    /// What a reaction of size one does to the two things that its constraint ties.
-    #[inline]
-    fn unit_reaction(&self, constraint: Constraint, axis: usize) -> [(Vertex, Wrench); 2] {
-        match (constraint, self.mechanism.coordinate) {
-            (Constraint::Hold { body, point }, _) => {
-                let force = [Vec2::ONE, Vec2::I][axis];
-                [
-                    self.on_body(body, self.motion.points[point].value, force),
-                    (Vertex::Pin(point), [-force.re, -force.im, 0.0]),
-                ]
-            }
-            (Constraint::OnGuide(index), _) => {
-                let (slider, normal) = (&self.parts.sliders[index], self.normal(index));
-                [
-                    self.at_point(slider.point, normal),
-                    self.on_body(slider.guide, self.motion.points[slider.point].value, -normal),
-                ]
-            }
-            (Constraint::Drive, Coordinate::Length(strut)) => {
-                let ([from, to], push) =
-                    (self.parts.struts[strut].ends, self.motion.struts[strut].direction);
-                [self.at_point(from, -push), self.at_point(to, push)]
-            }
-            (Constraint::AlongGuide(_) | Constraint::Drive, coordinate) => {
-                let [turned, holding] = constraint.ties(self.parts, coordinate);
-                [(turned, [0.0, 0.0, 1.0]), (holding, [0.0, 0.0, -1.0])]
-            }
         }
     }
 }
