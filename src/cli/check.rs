@@ -1,11 +1,14 @@
 //! `hydrolink check`.
 
-use super::options::{Input, Output};
-use super::{Exit, terminal};
-use crate::Error;
+use super::options::{Input, Output, check_output};
+use super::{Exit, drawing, terminal};
 use crate::analyze::{Structure, survey};
 use crate::machine::{Catalog, Purpose};
+use crate::report::picture::ending;
 use crate::results::{COMPLETE, Cell, Summary, Table};
+use crate::scenario::Case;
+use crate::{Error, Scenario};
+use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -13,12 +16,39 @@ pub struct Arguments {
     input: Input,
     #[command(flatten)]
     output: Output,
+    /// Draw the linkage with its names; if it cannot be assembled, what does assemble and the gap
+    #[arg(long, value_name = "PATH.png|svg")]
+    draw: Option<PathBuf>,
+}
+
+const DRAWINGS: [&str; 2] = ["png", "svg"];
+
+/// Builds the machine, and draws it if that is asked for, whether or not it assembles.
+fn build_and_draw(
+    arguments: &Arguments,
+    scenario: &Scenario,
+) -> Result<(Case, Vec<PathBuf>), Error> {
+    let output = arguments.output.output.as_ref().filter(|path| DRAWINGS.contains(&&*ending(path)));
+    let Some(path) = arguments.draw.as_ref().or(output) else {
+        return Ok((scenario.case(&[])?, Vec::new()));
+    };
+    check_output(path, std::slice::from_ref(&arguments.input.file), &DRAWINGS)?;
+    let case = scenario.case(&[]).inspect_err(|error| {
+        let Some(partial) = scenario.unassembled() else { return };
+        let movement = drawing::unassembled(&partial.0, &partial.1);
+        match drawing::save(&movement, &scenario.title(), &error.faults[0].cause, path) {
+            Ok(()) => terminal::complain(&format!("Drew what does assemble in {}", path.display())),
+            Err(failure) => terminal::complain(&format!("warning: {}", failure.brief())),
+        }
+    })?;
+    drawing::save(&drawing::assembled(&case.machine), &scenario.title(), "", path)?;
+    Ok((case, vec![path.clone()]))
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     let input = &arguments.input;
     let scenario = input.load()?;
-    let case = scenario.case(&[])?;
+    let (case, files) = build_and_draw(arguments, &scenario)?;
     scenario.watch(&case, &Catalog::new(&case.machine, scenario.purpose()))?;
     if scenario.purpose() == Purpose::Run {
         scenario.check_ready(&case, Purpose::Run)?;
@@ -45,7 +75,7 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
         let circuit = (circuit.nodes.len() > 1)
             .then(|| Table::new("Circuit", &[], [vec![Cell::text(counts)]]));
         let tables: Vec<Table> = structures.iter().map(structure_table).chain(circuit).collect();
-        terminal::say_summary(&summary, &tables, &[], false);
+        terminal::say_summary(&summary, &tables, &files, false);
     }
     Ok(Exit::of(&summary))
 }

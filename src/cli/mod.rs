@@ -2,11 +2,14 @@
 
 mod analyze;
 mod check;
+mod drawing;
+mod export;
 mod fit;
 mod merge;
 mod new;
 mod optimize;
 mod options;
+mod plot;
 mod progress;
 mod run;
 mod study;
@@ -46,6 +49,10 @@ enum Command {
     Optimize(optimize::Arguments),
     /// Join the shards of a sweep
     Merge(merge::Arguments),
+    /// Make a result's page again, or a figure, a comparison or an animation
+    Plot(plot::Arguments),
+    /// Write a result as CSV
+    Export(export::Arguments),
     /// Start from a built-in example
     New(new::Arguments),
     /// Print every scenario key, with its unit and default
@@ -94,6 +101,8 @@ pub fn main() -> ExitCode {
         Command::Sweep(arguments) => sweep::execute(&arguments),
         Command::Optimize(arguments) => optimize::execute(&arguments),
         Command::Merge(arguments) => merge::execute(&arguments),
+        Command::Plot(arguments) => plot::execute(&arguments),
+        Command::Export(arguments) => export::execute(&arguments),
         Command::New(arguments) => new::execute(&arguments),
         Command::Keys => print(keys::markdown().trim_end()),
         Command::Schema => print(&format!("{:#}", keys::json_schema())),

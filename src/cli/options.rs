@@ -1,6 +1,7 @@
 //! The flags that several commands share.
 
 use crate::machine::Purpose;
+use crate::quantity::display::UnitSystem;
 use crate::{Error, Scenario};
 use clap::Args;
 use std::path::{Path, PathBuf};
@@ -33,6 +34,41 @@ pub struct Output {
     /// Write the HDF5 file only
     #[arg(long)]
     pub no_report: bool,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Units {
+    /// mm, kN, MPa, L/min, degrees
+    Engineering,
+    /// in, lbf, psi, gpm, degrees
+    Imperial,
+    /// m, N, Pa, m^3/s, radians
+    Si,
+}
+
+impl From<Units> for UnitSystem {
+    fn from(units: Units) -> Self {
+        match units {
+            Units::Engineering => UnitSystem::Engineering,
+            Units::Imperial => UnitSystem::Imperial,
+            Units::Si => UnitSystem::Si,
+        }
+    }
+}
+
+/// A path to write to must have one of the endings, and must not be an input.
+pub fn check_output(path: &Path, inputs: &[PathBuf], endings: &[&str]) -> Result<(), Error> {
+    if !endings.contains(&crate::report::picture::ending(path).as_str()) {
+        return Err(Error::new(
+            format!("this command cannot write a file named {}", path.display()),
+            format!("end the name in .{}", endings.join(" or .")),
+        ));
+    }
+    let real = path.canonicalize().ok();
+    match real.is_some() && inputs.iter().any(|input| input.canonicalize().ok() == real) {
+        true => Err(Error::new(format!("{} is an input", path.display()), "write to another path")),
+        false => Ok(()),
+    }
 }
 
 /// The two sides of a flag's `name=value`.

@@ -3,9 +3,10 @@
 use super::options::{Input, Output};
 use super::{Exit, progress::with_progress, terminal};
 use crate::machine::Purpose;
-use crate::results::{ResultWriter, Summary};
-use crate::{Error, Scenario};
-use std::path::PathBuf;
+use crate::quantity::display::UnitSystem;
+use crate::results::{ResultFile, ResultWriter, Summary};
+use crate::{Error, Scenario, report};
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -36,5 +37,44 @@ pub fn compute_to_files(
     let summary =
         with_progress(|control| scenario.compute_all(&case, purpose, &mut writer, control))?;
     writer.finish(&summary, &case.machine.layout())?;
-    Ok((summary, vec![path]))
+    let endings = &["html", "png", "csv"][..if purpose == Purpose::Run { 2 } else { 3 }];
+    let endings = if output.no_report { &[] } else { endings };
+    let files = report_beside(&path, endings, |path| scenario.reads(path));
+    Ok((summary, std::iter::once(path).chain(files).collect()))
+}
+
+/// Writes a result's page, overview or table beside it, each on a thread of its own, and returns
+/// those that were written. A failure is only a warning: the result itself is safe by now.
+pub fn report_beside(
+    result: &Path,
+    endings: &[&str],
+    is_input: impl Fn(&Path) -> bool,
+) -> Vec<PathBuf> {
+    let mut written = Vec::new();
+    std::thread::scope(|scope| {
+        let start = |ending: &&str| {
+            let path = result.with_extension(ending);
+            let (own, is_input) = (path.clone(), is_input(&path));
+            let write = move || match is_input {
+                true => Err(Error::new("it is an input", "choose another name with -o")),
+                false => report::write(ResultFile::open(result)?, &own, UnitSystem::Engineering),
+            };
+            (path, scope.spawn(write))
+        };
+        for (path, job) in endings.iter().map(start).collect::<Vec<_>>() {
+            let cause = match job.join() {
+                Ok(Ok(())) => None,
+                Ok(Err(error)) => Some(error.brief()),
+                Err(_) => Some("a fault in hydrolink".to_owned()),
+            };
+            match cause {
+                None => written.push(path),
+                Some(cause) => terminal::complain(&format!(
+                    "warning: {} is not written: {cause}",
+                    path.display()
+                )),
+            }
+        }
+    });
+    written
 }

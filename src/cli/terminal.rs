@@ -1,7 +1,7 @@
 //! Printing. A closed pipe is no error: the files are what matters.
 
 use crate::quantity::display::UnitSystem;
-use crate::results::{Cell, Summary, Table};
+use crate::results::{COMPLETE, Cell, ResultFile, Summary, Table};
 use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 
@@ -97,6 +97,14 @@ pub fn say_summary(summary: &Summary, details: &[Table], files: &[PathBuf], json
         }
     }
     say_doubts(summary);
+}
+
+/// Names a file made from results, and warns of those among them that stopped part way.
+pub fn say_written(path: &std::path::Path, sources: &[&ResultFile]) {
+    for file in sources.iter().filter(|file| file.status != COMPLETE) {
+        complain(&format!("warning: {} is not complete: {}", file.path.display(), file.status));
+    }
+    say(&format!("Wrote {}", path.display()));
 }
 
 /// The warnings, and the reason for a stop.

@@ -56,6 +56,7 @@ impl Machine {
                 .iter()
                 .map(|mechanism| mechanism.name.clone())
                 .collect(),
+            gravity: parts.gravity,
             ground: points_of(GROUND),
             bodies: bodies.collect(),
             cylinders: cylinders.collect(),

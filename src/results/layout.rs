@@ -8,6 +8,8 @@ use serde::{Deserialize, Serialize};
 #[serde(default)]
 pub struct Layout {
     pub mechanisms: Vec<String>,
+    /// Along -y, m/s².
+    pub gravity: f64,
     /// The fixed points.
     pub ground: Vec<String>,
     pub bodies: Vec<BodyLayout>,

@@ -1,6 +1,7 @@
 //! What a calculation gives, and the files that hold it.
 
 mod columns;
+mod export;
 mod formula;
 mod hdf5;
 mod layout;
@@ -13,6 +14,7 @@ mod summary;
 mod tables;
 
 pub use columns::{Column, Columns};
+pub use export::{Dialect, export};
 pub use formula::{Measures, Vocabulary};
 pub use hdf5::{Hdf5Writer, Header, ResultFile, ResultWriter};
 pub use layout::*;

@@ -99,6 +99,11 @@ impl Chart {
     }
 
     pub fn picture(&self, size: Xy, units: UnitSystem) -> Picture {
+        self.framed(size, units).0
+    }
+
+    /// The picture, and where values lie in it.
+    pub fn framed(&self, size: Xy, units: UnitSystem) -> (Picture, Frame) {
         let mut picture = Picture::new(size);
         let top = self.draw_heading(&mut picture);
         let height = (size.im - top - FOOT).max(20.0);
@@ -131,7 +136,7 @@ impl Chart {
         for (series, colour, style) in self.styled() {
             draw_series(&mut picture, &frame, series, colour, style);
         }
-        picture
+        (picture, frame)
     }
 
     /// The title and the legend, above the frame where they hide nothing. Returns where they end.

@@ -77,6 +77,9 @@ pub struct Sheet {
 }
 
 impl Axis {
+    /// The unit of a length that is shown in metres or feet.
+    pub const LONG: &str = "long";
+
     pub fn new(name: impl Into<String>, unit: impl Into<String>) -> Self {
         Self { name: name.into(), unit: unit.into() }
     }
@@ -86,6 +89,10 @@ impl Axis {
         let small = units == UnitSystem::Engineering && largest < 1e3;
         match self.unit.as_str() {
             "share" => ShownUnit { symbol: "%".into(), size: 0.01 },
+            Self::LONG if units == UnitSystem::Imperial => {
+                ShownUnit { symbol: "ft".into(), size: 0.3048 }
+            }
+            Self::LONG => shown_unit("m", UnitSystem::Si),
             "N" | "J" | "W" if small => shown_unit(&self.unit, UnitSystem::Si),
             _ => shown_unit(&self.unit, units),
         }

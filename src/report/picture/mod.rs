@@ -15,6 +15,9 @@ use std::path::Path;
 
 pub type Xy = num_complex::Complex64;
 
+/// Dots to the pixel in a figure for print: 300 to the inch.
+pub const PAPER_ZOOM: f64 = 300.0 / 96.0;
+
 pub const fn xy(x: f64, y: f64) -> Xy {
     Xy::new(x, y)
 }

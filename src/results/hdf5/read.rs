@@ -28,6 +28,13 @@ fn unreadable(path: &Path, cause: impl std::fmt::Display) -> Error {
     )
 }
 
+fn fits(name: &str, pattern: &str) -> bool {
+    let Some((start, rest)) = pattern.split_once('*') else { return name == pattern };
+    let (middle, end) = rest.rsplit_once('*').unwrap_or(("", rest));
+    let inner = name.strip_prefix(start).and_then(|name| name.strip_suffix(end));
+    middle.split('*').fold(inner, |left, part| Some(left?.split_once(part)?.1)).is_some()
+}
+
 impl ResultFile {
     pub fn open(path: &Path) -> Result<Self, Error> {
         std::fs::File::open(path).map_err(|e| {
@@ -127,6 +134,38 @@ impl ResultFile {
             let mend = suggest(name, self.channels.iter().map(|channel| channel.name.as_str()));
             Error::new(format!("{} has no channel `{name}`", self.path.display()), mend)
         })
+    }
+
+    /// The channels that fit a pattern, in which `*` stands for any text. There is at least one.
+    pub fn matching(&self, pattern: &str) -> Result<Vec<&ChannelInfo>, Error> {
+        let pattern = pattern.trim();
+        let found: Vec<_> = self.channels.iter().filter(|c| fits(&c.name, pattern)).collect();
+        if found.is_empty() { Ok(vec![self.channel_info(pattern)?]) } else { Ok(found) }
+    }
+
+    /// The channel that the others lie along: time, or the first mechanism's position.
+    pub fn axis(&self) -> Result<&ChannelInfo, Error> {
+        self.channels.first().ok_or_else(|| match self.header.kind.as_str() {
+            "run" | "analyze" => unreadable(&self.path, "it lists no channels"),
+            kind => Error::new(
+                format!("{} comes from `{kind}`, and has no channels", self.path.display()),
+                "give the result of `run` or `analyze`",
+            ),
+        })
+    }
+
+    /// Exactly these rows of a channel, in SI.
+    pub fn channel_rows(
+        &self,
+        name: &str,
+        rows: std::ops::Range<usize>,
+    ) -> Result<Vec<f64>, Error> {
+        let (path, count) = (self.channel_info(name)?.name.replace('.', "/"), rows.len());
+        let values = if count == 0 { Vec::new() } else { self.rows(&path, rows)? };
+        match values.len() == count {
+            true => Ok(values),
+            false => Err(unreadable(&self.path, format!("`{name}` has the wrong length"))),
+        }
     }
 
     /// In SI.

@@ -1,0 +1,280 @@
+//! `hydrolink plot`.
+
+use super::options::{Units, check_output};
+use super::{Exit, terminal};
+use crate::Error;
+use crate::quantity::display::{UnitSystem, with_unit};
+use crate::quantity::{evaluate, parse, parse_unit};
+use crate::report::animation::Animation;
+use crate::report::comparison::{Comparison, legend_names};
+use crate::report::figure::{Chart, Sheet};
+use crate::report::picture::{PAPER_ZOOM, Xy, ending, xy};
+use crate::report::record::Record;
+use crate::report::{self, Report, line, topics};
+use crate::results::{Cell, ChannelInfo, Columns, ResultFile, Table};
+use crate::text::suggest;
+use std::path::{Path, PathBuf};
+
+const MOST_CHARTS: usize = 24;
+const MOST_CHANNELS: usize = 200;
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// Results (HDF5) and measured tables (CSV); several are laid over each other
+    #[arg(required = true)]
+    files: Vec<PathBuf>,
+    /// The ending chooses: .html the page, .png or .svg a figure, .gif an animation
+    /// [default: beside the result]
+    #[arg(short, long, value_name = "PATH")]
+    output: Option<PathBuf>,
+    /// Channels, as "A.pressure,*.flow"; those of one unit share a chart
+    #[arg(short, long, visible_alias = "channels", short_alias = 'y', value_name = "NAME")]
+    #[arg(value_delimiter = ',')]
+    channel: Vec<String>,
+    /// The channel along x [default: time, or an analysis's position]
+    #[arg(short = 'x', long, value_name = "NAME")]
+    against: Option<String>,
+    /// The amplitude spectrum of the channels
+    #[arg(long, conflicts_with = "against")]
+    spectrum: bool,
+    /// A line's pressure over distance and time, and its envelope
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["channel", "against", "spectrum"])]
+    line: Option<String>,
+    /// The outer wheel against the inner, beside Ackermann's ideal
+    #[arg(long, conflicts_with_all = ["channel", "against", "spectrum", "line"])]
+    steering: bool,
+    /// Leave out what comes before, as "0.5 s"
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    from: Option<String>,
+    /// Leave out what comes after
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    to: Option<String>,
+    /// The units that are shown
+    #[arg(long, value_enum, default_value = "engineering")]
+    units: Units,
+    /// In place of the result's title; "" for none
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
+    /// Of each chart, or of the animation, in pixels of 1/96 inch
+    #[arg(long, value_name = "WIDTHxHEIGHT", value_parser = parse_size)]
+    size: Option<Xy>,
+    /// The frames of an animation, shown 20 a second
+    #[arg(long, value_name = "N", default_value_t = 80)]
+    #[arg(value_parser = clap::value_parser!(u16).range(2..=2000))]
+    frames: u16,
+    /// Print the channels and their units, and draw nothing
+    #[arg(long)]
+    list: bool,
+}
+
+const EXAMPLES: &str = "Examples:
+  hydrolink plot lift.h5                                   the page again
+  hydrolink plot lift.h5 -c '*.pressure' -o pressures.svg
+  hydrolink plot lift.h5 -c ram.force -x ram.length -o loop.png
+  hydrolink plot before.h5 after.h5 measured.csv -c A.pressure -o comparison.png
+  hydrolink plot lift.h5 -o lift.gif";
+
+fn parse_size(text: &str) -> Result<Xy, String> {
+    let side = |text: &str| text.trim().parse().ok().filter(|side| (160.0..=2400.0).contains(side));
+    let sides = text.split_once(['x', 'X', '×']).and_then(|(a, b)| Some(xy(side(a)?, side(b)?)));
+    sides.ok_or_else(|| "write it as 640x400, each side from 160 to 2400".to_owned())
+}
+
+pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
+    let is_table = |path: &&Path| ["csv", "tsv", "txt", "dat"].contains(&ending(path).as_str());
+    let (tables, results): (Vec<&Path>, Vec<&Path>) =
+        arguments.files.iter().map(PathBuf::as_path).partition(is_table);
+    let Some(first) = results.first() else {
+        return Err(Error::new("there is no result to plot", "give an .h5 file beside the table"));
+    };
+    if arguments.list {
+        let file = ResultFile::open(first)?;
+        let rows = file.channels.iter().map(|c| vec![Cell::text(&c.name), Cell::text(&c.unit)]);
+        terminal::say_table(&Table::new(&file.header.title, &["channel", "unit"], rows));
+        return Ok(Exit::Done);
+    }
+    let default = if arguments.is_chosen() { "plot.png" } else { "html" };
+    let path = arguments.output.clone().unwrap_or_else(|| first.with_extension(default));
+    check_output(&path, &arguments.files, &["html", "png", "svg", "gif"])?;
+    let is_whole = arguments.from.is_none() && arguments.to.is_none() && arguments.title.is_none();
+    if is_whole && !arguments.is_chosen() && ending(&path) != "gif" {
+        report::write(ResultFile::open(first)?, &path, arguments.units.into())?;
+        terminal::say_written(&path, &[]);
+        return Ok(Exit::Done);
+    }
+
+    let (mut records, mut window) = (Vec::new(), [f64::NEG_INFINITY, f64::INFINITY]);
+    for (name, path) in legend_names(&results).into_iter().zip(&results) {
+        let mut record = Record::new(ResultFile::open(path)?)?;
+        window = arguments.narrow(&mut record)?;
+        if let Some(title) = &arguments.title {
+            record.file.header.title.clone_from(title);
+        }
+        records.push((name, record));
+    }
+    let tables = legend_names(&tables).into_iter().zip(&tables);
+    let tables = tables.map(|(name, path)| Ok((name, Columns::read(path)?)));
+    let comparison = Comparison {
+        records: &records,
+        tables: &tables.collect::<Result<Vec<_>, Error>>()?,
+        against: arguments.against.as_deref(),
+        window,
+        as_spectrum: arguments.spectrum,
+    };
+    arguments.draw(&comparison, &path)?;
+    terminal::say_written(&path, &records.iter().map(|record| &record.1.file).collect::<Vec<_>>());
+    Ok(Exit::Done)
+}
+
+impl Arguments {
+    /// Whether particular charts are asked for, and not the page or the overview.
+    fn is_chosen(&self) -> bool {
+        let is_special = self.spectrum || self.steering || self.line.is_some();
+        self.files.len() > 1 || !self.channel.is_empty() || self.against.is_some() || is_special
+    }
+
+    /// Applies `--from` and `--to`, and returns them in SI.
+    fn narrow(&self, record: &mut Record) -> Result<[f64; 2], Error> {
+        let dim = parse_unit(&record.axis.unit).map(|unit| unit.1);
+        let end = |flag: &str, text: &Option<String>, default: f64| {
+            let Some(text) = text else { return Ok(default) };
+            let value = parse(text).and_then(|expr| evaluate(&expr, &())?.as_dim(dim.clone()?));
+            value.map_err(|error| {
+                Error::new(format!("{flag} \"{text}\": {}", error.cause), error.mend)
+            })
+        };
+        let window =
+            [end("--from", &self.from, f64::NEG_INFINITY)?, end("--to", &self.to, f64::INFINITY)?];
+        let ends = [record.places.first(), record.places.last()];
+        let ends =
+            ends.map(|end| end.map(|&end| with_unit(end, &record.axis.unit, self.units.into())));
+        record.narrow(window);
+        if record.places.is_empty() {
+            let mend = match ends {
+                [Some(first), Some(last)] => {
+                    format!("keep --from and --to between {first} and {last}")
+                }
+                _ => format!("it stopped before its first one: {}", record.file.status),
+            };
+            return Err(Error::new(
+                format!("{} has no sample to draw", record.file.path.display()),
+                mend,
+            ));
+        }
+        Ok(window)
+    }
+
+    fn draw(&self, comparison: &Comparison, path: &Path) -> Result<(), Error> {
+        let (record, units): (_, UnitSystem) = (&comparison.records[0].1, self.units.into());
+        let title = match (&self.title, comparison.records) {
+            (None, [_, _, ..]) => "",
+            _ => &record.file.header.title,
+        };
+        if ending(path) == "gif" {
+            if self.spectrum || self.steering || self.line.is_some() || self.against.is_some() {
+                let cause = "an animation's charts lie along the result's own axis";
+                return Err(Error::new(
+                    cause,
+                    "choose them with -c alone, or end -o in .png or .svg",
+                ));
+            }
+            let mut charts = match self.is_chosen() {
+                true => self.charts(comparison)?,
+                false => topics::charts(record)?.into_iter().take(2).map(|chart| chart.1).collect(),
+            };
+            charts.truncate(4);
+            let size = self.size.unwrap_or(xy(860.0, 440.0));
+            return Animation { title, charts, frames: self.frames.into(), size, units }
+                .save(record, path);
+        }
+        if !self.is_chosen() {
+            return Report::new(record, units)?.save(path);
+        }
+        let charts = self.charts(comparison)?;
+        let usual = if charts.len() == 1 { xy(640.0, 400.0) } else { xy(640.0, 280.0) };
+        let (columns, chart_size) = (charts.len().div_ceil(4).min(3), self.size.unwrap_or(usual));
+        let picture = Sheet { columns, chart_size, units, ..Sheet::new(title, charts) }.picture();
+        if ending(path) == "html" {
+            let mut page = report::page::Page::new(title, "", units);
+            page.figures([picture]);
+            return page.save(path);
+        }
+        // A very large sheet gets fewer dots to the pixel, to stay within memory.
+        picture.save(path, PAPER_ZOOM.min((3e7 / (picture.size.re * picture.size.im)).sqrt()))
+    }
+
+    fn charts(&self, comparison: &Comparison) -> Result<Vec<Chart>, Error> {
+        if self.line.is_none() && !self.steering {
+            let channels = self.channels(comparison)?;
+            let too_many =
+                || Error::new("that is too much for one figure", "choose fewer channels with -c");
+            if channels.len() > MOST_CHANNELS {
+                return Err(too_many());
+            }
+            let charts = comparison.charts(&channels)?;
+            return if charts.len() > MOST_CHARTS { Err(too_many()) } else { Ok(charts) };
+        }
+        if !comparison.tables.is_empty() {
+            let cause = "a measured table cannot be laid over --line or --steering";
+            return Err(Error::new(
+                cause,
+                "choose channels with -c, as -c steering.outer -x steering.inner",
+            ));
+        }
+        let mut charts = Vec::new();
+        for (label, record) in comparison.records {
+            let (path, start) = (record.file.path.display(), charts.len());
+            match &self.line {
+                Some(name) if line::lines(record).any(|known| known == name) => {
+                    let profile = line::profile(record, name)?;
+                    charts.extend([profile.map, profile.envelope]);
+                }
+                Some(name) => {
+                    let cause = format!("{path} has no pressures along a line `{name}`");
+                    return Err(Error::new(cause, suggest(name, line::lines(record))));
+                }
+                None => charts.push(topics::ackermann(record)?.ok_or_else(|| {
+                    Error::new(format!("{path} has no steering"), "add [steering] to its scenario")
+                })?),
+            }
+            if comparison.records.len() > 1 {
+                charts[start..].iter_mut().for_each(|chart| chart.title += &format!(": {label}"));
+            }
+        }
+        Ok(charts)
+    }
+
+    /// Those that are asked for; else those that a measured table names; else the main ones.
+    fn channels<'c>(&self, comparison: &Comparison<'c>) -> Result<Vec<&'c ChannelInfo>, Error> {
+        let record = &comparison.records[0].1;
+        let mut channels: Vec<&ChannelInfo> = Vec::new();
+        for pattern in &self.channel {
+            let others =
+                comparison.records[1..].iter().flat_map(|other| other.1.file.matching(pattern));
+            let others: Vec<&ChannelInfo> = others.flatten().collect();
+            match record.file.matching(pattern) {
+                Err(error) if others.is_empty() => return Err(error),
+                own => channels.extend(own.unwrap_or_default().into_iter().chain(others)),
+            }
+        }
+        if channels.is_empty() {
+            let columns = comparison.tables.iter().flat_map(|table| &table.1.columns[1..]);
+            channels.extend(columns.flat_map(|column| record.file.channel_info(&column.name)));
+        }
+        if channels.is_empty() {
+            let charts = topics::charts(record)?;
+            let main = charts.iter().filter(|chart| chart.0 == topics::Section::Main);
+            let names = main.flat_map(|chart| &chart.1.series).map(|series| &series.name);
+            channels.extend(names.take(8).flat_map(|name| record.file.channel_info(name)));
+        }
+        let mut seen = std::collections::HashSet::new();
+        channels.retain(|channel| seen.insert(&channel.name));
+        match channels.is_empty() {
+            true => {
+                Err(Error::new("no channel is chosen", "name some with -c; --list shows them all"))
+            }
+            false => Ok(channels),
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! The result of a run or of an analysis, as figures read it: a channel at a time.
+
+use super::figure::Axis;
+use crate::Error;
+use crate::results::{Layout, ResultFile, Summary};
+use std::ops::Range;
+
+/// An analysis writes a value this large, in SI, for "no limit".
+const UNLIMITED: f64 = 1e12;
+
+pub struct Record {
+    pub file: ResultFile,
+    pub summary: Summary,
+    pub layout: Layout,
+    /// Time, or the first mechanism's position.
+    pub axis: Axis,
+    /// The axis's value in each row that is looked at.
+    pub places: Vec<f64>,
+    pub rows: Range<usize>,
+}
+
+impl Record {
+    pub fn new(file: ResultFile) -> Result<Self, Error> {
+        let first = file.axis()?;
+        let (axis, places) = (Axis::new(&first.name, &first.unit), file.channel(&first.name)?);
+        let (summary, layout) = (file.summary()?, file.layout()?);
+        Ok(Self { file, summary, layout, axis, rows: 0..places.len(), places })
+    }
+
+    /// Looks only at the rows whose place on the axis lies in the window.
+    pub fn narrow(&mut self, [low, high]: [f64; 2]) {
+        let slack = 1e-12 * self.places.last().map_or(0.0, |last| last.abs());
+        let start = self.places.partition_point(|&place| place < low - slack);
+        let end = self.places.partition_point(|&place| place <= high + slack).max(start);
+        self.places = self.places[start..end].to_vec();
+        self.rows = self.rows.start + start..self.rows.start + end;
+    }
+
+    pub fn is_run(&self) -> bool {
+        self.file.header.kind == "run"
+    }
+
+    pub fn has(&self, channel: &str) -> bool {
+        self.file.channels.iter().any(|known| known.name == channel)
+    }
+
+    /// In SI; NaN where there is no limit.
+    pub fn channel(&self, name: &str) -> Result<Vec<f64>, Error> {
+        let mut values = self.file.channel_rows(name, self.rows.clone())?;
+        if !self.is_run() {
+            values.iter_mut().filter(|v| v.abs() >= UNLIMITED).for_each(|v| *v = f64::NAN);
+        }
+        Ok(values)
+    }
+
+    /// At most so many of the rows, evenly spread, the first and the last among them.
+    pub fn even_rows(&self, most: usize) -> Vec<usize> {
+        let (rows, count) = (self.places.len(), self.places.len().min(most));
+        (0..count).map(|index| index * (rows - 1) / (count - 1).max(1)).collect()
+    }
+
+    /// A channel against the axis, in at most `most` points, with its peaks.
+    pub fn trace(&self, name: &str, most: usize) -> Result<Vec<[f64; 2]>, Error> {
+        Ok(super::thin::thinned(&self.places, &self.channel(name)?, most))
+    }
+
+    /// The times of the events, unless they are so many that they would hide the curves.
+    pub fn marks(&self) -> Vec<f64> {
+        const MOST: usize = 8;
+        let events = &self.summary.events;
+        let shown = events.iter().filter(|event| events.len() <= MOST || event.kind != "valve");
+        let times: Vec<f64> = shown.map(|event| event.time).collect();
+        if times.len() <= 2 * MOST { times } else { Vec::new() }
+    }
+}

@@ -1,0 +1,206 @@
+//! Chooses the charts that tell the story of a result, from the names of its channels.
+
+use super::figure::{Axis, Chart, Series, Style};
+use super::picture::{GREY, PALETTE, bounds};
+use super::record::Record;
+use crate::Error;
+use crate::results::ChannelInfo;
+
+const MOST_CHARTS_OF_A_TOPIC: usize = 2;
+/// A usual run is then not thinned at all.
+const MOST_POINTS: usize = 5001;
+const POINTS_IN_ALL: usize = 180_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Section {
+    /// Beside the drawing.
+    Main,
+    Circuit,
+    Pins,
+    Energy,
+    Inputs,
+}
+
+#[derive(Clone, Copy)]
+enum Choice {
+    /// The channels with these endings.
+    Ending(&'static [&'static str]),
+    /// As `Ending`, but only those that are ever other than zero.
+    Active(&'static [&'static str]),
+    OfMechanisms(&'static str),
+    OfCylinders(&'static str),
+    PinForces,
+    Signals,
+}
+
+use {Choice::*, Section::*};
+
+/// The section, the title, the quantity and the channels.
+const TOPICS: &[(Section, &str, &str, Choice)] = &[
+    (Main, "Position", "position", OfMechanisms("position")),
+    (Main, "Pressures", "pressure", Ending(&[".pressure", ".cushion_pressure"])),
+    (Main, "Velocity", "velocity", OfMechanisms("velocity")),
+    (Main, "Wheel angles", "angle", Ending(&["steering.left", "steering.right"])),
+    (Main, "Ackermann error", "outer − ideal", Ending(&["steering.error"])),
+    (Main, "Steering effort", "effort", Active(&["steering.effort", "steering.centring"])),
+    (Main, "Holding force", "force", Active(&[".holding_force"])),
+    (Main, "Pressure to move", "pressure", Active(&[".lift_pressure", ".lower_pressure"])),
+    (Main, "Capacity", "load", Ending(&[".capacity", ".rating", "vehicle.max_payload"])),
+    (Main, "Cylinder force", "force", OfCylinders("force")),
+    (Main, "Axle loads", "load", Ending(&["vehicle.front_load", "vehicle.rear_load"])),
+    (Circuit, "Flows", "flow", Active(&[".flow"])),
+    (Circuit, "Cavities", "volume", Active(&[".cavity"])),
+    (Circuit, "Accumulators", "oil volume", Active(&[".volume"])),
+    (Pins, "Pin forces", "force", PinForces),
+    (Pins, "Axial forces", "tension", Active(&[".axial_force"])),
+    (Pins, "Pin stresses", "stress", Active(&[".bearing_pressure", ".shear_stress"])),
+    (
+        Energy,
+        "Energy since the start",
+        "energy",
+        Active(&["energy.supplied", "energy.dissipated", "energy.potential", "energy.kinetic"]),
+    ),
+    (Energy, "Residual of the balance", "energy", Active(&["energy.residual"])),
+    (Inputs, "Inputs", "", Signals),
+];
+
+/// What an analysis adds, since it has no motion to show.
+const STATIC_TOPICS: &[(Section, &str, &str, Choice)] = &[
+    (Main, "Transmission angles", "angle", Ending(&[".transmission_angle"])),
+    (Main, "Reduced mass", "mass", Active(&[".reduced_mass"])),
+    (Main, "Velocity ratios", "ratio", Active(&[".y_ratio"])),
+];
+
+impl Choice {
+    fn channels(self, record: &Record) -> Vec<&ChannelInfo> {
+        let (layout, all) = (&record.layout, &record.file.channels[1..]);
+        let names: Vec<String> = match self {
+            Ending(endings) | Active(endings) => {
+                let ends_so = |channel: &&ChannelInfo| {
+                    let (name, owner) = (&channel.name, channel.name.split('.').next());
+                    endings.iter().any(|ending| name.ends_with(ending))
+                        && !layout
+                            .ground
+                            .iter()
+                            .any(|point| Some(point.as_str()) == owner && name.ends_with("_ratio"))
+                };
+                return all.iter().filter(ends_so).collect();
+            }
+            OfMechanisms(field) => {
+                layout.mechanisms.iter().map(|name| format!("{name}.{field}")).collect()
+            }
+            OfCylinders(field) => {
+                layout.cylinders.iter().map(|part| format!("{}.{field}", part.name)).collect()
+            }
+            PinForces => record.summary.pins.iter().map(|pin| pin.channel.clone()).collect(),
+            Signals => layout.inputs.clone(),
+        };
+        names.iter().filter_map(|name| all.iter().find(|channel| &channel.name == name)).collect()
+    }
+}
+
+/// Those of one unit together, in the order in which the units first come.
+pub fn by_unit<'c>(
+    channels: impl IntoIterator<Item = &'c ChannelInfo>,
+) -> Vec<Vec<&'c ChannelInfo>> {
+    let mut groups: Vec<Vec<&ChannelInfo>> = Vec::new();
+    for channel in channels {
+        match groups.iter_mut().find(|group| group[0].unit == channel.unit) {
+            Some(group) => group.push(channel),
+            None => groups.push(vec![channel]),
+        }
+    }
+    groups
+}
+
+/// What some channels of one unit measure: their common last word, or else what the unit says.
+pub fn quantity(channels: &[&ChannelInfo]) -> Axis {
+    const KNOWN: [(&str, &str); 8] = [
+        ("m", "length"),
+        ("m/s", "velocity"),
+        ("rad", "angle"),
+        ("N", "force"),
+        ("N*m", "torque"),
+        ("Pa", "pressure"),
+        ("J", "energy"),
+        ("m^3/s", "flow"),
+    ];
+    let word = |channel: &ChannelInfo| channel.name.rsplit('.').next().map(|w| w.replace('_', " "));
+    let (first, unit) = (word(channels[0]), &channels[0].unit);
+    let common = first.clone().filter(|_| channels.iter().all(|channel| word(channel) == first));
+    let known = KNOWN.iter().find(|known| known.0 == unit).map(|known| known.1.to_owned());
+    Axis::new(common.or(known).unwrap_or_default(), unit)
+}
+
+/// Every chart against the result's own axis. Each series is named by its channel.
+pub fn charts(record: &Record) -> Result<Vec<(Section, Chart)>, Error> {
+    let extra = if record.is_run() { &[] } else { STATIC_TOPICS };
+    let mut plans = Vec::new();
+    for topic in TOPICS.iter().chain(extra).filter(|_| !record.places.is_empty()) {
+        for mut channels in by_unit(topic.3.channels(record)) {
+            channels.truncate(MOST_CHARTS_OF_A_TOPIC * PALETTE.len());
+            plans.push((topic, channels));
+        }
+    }
+    let count: usize = plans.iter().map(|plan| plan.1.len()).sum();
+    let points = MOST_POINTS.min(POINTS_IN_ALL / count.max(1));
+    let mut charts = Vec::new();
+    for (&(section, title, name, choice), channels) in plans {
+        let mut series = Vec::new();
+        for channel in &channels {
+            let mut trace = record.trace(&channel.name, points)?;
+            if section == Energy {
+                let start = trace[0][1];
+                trace.iter_mut().for_each(|point| point[1] -= start);
+            }
+            let is_active = trace.iter().any(|point| point[1].abs() > 1e-15);
+            if is_active || !matches!(choice, Active(_) | PinForces | OfCylinders(_)) {
+                series.push(Series::new(&channel.name, Style::Line, trace));
+            }
+        }
+        let unit = channels[0].unit.as_str();
+        let (title, y) = match (name, unit) {
+            ("", _) => (title, quantity(&channels)),
+            ("force", "N*m") => ("Holding torque", Axis::new("torque", unit)),
+            ("mass", "kg*m^2") => ("Reduced inertia", Axis::new("inertia", unit)),
+            _ => (title, Axis::new(name, unit)),
+        };
+        let share = series.len().div_ceil(series.len().div_ceil(PALETTE.len()).max(1));
+        for part in series.chunks(share.max(1)) {
+            let chart = Chart::new(title, record.axis.clone(), y.clone(), part.to_vec());
+            charts.push((section, Chart { marks: record.marks(), ..chart }));
+        }
+    }
+    Ok(charts)
+}
+
+/// The outer wheel's angle against the inner's, in turns to either side, with Ackermann's ideal.
+pub fn ackermann(record: &Record) -> Result<Option<Chart>, Error> {
+    if !record.has("steering.ideal") {
+        return Ok(None);
+    }
+    let rows = record.even_rows(1000);
+    let read = |field: &str| {
+        let values = record.channel(&format!("steering.{field}"))?;
+        Ok::<Vec<f64>, Error>(rows.iter().map(|&row| values[row]).collect())
+    };
+    let (left, inner) = (read("left")?, read("inner")?);
+    let curve = |outer: &[f64], is_wanted: &dyn Fn(f64) -> bool| {
+        let wanted = (0..rows.len()).filter(|&row| is_wanted(left[row]));
+        let mut points: Vec<[f64; 2]> = wanted.map(|row| [inner[row], outer[row]]).collect();
+        points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        points
+    };
+    let (outer, ideal) = (read("outer")?, read("ideal")?);
+    let parallel = bounds(outer.iter().copied()).into_iter().flatten().map(|angle| [angle; 2]);
+    let mut series = vec![
+        Series::new("left turn", Style::Line, curve(&outer, &|left| left > -1e-12)),
+        Series::new("right turn", Style::Line, curve(&outer, &|left| left < 1e-12)),
+        Series::new("Ackermann's ideal", Style::Dashed, curve(&ideal, &|_| true))
+            .coloured(super::picture::INK),
+        Series::new("parallel", Style::Line, parallel.collect()).coloured(GREY.faded(0.4)),
+    ];
+    series.retain(|series| series.points.len() > 1);
+    let (x, y) = (Axis::new("inner wheel", "rad"), Axis::new("outer wheel", "rad"));
+    Ok(Some(Chart::new("Steering against Ackermann's ideal", x, y, series)))
+}
