@@ -39,6 +39,16 @@ pub struct Scratch {
     jacobian: Lu,
 }
 
+impl Scratch {
+    /// Finds the changes of the unknowns that cancel one part of the errors, and applies them.
+    fn solve_for(&mut self, part: impl Fn(&Jet) -> f64, apply: impl Fn(&mut Jet, f64)) {
+        self.step.clear();
+        self.step.extend(self.errors.iter().map(|error| -part(error)));
+        self.jacobian.solve(&mut self.step);
+        self.unknowns.iter_mut().zip(&self.step).for_each(|(unknown, &step)| apply(unknown, step));
+    }
+}
+
 impl Loops {
     pub fn new(
         parts: &Parts,
@@ -145,11 +155,9 @@ impl Loops {
             scratch.step.clear();
             scratch.step.extend(scratch.base.iter().map(|error| -error.value));
             scratch.jacobian.solve(&mut scratch.step);
-            let moves =
-                scratch.step.iter().zip(&self.levers).map(|(step, lever)| (step * lever).abs());
-            let largest = moves.fold(0.0, f64::max) / self.size;
-            // After a step this small, the next would be below rounding.
-            if largest < 1e-14 || last_step < 1e-8 {
+            let largest = self.largest_move(&scratch.step);
+            // Near a singular position, rounding keeps the steps from getting any smaller.
+            if largest < 1e-14 || last_step < 1e-8 && largest < 1e-12 || last_step < 1e-11 {
                 return scratch.step.iter().all(|step| step.is_finite());
             }
             let damping = (0.7 / largest).min(1.0);
@@ -158,8 +166,30 @@ impl Loops {
                 unknown.value += if linear { *step } else { damping * step };
             }
             last_step = largest;
+            if largest < 1e-4 {
+                last_step = self.polish(parts, motion, position, scratch);
+            }
         }
         false
+    }
+
+    fn largest_move(&self, step: &[f64]) -> f64 {
+        step.iter().zip(&self.levers).map(|(step, lever)| (step * lever).abs()).fold(0.0, f64::max)
+            / self.size
+    }
+
+    /// One more step with the Jacobian as it is, which costs a fraction of a new one.
+    fn polish(
+        &self,
+        parts: &Parts,
+        motion: &mut Motion,
+        position: f64,
+        scratch: &mut Scratch,
+    ) -> f64 {
+        self.turn_bodies(motion, scratch);
+        self.measure(parts, motion, position, scratch);
+        scratch.solve_for(|error| error.value, |unknown, step| unknown.value += step);
+        self.largest_move(&scratch.step)
     }
 
     /// Both derivatives of the loop equations are linear in those of the unknowns, with the same
@@ -171,23 +201,10 @@ impl Loops {
         position: f64,
         scratch: &mut Scratch,
     ) {
-        scratch.step.clear();
-        scratch.step.extend(scratch.base.iter().map(|error| -error.first));
-        scratch.jacobian.solve(&mut scratch.step);
-        scratch
-            .unknowns
-            .iter_mut()
-            .zip(&scratch.step)
-            .for_each(|(unknown, rate)| unknown.first = *rate);
+        std::mem::swap(&mut scratch.base, &mut scratch.errors);
+        scratch.solve_for(|error| error.first, |unknown, rate| unknown.first = rate);
         self.measure(parts, motion, position, scratch);
-        scratch.step.clear();
-        scratch.step.extend(scratch.errors.iter().map(|error| -error.second));
-        scratch.jacobian.solve(&mut scratch.step);
-        scratch
-            .unknowns
-            .iter_mut()
-            .zip(&scratch.step)
-            .for_each(|(unknown, rate)| unknown.second = *rate);
+        scratch.solve_for(|error| error.second, |unknown, rate| unknown.second = rate);
         self.place(motion, &scratch.unknowns);
     }
 

@@ -70,11 +70,13 @@ impl Line {
 
 /// Gives a grid to each line that has none. `quickest` is the time of the fastest input, s.
 ///
-/// A tick is at most a millisecond, a sixteenth of the longest line's transit (a hundredth if an
-/// input has a step) and a twelfth of the fastest input, and short enough that viscosity takes little from a wave in one reach.
+/// A tick is at most a millisecond, a sixteenth of the longest line's transit and a twelfth of the
+/// fastest input, and short enough that viscosity takes little from a wave in one reach. An input
+/// with a step asks for a hundredth of that transit, but no less than 0.1 ms.
 pub fn choose_grids(lines: &mut [Line], fluid: &Fluid, quickest: f64, has_steps: bool) {
     let longest = lines.iter().map(Line::transit).fold(0.0, f64::max);
-    let for_inputs = (quickest / 12.0).min(if has_steps { longest / 100.0 } else { f64::INFINITY });
+    let for_inputs =
+        (quickest / 12.0).min(if has_steps { (longest / 100.0).max(1e-4) } else { f64::INFINITY });
     let tick = (longest / FEWEST_REACHES).min(1e-3).min(for_inputs).max(longest / MOST_REACHES);
     for line in lines.iter_mut().filter(|line| line.reaches == 0) {
         let viscous = if line.friction == Friction::None {
