@@ -9,3 +9,5 @@ mod linkages;
 mod random_circuits;
 mod random_linkages;
 mod references;
+mod studies;
+mod studies_optimize;

@@ -15,6 +15,10 @@ impl CaseColumn {
         }
     }
 
+    pub fn differs(&self) -> bool {
+        self.extremes().is_some_and(|[least, greatest]| self.values[least] < self.values[greatest])
+    }
+
     /// The rows with the least and the greatest value.
     fn extremes(&self) -> Option<[usize; 2]> {
         let rows = (0..self.values.len()).filter(|&row| self.values[row].is_finite());
@@ -66,7 +70,7 @@ impl Study {
         let is_listed = |column: &&CaseColumn| match column.role {
             Role::Parameter => {
                 self.outline.varied.iter().any(|varied| varied.name == column.name)
-                    || column.extremes().is_some_and(|[a, b]| column.values[a] < column.values[b])
+                    || column.differs()
             }
             Role::Metric => true,
             Role::Verdict => !self.is_optimisation(),

@@ -1,0 +1,108 @@
+//! A sweep's charts: histograms, scatter, the ranking and the stored channels.
+
+use super::{against, axis, dots, grid, label, spread_out};
+use crate::Error;
+use crate::quantity::display::UnitSystem;
+use crate::report::figure::{Axis, Chart, Series, Style};
+use crate::report::picture::{BLUE, PALETTE, RED};
+use crate::report::thin::thinned;
+use crate::results::{CaseColumn, CaseStatus, ResultFile, Role, Spread, Study};
+
+const MOST_BINS: usize = 40;
+const LEAST_CASES_TO_BIN: usize = 20;
+const MOST_SCATTERS: usize = 4;
+const TRACE_POINTS: usize = 1200;
+
+/// Each result's first chart comes before any result's second, so that the overview has them all.
+pub fn charts(study: &Study, file: &ResultFile, units: UnitSystem) -> Result<Vec<Chart>, Error> {
+    let follows = |column: &&CaseColumn| {
+        column.differs() && study.outline.varied.iter().all(|varied| varied.name != column.name)
+    };
+    let table = &study.cases;
+    let results = table.of_role(Role::Metric).chain(table.of_role(Role::Parameter).filter(follows));
+    let (mut metrics, mut parameters) = (Vec::new(), Vec::new());
+    for result in results {
+        let mut own = match study.is_whole_grid() {
+            true => grid::charts(study, result, units),
+            false => scatters(study, result),
+        };
+        if let Some(chart) = ranking(study, result) {
+            own.insert(own.len().min(1), chart);
+        }
+        let list = if result.role == Role::Metric { &mut metrics } else { &mut parameters };
+        list.extend(own.into_iter().enumerate());
+    }
+    metrics.extend(traces(study, file, units)?.into_iter().map(|chart| (0, chart)));
+    metrics.sort_by_key(|chart| chart.0);
+    Ok(metrics.into_iter().chain(parameters).map(|chart| chart.1).collect())
+}
+
+/// The rows that were computed but miss a requirement.
+pub fn failing(study: &Study) -> impl Iterator<Item = usize> {
+    let table = &study.cases;
+    table.rows().filter(|&row| table.statuses[row] == CaseStatus::Done && !table.meets_requirements(row))
+}
+
+fn histogram(result: &CaseColumn) -> Option<Chart> {
+    let spread = Spread::of(&result.values)
+        .filter(|spread| spread.count >= LEAST_CASES_TO_BIN && spread.max > spread.min)?;
+    let bins = spread.count.isqrt().min(MOST_BINS);
+    let width = (spread.max - spread.min) / bins as f64;
+    let mut bars: Vec<_> = (0..bins).map(|bin| [spread.min + (bin as f64 + 0.5) * width, 0.0]).collect();
+    for value in result.values.iter().filter(|value| value.is_finite()) {
+        bars[(((value - spread.min) / width) as usize).min(bins - 1)][1] += 1.0;
+    }
+    let title = format!("{}, with its 5, 50 and 95 % points", result.name);
+    let series = vec![Series::new("", Style::Bars, bars)];
+    let chart = Chart::new(title, axis(result), Axis::new("cases", "1"), series);
+    Some(Chart { marks: vec![spread.p5, spread.median, spread.p95], ..chart })
+}
+
+fn scatters(study: &Study, result: &CaseColumn) -> Vec<Chart> {
+    let (passing, failing): (Vec<_>, Vec<_>) =
+        (study.cases.passing().collect(), failing(study).collect());
+    let ranked = study.ranking(result);
+    let ranked = ranked.iter().filter_map(|(name, _)| study.cases.find(Role::Parameter, name));
+    let scatter = |parameter: &CaseColumn| {
+        let name = if failing.is_empty() { "" } else { "meets all" };
+        let series = [(name, BLUE, &passing), ("misses a requirement", RED, &failing)]
+            .map(|(name, colour, rows)| dots(name, colour, [parameter, result], rows));
+        against(parameter, result, series.into_iter().flatten().collect())
+    };
+    histogram(result).into_iter().chain(ranked.take(MOST_SCATTERS).map(scatter)).collect()
+}
+
+fn ranking(study: &Study, result: &CaseColumn) -> Option<Chart> {
+    let ranking = study.ranking(result);
+    let bars = ranking.iter().take(PALETTE.len()).zip(1..).map(|((name, found), rank)| {
+        Series::new(*name, Style::Bars, vec![[f64::from(rank), found.share]])
+    });
+    let (x, y) = (Axis::new("rank", "1"), Axis::new("share of its variance", "share"));
+    let is_worth_it = ranking.len() > if study.is_whole_grid() { 2 } else { 1 };
+    is_worth_it.then(|| Chart::new(format!("What matters to {}", result.name), x, y, bars.collect()))
+}
+
+/// Each stored channel in a few cases, spread over the sweep.
+fn traces(study: &Study, file: &ResultFile, units: UnitSystem) -> Result<Vec<Chart>, Error> {
+    let Some((along, channels)) = study.outline.channels.split_first() else { return Ok(vec![]) };
+    let table = &study.cases;
+    let has_samples =
+        |row: &usize| matches!(table.statuses[*row], CaseStatus::Done | CaseStatus::Stopped);
+    let rows: Vec<usize> = table.rows().filter(has_samples).collect();
+    let samples = |name: &str, row: usize| file.rows(&Study::channel_path(name), row..row + 1);
+    let axis_of = |name: &str| file.unit(&Study::channel_path(name)).map(|unit| Axis::new(name, unit));
+    let chart = |name: &String| {
+        let series = spread_out(rows.len(), PALETTE.len()).map(|index| {
+            let row = rows[index];
+            let legend = match study.varied().map(|(_, column)| column).collect::<Vec<_>>()[..] {
+                [only] => label(only, row, units),
+                _ => format!("case {}", table.numbers[row]),
+            };
+            let mut places = samples(along, row)?;
+            places.retain(|place| !place.is_nan());
+            Ok(Series::new(legend, Style::Line, thinned(&places, &samples(name, row)?, TRACE_POINTS)))
+        });
+        Ok(Chart::new(name, axis_of(along)?, axis_of(name)?, series.collect::<Result<_, Error>>()?))
+    };
+    channels.iter().map(chart).collect()
+}
