@@ -5,7 +5,12 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-const MOST_SHOWN: usize = 20;
+/// Past this many faults, no more need be looked for.
+pub(crate) const MOST_SHOWN: usize = 20;
+/// A cause quotes the input, which may be of any length.
+const LONGEST_MESSAGE: usize = 2000;
+/// A line longer than this is not shown.
+const LONGEST_LINE: usize = 10_000;
 
 /// The text of a file or of a flag, under the name that messages give it.
 #[derive(Debug)]
@@ -54,11 +59,16 @@ pub(crate) struct Diagnostic {
 
 impl Diagnostic {
     pub fn new(cause: impl Into<String>, mend: impl Into<String>) -> Self {
-        Self { cause: cause.into(), mend: mend.into(), place: None }
+        Self { cause: shortened(cause.into()), mend: shortened(mend.into()), place: None }
     }
 
     pub fn at(self, place: &Place) -> Self {
         Self { place: Some(place.clone()), ..self }
+    }
+
+    /// Unless it has a place of its own.
+    pub fn or_at(self, place: &Place) -> Self {
+        if self.place.is_some() { self } else { self.at(place) }
     }
 
     /// On one line, as a warning or as the reason that a case failed.
@@ -73,9 +83,17 @@ impl Diagnostic {
 
     fn render(&self) -> String {
         let snippet = self.place.as_ref().map(|place| {
-            Snippet::source(&place.source.text)
+            let (text, span) = (&place.source.text, place.bounded_span());
+            let start = text[..span.start].rfind('\n').map_or(0, |index| index + 1);
+            let line = text[start..].split('\n').next().unwrap_or_default();
+            let (line, span) = match line.len() <= LONGEST_LINE {
+                true => (line, span.start - start..span.end - start),
+                false => ("...", 0..3),
+            };
+            Snippet::source(line)
+                .line_start(place.line())
                 .path(&place.source.name)
-                .annotation(AnnotationKind::Primary.span(place.bounded_span()))
+                .annotation(AnnotationKind::Primary.span(span))
         });
         let group = Level::ERROR
             .primary_title(&self.cause)
@@ -83,6 +101,15 @@ impl Diagnostic {
             .element(Level::HELP.message(&self.mend));
         Renderer::plain().render(&[group])
     }
+}
+
+fn shortened(text: String) -> String {
+    if text.len() <= LONGEST_MESSAGE {
+        return text;
+    }
+    let [head, tail] = [LONGEST_MESSAGE / 2, text.len() - LONGEST_MESSAGE / 4]
+        .map(|index| text.floor_char_boundary(index));
+    format!("{} ... {}", &text[..head], &text[tail..])
 }
 
 /// Input that cannot be used, or a file that cannot be read or written.
@@ -115,7 +142,7 @@ impl fmt::Display for Error {
         let mut parts: Vec<String> =
             self.faults.iter().take(MOST_SHOWN).map(Diagnostic::render).collect();
         if self.faults.len() > MOST_SHOWN {
-            parts.push(format!("and {} more errors", self.faults.len() - MOST_SHOWN));
+            parts.push("and more errors".to_owned());
         }
         f.write_str(&parts.join("\n\n"))
     }

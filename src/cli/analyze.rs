@@ -1,6 +1,6 @@
 //! `hydrolink analyze`.
 
-use super::options::{Input, Output};
+use super::options::{Input, OneThread, Output};
 use super::{Exit, run::compute_to_files, terminal};
 use crate::Error;
 use crate::machine::Purpose;
@@ -42,13 +42,15 @@ pub struct Arguments {
     input: Input,
     #[command(flatten)]
     output: Output,
+    #[command(flatten)]
+    threads: OneThread,
     /// Even positions over the range, ends included [default: [analysis] points, else 51]
     #[arg(long, value_name = "N")]
     points: Option<u64>,
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
-    let Arguments { input, output, points } = arguments;
+    let Arguments { input, output, points, .. } = arguments;
     let mut scenario = input.load()?;
     if let Some(points) = points {
         scenario.set("analysis.points", &points.to_string())?;

@@ -3,7 +3,7 @@
 use super::options::{Units, check_output};
 use super::{Exit, terminal};
 use crate::Error;
-use crate::results::{Dialect, ResultFile, export};
+use crate::results::{Dialect, ResultFile, export, export_cases};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -13,7 +13,7 @@ pub struct Arguments {
     /// The CSV file [default: beside the result]
     #[arg(short, long, value_name = "PATH.csv")]
     output: Option<PathBuf>,
-    /// Channels, as "A.pressure,hitch.*" [default: all]
+    /// Channels, as "A.pressure,hitch.*", or a study's parameters and metrics [default: all]
     #[arg(short, long, visible_alias = "channels", value_name = "NAME", value_delimiter = ',')]
     channel: Vec<String>,
     /// The units of the numbers
@@ -29,14 +29,19 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     check_output(&path, std::slice::from_ref(&arguments.file), &["csv", "txt"])?;
     let dialect = if arguments.decimal_comma { Dialect::Semicolon } else { Dialect::Plain };
     let file = ResultFile::open(&arguments.file)?;
-    let mut channels = Vec::new();
-    for pattern in &arguments.channel {
-        channels.extend(file.matching(pattern)?);
+    let units = arguments.units.into();
+    if file.is_study() {
+        export_cases(&file, &arguments.channel, &path, units, dialect)?;
+    } else {
+        let mut channels = Vec::new();
+        for pattern in &arguments.channel {
+            channels.extend(file.matching(pattern)?);
+        }
+        if channels.is_empty() {
+            channels.extend(&file.channels);
+        }
+        export(&file, &channels, &path, units, dialect)?;
     }
-    if channels.is_empty() {
-        channels.extend(&file.channels);
-    }
-    export(&file, &channels, &path, arguments.units.into(), dialect)?;
     terminal::say_written(&path, &[&file]);
     Ok(Exit::Done)
 }

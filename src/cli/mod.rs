@@ -93,6 +93,7 @@ fn print(text: &str) -> Result<Exit, Error> {
 
 /// Reads the process's arguments and carries the command out.
 pub fn main() -> ExitCode {
+    progress::survive_file_size_limit();
     let outcome: Result<Exit, Error> = match Arguments::parse().command {
         Command::Run(arguments) => run::execute(&arguments),
         Command::Analyze(arguments) => analyze::execute(&arguments),

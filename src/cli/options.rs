@@ -71,6 +71,14 @@ pub fn check_output(path: &Path, inputs: &[PathBuf], endings: &[&str]) -> Result
     }
 }
 
+/// For the commands that compute a single case.
+#[derive(Args)]
+pub struct OneThread {
+    /// Accepted and ignored: one case runs on one thread
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+}
+
 /// The two sides of a flag's `name=value`.
 pub fn split_assignment<'t>(flag: &str, text: &'t str) -> Result<(&'t str, &'t str), Error> {
     let sides = text.split_once('=').map(|(name, value)| (name.trim(), value.trim()));
@@ -82,18 +90,25 @@ pub fn split_assignment<'t>(flag: &str, text: &'t str) -> Result<(&'t str, &'t s
 impl Input {
     pub fn load(&self) -> Result<Scenario, Error> {
         let mut scenario = Scenario::load(&self.file)?;
+        let mut faults = Vec::new();
+        let mut note = |outcome: Result<(), Error>| {
+            faults.extend(outcome.err().into_iter().flat_map(|error| error.faults))
+        };
         for text in &self.set {
-            let (name, value) = split_assignment("--set", text)?;
-            scenario.set(name, value)?;
+            note(
+                split_assignment("--set", text).and_then(|(name, value)| scenario.set(name, value)),
+            );
         }
         for text in &self.metric {
-            let (name, expression) = split_assignment("--metric", text)?;
-            scenario.add_metric(name, expression)?;
+            note(
+                split_assignment("--metric", text)
+                    .and_then(|(name, expression)| scenario.add_metric(name, expression)),
+            );
         }
         if let Some(rtol) = self.rtol.as_ref().filter(|_| scenario.purpose() == Purpose::Run) {
-            scenario.set("simulation.rtol", rtol)?;
+            note(scenario.set("simulation.rtol", rtol));
         }
-        Ok(scenario)
+        if faults.is_empty() { Ok(scenario) } else { Err(Error { faults }) }
     }
 }
 

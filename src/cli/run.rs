@@ -1,6 +1,6 @@
 //! `hydrolink run`.
 
-use super::options::{Input, Output};
+use super::options::{Input, OneThread, Output};
 use super::{Exit, progress::with_progress, terminal};
 use crate::machine::Purpose;
 use crate::quantity::display::UnitSystem;
@@ -14,10 +14,12 @@ pub struct Arguments {
     input: Input,
     #[command(flatten)]
     output: Output,
+    #[command(flatten)]
+    threads: OneThread,
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
-    let Arguments { input, output } = arguments;
+    let Arguments { input, output, .. } = arguments;
     let (summary, files) = compute_to_files(&input.load()?, Purpose::Run, input, output)?;
     terminal::say_summary(&summary, &[], &files, input.json);
     Ok(Exit::of(&summary))

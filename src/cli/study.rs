@@ -1,7 +1,7 @@
 //! What `sweep`, `merge` and `optimize` share: threads, the summary and the exit status.
 
 use super::options::Output;
-use super::{Exit, terminal};
+use super::{Exit, run::report_beside, terminal};
 use crate::Error;
 use crate::results::{COMPLETE, CaseStatus, Role, Study};
 use clap::builder::RangedU64ValueParser;
@@ -47,10 +47,13 @@ fn verdict(study: &Study, status: &str) -> (Exit, Option<String>) {
 pub fn conclude(
     study: &Study,
     status: &str,
-    files: Vec<PathBuf>,
-    _output: &Output,
+    mut files: Vec<PathBuf>,
+    output: &Output,
     json: bool,
 ) -> Result<Exit, Error> {
+    if !output.no_report {
+        files.extend(report_beside(&files[0], &["html", "png"], |_| false));
+    }
     let names: Vec<String> = files.iter().map(|file| file.display().to_string()).collect();
     if json {
         let mut object = study.to_json(status);

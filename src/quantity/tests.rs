@@ -47,6 +47,9 @@ fn values_match_published_conversion_factors() {
         ("60 л/мин", FLOW, 1e-3),
         ("17,5 МПа", PRESSURE, 17.5e6),
         ("84 %", NONE, 0.84),
+        ("2,1·10¹¹", PRESSURE, 2.1e11),
+        ("８０ｍｍ", LENGTH, 0.08),
+        ("40 mPa*s", DYNAMIC_VISCOSITY, 0.04),
     ];
     for (text, dim, expected) in cases {
         let found = value(text, dim).unwrap_or_else(|e| panic!("{text}: {e:?}"));
@@ -59,6 +62,9 @@ fn doubtful_values_are_refused_with_their_cause() {
     let cases = [
         ("1,250 mm", LENGTH, "ambiguous"),
         ("17 mPa", PRESSURE, "milli"),
+        ("17 mPa*2", PRESSURE, "milli"),
+        ("1 L/min/mPa", CONDUCTANCE, "milli"),
+        ("2 1/2 * L", LENGTH, "mixed fraction"),
         ("30", ANGLE, "must say its unit"),
         ("sin(30)", NONE, "must say its unit"),
         ("100 mm + 5", LENGTH, "cannot be added"),

@@ -39,7 +39,7 @@ const PLAIN: &[Unit] = &[
     (&["kgf", "кгс"], STANDARD_GRAVITY, FORCE),
     (&["tf", "тс"], 1e3 * STANDARD_GRAVITY, FORCE),
     (&["atm", "атм"], ATMOSPHERE, PRESSURE),
-    (&["cc"], 1e-6, VOLUME),
+    (&["cc", "ccm"], 1e-6, VOLUME),
     (&["lpm"], 1e-3 / 60.0, FLOW),
     (&["cP", "сП"], 1e-3, DYNAMIC_VISCOSITY),
     (&["in"], INCH, LENGTH),
@@ -99,7 +99,9 @@ pub fn likely_slip(symbol: &str) -> Option<&'static str> {
         "Mm" => Some("mm"),
         "Мм" => Some("мм"),
         "Ms" => Some("ms"),
-        "ML" => Some("mL"),
+        "Мс" => Some("мс"),
+        "ML" | "Ml" => Some("mL"),
+        "Мл" => Some("мл"),
         _ => None,
     }
 }

@@ -11,6 +11,7 @@ pub mod picture;
 pub mod record;
 pub mod scene;
 pub mod spectrum;
+mod study;
 mod thin;
 pub mod topics;
 
@@ -44,6 +45,9 @@ pub struct Report<'r> {
 
 /// Writes what the path's ending names: the page (.html), the table (.csv) or the overview.
 pub fn write(file: ResultFile, path: &Path, units: UnitSystem) -> Result<(), Error> {
+    if file.is_study() {
+        return study::write(&file, path, units);
+    }
     if picture::ending(path) == "csv" {
         let all: Vec<_> = file.channels.iter().collect();
         return export(&file, &all, path, UnitSystem::Si, Dialect::Plain);

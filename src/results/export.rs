@@ -1,8 +1,9 @@
 //! Channels as CSV, with units in the header.
 
-use super::{ChannelInfo, ResultFile, write_whole};
+use super::{ChannelInfo, ResultFile, Role, Study, write_whole};
 use crate::Error;
 use crate::quantity::display::{UnitSystem, shown_unit};
+use crate::text::{fits, suggest};
 use std::fmt::Write as _;
 use std::path::Path;
 
@@ -79,6 +80,45 @@ impl Dialect {
 pub fn column_head(name: &str, si_unit: &str, units: UnitSystem) -> (String, f64) {
     let unit = shown_unit(si_unit, units);
     (format!("{name} [{}]", if unit.symbol.is_empty() { "1" } else { &unit.symbol }), unit.size)
+}
+
+/// One row a case: its number, its status, and the columns that fit `patterns`, or all.
+pub fn export_cases(
+    file: &ResultFile,
+    patterns: &[String],
+    path: &Path,
+    units: UnitSystem,
+    dialect: Dialect,
+) -> Result<(), Error> {
+    let cases = Study::read(file)?.cases;
+    let names = || cases.columns.iter().map(|column| column.name.as_str());
+    if let Some(pattern) =
+        patterns.iter().find(|pattern| !names().any(|name| fits(name, pattern.trim())))
+    {
+        let cause =
+            format!("{} has no parameter, metric or requirement `{pattern}`", file.path.display());
+        return Err(Error::new(cause, suggest(pattern, names())));
+    }
+    let mut header = vec!["case".to_owned(), "status".to_owned()];
+    let mut columns: Vec<Vec<f64>> = vec![
+        cases.numbers.iter().map(|&number| number as f64).collect(),
+        cases.statuses.iter().map(|&status| f64::from(status as u8)).collect(),
+    ];
+    for column in &cases.columns {
+        if patterns.is_empty() || patterns.iter().any(|pattern| fits(&column.name, pattern.trim()))
+        {
+            let ending = match column.role {
+                Role::Parameter | Role::Metric => "",
+                Role::Verdict => ".met",
+                Role::Margin => ".margin",
+            };
+            let (head, size) =
+                column_head(&format!("{}{ending}", column.name), &column.unit, units);
+            header.push(head);
+            columns.push(column.values.iter().map(|value| value / size).collect());
+        }
+    }
+    dialect.write(path, &header, || Ok(std::mem::take(&mut columns)))
 }
 
 /// The axis, then the channels.

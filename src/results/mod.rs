@@ -14,7 +14,7 @@ mod summary;
 mod tables;
 
 pub use columns::{Column, Columns};
-pub use export::{Dialect, export};
+pub use export::{Dialect, export, export_cases};
 pub use formula::{Measures, Vocabulary};
 pub use hdf5::{Hdf5Writer, Header, ResultFile, ResultWriter};
 pub use layout::*;

@@ -23,12 +23,19 @@ impl Staging {
         if path.is_dir() {
             return Err(cannot_write(path, "it is a folder"));
         }
+        if path.exists() && !path.is_file() {
+            return Err(cannot_write(path, "it is a device or a pipe, not a file"));
+        }
+        // A link keeps pointing at the result.
+        let path =
+            &path.canonicalize().ok().filter(|_| path.is_symlink()).unwrap_or(path.to_owned());
         let folder =
             path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         std::fs::create_dir_all(folder).map_err(|e| cannot_write(path, e))?;
-        // Made as any new file is, so that it gets the user's usual permissions.
+        // Made as any new file is, so that it gets the user's usual permissions; and not hidden, so
+        // that one left by a kill is noticed.
         let made = tempfile::Builder::new()
-            .prefix(".hydrolink-")
+            .prefix("hydrolink-")
             .suffix(".partial")
             .make_in(folder, |name| std::fs::File::create_new(name));
         Ok(Self {

@@ -180,7 +180,9 @@ impl Scenario {
         summary.title = self.title();
         summary.parameters = self.parameter_names().zip(&case.parameters).map(figure).collect();
         summary.fit = case.fit.clone();
-        summary.warnings.splice(0..0, case.warnings.iter().map(Diagnostic::brief));
+        summary
+            .warnings
+            .splice(0..0, self.warnings.iter().chain(&case.warnings).map(Diagnostic::brief));
         summary
     }
 }

@@ -16,7 +16,9 @@ use crate::text::list;
 
 /// A condition counts as met within this share of its scale.
 const MET: f64 = 1e-7;
+/// Each round of a fit solves the linkage twice for every target and unknown.
 const MOST_TARGETS: usize = 20_000;
+const MOST_UNKNOWNS: usize = 50;
 
 /// One value that a channel should have.
 struct Target {
@@ -42,7 +44,7 @@ pub fn fitted_names(root: &Node) -> impl Iterator<Item = &str> {
     let vary = root.get("fit").and_then(|fit| fit.get("vary"));
     vary.into_iter()
         .flat_map(|vary| vary.items().unwrap_or(std::slice::from_ref(vary)))
-        .filter_map(Node::text)
+        .filter_map(|name| name.text().map(str::trim))
 }
 
 fn faults_of(reader: &Reader) -> Result<(), Error> {
@@ -70,7 +72,14 @@ pub fn solve(
                 .map(|index| (index, parameters.values[index])),
         );
     }
-    if unknowns.is_empty() {
+    if unknowns.len() > MOST_UNKNOWNS {
+        section.fault(
+            "vary",
+            format!("a fit may vary at most {MOST_UNKNOWNS} parameters"),
+            "vary fewer at a time",
+        );
+    }
+    if unknowns.is_empty() || !reader.is_sound() {
         return faults_of(reader).map(|()| None);
     }
     let problem = Problem {
@@ -293,18 +302,24 @@ impl Problem<'_> {
                     .at(&entry.place)
             })?;
         }
-        for column in &table.columns[1..] {
-            let Some(probe) = self.probe(fit, &column.name, &column.header) else { continue };
+        let (positions, columns) =
+            table.split_axis(|column| column.name.to_lowercase().ends_with(".position"));
+        for column in columns {
+            let probe = self
+                .catalog
+                .find(&column.name)
+                .map_err(|error| Diagnostic::new(error.cause, error.mend).at(&column.header))?;
             let weight = weights
                 .iter()
-                .find(|entry| entry.key == column.name)
+                .find(|entry| table.named(&entry.key).is_ok_and(|named| named.name == column.name))
                 .map_or(1.0, |entry| fit.reader.value(&entry.node, fit.key("weights"), NONE));
-            let rows = table.columns[0]
+            let rows = positions
                 .values_as(position_dim(probe))?
                 .iter()
                 .zip(column.values_as(probe.dim)?)
                 .enumerate();
-            for (row, (&at, &value)) in rows.filter(|row| !row.1.1.is_nan()) {
+            let room = (MOST_TARGETS + 1).saturating_sub(targets.len());
+            for (row, (&at, &value)) in rows.filter(|row| !row.1.1.is_nan()).take(room) {
                 if at.is_nan() {
                     return Err(Diagnostic::new(
                         "this row has no position",

@@ -2,16 +2,18 @@
 
 use super::document::{Node, Value};
 use super::keys::{Kind, OTHER_SPELLINGS, POLAR, ROOT, SIGNAL, Spec};
-use crate::error::{Diagnostic, Place};
+use super::typing::{mend_typing, structure_length};
+use crate::error::{Diagnostic, MOST_SHOWN, Place};
 use crate::results::Columns;
-use crate::text::{read_text, suggest};
+use crate::text::{LARGEST_TEXT, read_text, suggest};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-const LARGEST_FILE: u64 = 16 << 20;
+/// Parsing takes over a hundred times this much memory.
+const LARGEST_STRUCTURE: usize = 2 << 20;
 const DEEPEST_EXTENDS: usize = 32;
-/// More lines than any machine needs; merging and naming take time that grows faster than they do.
-const MOST_ENTRIES: usize = 20_000;
+/// Merging and naming take time that grows with the square of a table's entries.
+const MOST_ENTRIES: usize = 2000;
 
 /// Gathers the faults that leave the tree usable, so that several are reported at once.
 #[derive(Default)]
@@ -20,6 +22,9 @@ pub struct Loader {
     /// Every file that was read.
     pub files: Vec<PathBuf>,
     chain: Vec<PathBuf>,
+    /// Bytes so far, over all files.
+    text_read: usize,
+    structure_read: usize,
 }
 
 impl Loader {
@@ -32,7 +37,7 @@ impl Loader {
             );
             return Err(Diagnostic::new(cause, "let each file extend a more basic one"));
         }
-        let text = read_text(path, LARGEST_FILE).map_err(|cause| {
+        let text = read_text(path).map_err(|cause| {
             Diagnostic::new(
                 format!("cannot read {}: {cause}", path.display()),
                 "give the path of a TOML scenario; in `extends` it is relative to that file",
@@ -44,6 +49,7 @@ impl Loader {
     }
 
     pub fn text(&mut self, name: &str, text: &str, folder: &Path) -> Result<Node, Diagnostic> {
+        self.spend(text.len(), structure_length(text), name)?;
         let mut node = Node::parse(Place::whole(name, &mend_typing(text)))?;
         match node.get("format") {
             Some(Node { value: Value::Number(1.0), .. }) => {}
@@ -68,11 +74,31 @@ impl Loader {
             Diagnostic::new("`extends` must be one path", "write extends = \"other.toml\"")
                 .at(&parent.place)
         })?;
-        let mut base = self
-            .file(&relative(folder, name))
-            .map_err(|fault| if fault.place.is_some() { fault } else { fault.at(&parent.place) })?;
+        let mut base =
+            self.file(&relative(folder, name)).map_err(|fault| fault.or_at(&parent.place))?;
         base.merge(node);
         Ok(base)
+    }
+
+    /// Counts a file against the limits, which hold for a scenario with all that it reads.
+    fn spend(&mut self, text: usize, structure: usize, name: &str) -> Result<(), Diagnostic> {
+        self.text_read += text;
+        self.structure_read += structure;
+        let (limit, what, mend) = if self.structure_read > LARGEST_STRUCTURE {
+            (
+                LARGEST_STRUCTURE,
+                "keys and values",
+                "move long signals into CSV files, as { file = \"signal.csv\" }",
+            )
+        } else if self.text_read > LARGEST_TEXT {
+            (LARGEST_TEXT, "files in all", "keep only the columns and rows that are needed")
+        } else {
+            return Ok(());
+        };
+        Err(Diagnostic::new(
+            format!("with {name}, the scenario passes the limit of {} MB of {what}", limit >> 20),
+            mend,
+        ))
     }
 
     /// Drops and reports unknown keys, and reads the CSV files that the table names.
@@ -83,6 +109,7 @@ impl Loader {
         title: &str,
         folder: &Path,
     ) -> Result<(), Diagnostic> {
+        check_length(node, title)?;
         let Value::Table(entries) = &mut node.value else { return Ok(()) };
         for index in 0..entries.len() {
             let own = OTHER_SPELLINGS
@@ -96,13 +123,19 @@ impl Loader {
             let entry = &mut entries[index];
             match spec.find(&entry.key) {
                 Some(key) => self.check_value(&mut entry.node, key.kind, &entry.key, folder)?,
+                None if self.faults.len() > MOST_SHOWN => {}
                 None => {
                     let misplaced = ROOT.find(&entry.key).is_some_and(|key| {
                         matches!(key.kind, Kind::Value(_) | Kind::Text | Kind::Count)
                     });
-                    let mend = match misplaced {
-                        true => "move it to the top of the file, above any table".to_owned(),
-                        false => suggest(&entry.key, spec.keys.iter().map(|key| key.name)),
+                    let mend = match own {
+                        Some((_, own)) => {
+                            format!("it is another spelling of `{own}`: keep one of the two")
+                        }
+                        None if misplaced => {
+                            "move it to the top of the file, above any table".to_owned()
+                        }
+                        None => suggest(&entry.key, spec.keys.iter().map(|key| key.name)),
                     };
                     self.faults.push(
                         Diagnostic::new(format!("unknown key `{}` in {title}", entry.key), mend)
@@ -122,13 +155,7 @@ impl Loader {
         key: &str,
         folder: &Path,
     ) -> Result<(), Diagnostic> {
-        if node.entries().len() > MOST_ENTRIES {
-            return Err(Diagnostic::new(
-                format!("`{key}` has more than {MOST_ENTRIES} entries"),
-                "describe a smaller machine",
-            )
-            .at(&node.entries()[0].place));
-        }
+        check_length(node, &format!("`{key}`"))?;
         match (kind, &mut node.value) {
             (Kind::Table(spec), _) => self.check_table(node, spec, &format!("`{key}`"), folder)?,
             (Kind::Point | Kind::Place, _) => self.check_table(node, &POLAR, "a point", folder)?,
@@ -161,13 +188,13 @@ impl Loader {
                     Diagnostic::new(format!("`{key}` must be a table"), mend).at(&node.place),
                 );
             }
-            (Kind::Csv, _) => self.read_csv(node, folder),
+            (Kind::Csv, _) => self.read_csv(node, folder)?,
             _ => {}
         }
         Ok(())
     }
 
-    fn read_csv(&mut self, node: &mut Node, folder: &Path) {
+    fn read_csv(&mut self, node: &mut Node, folder: &Path) -> Result<(), Diagnostic> {
         let read = match (node.text(), node.get("csv").and_then(Node::text)) {
             (Some(name), _) => {
                 let path = relative(folder, name);
@@ -178,75 +205,28 @@ impl Loader {
             _ => Err(Diagnostic::new("a CSV file's path is needed here", "write it in quotes")),
         };
         match read {
-            Ok(columns) => node.value = Value::Csv(Arc::new(columns)),
-            Err(fault) => {
-                self.faults.push(if fault.place.is_some() { fault } else { fault.at(&node.place) })
+            Ok(columns) => {
+                // Text within the scenario is counted already, but an empty cell takes memory too.
+                let source = &columns.place.source;
+                let own_text = node.text().map_or(0, |_| source.text.len());
+                self.spend(own_text.max(columns.cell_count()), 0, &source.name)
+                    .map_err(|fault| fault.at(&node.place))?;
+                node.value = Value::Csv(Arc::new(columns));
             }
+            Err(fault) => self.faults.push(fault.or_at(&node.place)),
         }
+        Ok(())
     }
+}
+
+fn check_length(table: &Node, title: &str) -> Result<(), Diagnostic> {
+    table.entries().get(MOST_ENTRIES).map_or(Ok(()), |entry| {
+        let cause = format!("{title} has more than the limit of {MOST_ENTRIES} entries");
+        Err(Diagnostic::new(cause, "describe a smaller machine").at(&entry.place))
+    })
 }
 
 /// A path written on Windows serves anywhere.
 fn relative(folder: &Path, name: &str) -> PathBuf {
     folder.join(name.replace('\\', "/"))
-}
-
-/// Mends, outside strings and comments, what word processors and other keyboards do to TOML: odd
-/// spaces, typographic minus signs and quotes, and bare keys in any alphabet. Lines stay in place.
-fn mend_typing(text: &str) -> String {
-    if text.is_ascii() {
-        return text.to_owned();
-    }
-    let (mut mended, mut rest) = (String::with_capacity(text.len()), text);
-    while let Some(first) = rest.chars().next() {
-        let in_word = |c: char| c.is_alphanumeric() || c == '_';
-        let mut taken = first.len_utf8();
-        match first {
-            '#' | '"' | '\'' => {
-                taken = verbatim_length(rest);
-                mended += &rest[..taken];
-            }
-            '“' | '„' | '«' | '”' => {
-                let inner =
-                    rest[taken..].split(['”', '“', '»', '"', '\n']).next().unwrap_or_default();
-                taken += inner.len()
-                    + rest[taken + inner.len()..]
-                        .chars()
-                        .next()
-                        .filter(|&c| c != '\n')
-                        .map_or(0, char::len_utf8);
-                mended += &format!("\"{inner}\"");
-            }
-            '−' | '–' => mended.push('-'),
-            '\u{feff}' | '\u{200b}' => {}
-            c if c.is_whitespace() && !c.is_ascii() => mended.push(' '),
-            c if in_word(c) => {
-                taken = rest.find(|c| !in_word(c)).unwrap_or(rest.len());
-                let word = &rest[..taken];
-                mended += &if word.is_ascii() { word.to_owned() } else { format!("\"{word}\"") };
-            }
-            c => mended.push(c),
-        }
-        rest = &rest[taken..];
-    }
-    mended
-}
-
-/// The length of the comment or string that `text` begins with.
-fn verbatim_length(text: &str) -> usize {
-    let fence = ["\"\"\"", "'''", "\"", "'"]
-        .into_iter()
-        .find(|fence| text.starts_with(fence))
-        .unwrap_or("\n");
-    let mut escaped = false;
-    for (index, c) in text.char_indices().skip(fence.len()) {
-        if !escaped && text[index..].starts_with(fence) {
-            return index + fence.len();
-        }
-        if c == '\n' && fence.len() == 1 {
-            return index;
-        }
-        escaped = !escaped && c == '\\' && fence.starts_with('"');
-    }
-    text.len()
 }

@@ -3,7 +3,7 @@
 use super::document::{Entry, Node};
 use super::{Case, Scenario};
 use crate::Error;
-use crate::error::Diagnostic;
+use crate::error::{Diagnostic, MOST_SHOWN};
 use crate::machine::{Catalog, Probe, Purpose, Watch};
 use crate::quantity::{Dim, Expr, ExprError, Quantity, dimension::NONE};
 use crate::results::{Measures, Vocabulary};
@@ -98,6 +98,9 @@ impl Scenario {
             .map(|&entry| (entry, false))
             .chain(requirements.map(|entry| (entry, true)))
         {
+            if faults.len() > MOST_SHOWN {
+                break;
+            }
             let added = formula(&entry.node).and_then(|expr| match required {
                 true => measures.add_requirement(
                     &entry.key,

@@ -9,10 +9,12 @@ pub(crate) mod keys;
 mod least_squares;
 mod load;
 mod measures;
+mod misspelt;
 mod names;
 mod optimize;
 mod parameters;
 mod reader;
+mod typing;
 
 pub(crate) use case::Case;
 pub(crate) use optimize::Goal;
@@ -22,10 +24,13 @@ use crate::Error;
 use crate::error::{Diagnostic, Place};
 use crate::quantity::{Bare, Quantity};
 use crate::results::Header;
+use crate::text::suggest;
 use document::Node;
 use load::Loader;
 use parameters::Parameters;
 use std::path::{Path, PathBuf};
+
+const DEEPEST_KEY: usize = 8;
 
 /// A machine's description, merged with the files that it extends.
 #[derive(Clone, Debug)]
@@ -35,6 +40,8 @@ pub struct Scenario {
     name: String,
     files: Vec<PathBuf>,
     added_metrics: Vec<String>,
+    /// About the files as written, whatever the parameters' values.
+    warnings: Vec<Diagnostic>,
 }
 
 impl Scenario {
@@ -58,7 +65,9 @@ impl Scenario {
 
     fn checked(root: Node, name: String, loader: Loader) -> Result<Self, Error> {
         let (mut faults, name_faults) = (loader.faults, names::check_names(&root));
-        let scenario = Self { root, name, files: loader.files, added_metrics: Vec::new() };
+        let warnings = misspelt::misspelt_overrides(&root);
+        let scenario =
+            Self { root, name, files: loader.files, added_metrics: Vec::new(), warnings };
         // With a key gone or a name in doubt, the linkage's own faults would only mislead.
         if !faults.is_empty() && name_faults.is_empty() {
             faults.extend(scenario.value_faults(&faults));
@@ -93,7 +102,12 @@ impl Scenario {
             || matches!(name, "gravity" | "title")
                 && self.parameter_names().all(|known| known != name);
         let change = if is_key {
-            node.under(&name.split('.').collect::<Vec<_>>())
+            let path: Vec<&str> = name.split('.').map(str::trim).collect();
+            self.check_path(&path, &node)?;
+            if name == "title" && node.text().is_none() {
+                node = Node::of_text(value, place);
+            }
+            node.under(&path)
         } else {
             let (index, value) = self.free_value(name, &node)?;
             if value.bare == Bare::No
@@ -106,6 +120,34 @@ impl Scenario {
         self.change(change)
     }
 
+    /// Only a point that exists can be set: a misspelt name would make a new one, to no effect.
+    fn check_path(&self, path: &[&str], value: &Node) -> Result<(), Error> {
+        let require = |entries: &[document::Entry], what: &str, name: &str| {
+            let known = entries.iter().map(|entry| entry.key.as_str());
+            match known.clone().any(|known| known == name) {
+                true => Ok(()),
+                false => Err(Error::new(
+                    format!("there is no {what} `{name}` to set"),
+                    suggest(name, known),
+                )),
+            }
+        };
+        match *path {
+            _ if path.len() > DEEPEST_KEY => {
+                Err(Diagnostic::new("no key has so many dots", "`hydrolink keys` lists them")
+                    .at(&value.place)
+                    .into())
+            }
+            ["ground", point, ..] => require(self.root.entries_of("ground"), "fixed point", point),
+            ["body", body, "points", point, ..] => {
+                require(self.root.entries_of("body"), "body", body)?;
+                let body = self.root.get("body").and_then(|bodies| bodies.get(body));
+                require(body.map_or(&[], |body| body.entries_of("points")), "point", point)
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn change(&mut self, mut change: Node) -> Result<(), Error> {
         let (mut loader, mut root) = (Loader::default(), self.root.clone());
         loader.check_table(&mut change, &keys::ROOT, "the scenario", Path::new(""))?;
@@ -116,6 +158,7 @@ impl Scenario {
             return Err(Error { faults: loader.faults });
         }
         self.root = root;
+        self.files.extend(loader.files);
         Ok(())
     }
 

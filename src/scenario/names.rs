@@ -2,7 +2,7 @@
 
 use super::document::{Entry, Node};
 use super::keys::{Kind, ROOT};
-use crate::error::Diagnostic;
+use crate::error::{Diagnostic, MOST_SHOWN};
 use crate::text::{look_alike, skeleton};
 use std::collections::HashMap;
 
@@ -22,25 +22,30 @@ const RESERVED: &[&str] = &[
 /// A point's name stands beside these in its body's channels.
 const BODY_CHANNELS: &[&str] = &["angle", "omega", "alpha", "ratio", "axial_force", "rating"];
 const LONGEST_NAME: usize = 100;
-const LIMITS: &[(&str, usize)] = &[
-    ("body", 2000),
-    ("node", 500),
-    ("line", 200),
-    ("mechanism", 100),
-    ("parameters", 2000),
-    ("metrics", 1000),
-];
+const MOST_POINTS: usize = 5000;
+const LIMITS: &[(&str, usize)] =
+    &[("body", 1000), ("node", 500), ("line", 200), ("mechanism", 100), ("metrics", 1000)];
 
 fn is_storable(name: &str) -> bool {
     !name.is_empty()
         && name.trim() == name
         && name.chars().count() <= LONGEST_NAME
-        && !name.contains(|c: char| c == '.' || c == '/' || c.is_control())
+        && !name.contains(|c: char| {
+            matches!(c, '.' | '/' | '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{feff}')
+                || c.is_control()
+        })
+}
+
+/// Whether an expression can use it.
+fn is_word(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && name.chars().all(|c| c.is_alphanumeric() || c == '_')
+        && !matches!(name, "pi" | "π")
 }
 
 fn unstorable(entry: &Entry) -> Diagnostic {
     let mend = format!(
-        "use at most {LONGEST_NAME} letters, digits and underscores; no dot, slash, or space at either end"
+        "use at most {LONGEST_NAME} letters, digits and underscores; no dot, slash or invisible character, and no space at either end"
     );
     Diagnostic::new(format!("`{}` cannot be a name", entry.key.escape_debug()), mend)
         .at(&entry.place)
@@ -64,18 +69,32 @@ pub fn check_names(root: &Node) -> Vec<Diagnostic> {
         .iter()
         .flat_map(|body| body.node.entries_of("points"))
         .chain(root.entries_of("ground"));
+    if let Some(entry) = points.clone().nth(MOST_POINTS) {
+        let cause = format!("the bodies have more than the limit of {MOST_POINTS} points in all");
+        return vec![Diagnostic::new(cause, "describe a smaller machine").at(&entry.place)];
+    }
     let tables =
         ROOT.keys.iter().filter(|key| matches!(key.kind, Kind::Named(_)) && key.name != "pin");
     let parts =
         tables.flat_map(|key| root.entries_of(key.name).iter().map(|entry| (key.name, entry)));
-    let mut seen: HashMap<String, (&str, &Entry)> = HashMap::new();
-    for (kind, entry) in points.map(|entry| ("point", entry)).chain(parts) {
-        let name = &entry.key;
-        let (earlier_kind, earlier) = *seen.entry(skeleton(name)).or_insert((kind, entry));
-        let (cause, mend) = if !is_storable(name) {
+    let parameters = root.entries_of("parameters").iter().map(|entry| ("parameter", entry));
+    // Parameters have names of their own.
+    let mut seen: HashMap<(bool, String), (&str, &Entry)> = HashMap::new();
+    for (kind, entry) in points.map(|entry| ("point", entry)).chain(parts).chain(parameters) {
+        if faults.len() > MOST_SHOWN {
+            break;
+        }
+        let (name, is_parameter) = (&entry.key, kind == "parameter");
+        let (earlier_kind, earlier) =
+            *seen.entry((is_parameter, skeleton(name))).or_insert((kind, entry));
+        let (cause, mend) = if is_parameter && !is_word(name) {
+            let mend =
+                "use letters, digits and underscores, beginning with a letter; `pi` is taken";
+            (format!("`{name}` cannot name a parameter"), mend.to_owned())
+        } else if !is_storable(name) {
             faults.push(unstorable(entry));
             continue;
-        } else if RESERVED.contains(&name.as_str())
+        } else if !is_parameter && RESERVED.contains(&name.as_str())
             || kind == "point" && BODY_CHANNELS.contains(&name.as_str())
         {
             (format!("the name `{name}` is reserved"), "choose another".to_owned())
@@ -99,18 +118,6 @@ pub fn check_names(root: &Node) -> Vec<Diagnostic> {
             continue;
         };
         faults.push(Diagnostic::new(cause, mend).at(&entry.place));
-    }
-    for entry in root.entries_of("parameters") {
-        let name = &entry.key;
-        let word = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
-            && name.chars().all(|c| c.is_alphanumeric() || c == '_');
-        if !word || name == "pi" || !is_storable(name) {
-            let mend =
-                "use letters, digits and underscores, beginning with a letter; `pi` is taken";
-            faults.push(
-                Diagnostic::new(format!("`{name}` cannot name a parameter"), mend).at(&entry.place),
-            );
-        }
     }
     let measures = root.entries_of("metrics").iter().chain(root.entries_of("require"));
     faults.extend(measures.filter(|entry| !is_storable(&entry.key)).map(unstorable));

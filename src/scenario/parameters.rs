@@ -1,7 +1,7 @@
 //! `[parameters]`: values that may depend on one another, in any order but a circle.
 
 use super::document::{Entry, Node, Value};
-use crate::error::Diagnostic;
+use crate::error::{Diagnostic, MOST_SHOWN};
 use crate::quantity::{Bare, Expr, ExprError, Quantity, Scope, evaluate};
 use crate::text::{list, suggest};
 
@@ -20,7 +20,7 @@ impl Scope for Parameters<'_> {
     }
 }
 
-fn names_in<'e>(expr: &'e Expr, names: &mut Vec<&'e str>) {
+pub fn names_in<'e>(expr: &'e Expr, names: &mut Vec<&'e str>) {
     match expr {
         Expr::Number(..) => {}
         Expr::Name(name) => names.push(name),
@@ -46,7 +46,7 @@ impl<'d> Parameters<'d> {
         let mut path: Vec<usize> = Vec::new();
         for first in 0..entries.len() {
             path.push(first);
-            while let Some(&index) = path.last() {
+            while let Some(&index) = path.last().filter(|_| faults.len() <= MOST_SHOWN) {
                 let entry = &entries[index];
                 let mut names = Vec::new();
                 if let (false, Some(Ok(expr))) = (known[index], entry.node.expr()) {

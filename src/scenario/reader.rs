@@ -4,7 +4,7 @@
 use super::document::{Node, Value};
 use super::keys::{Bound, Key, Kind, POLAR, Presence, Spec, key};
 use super::parameters::Parameters;
-use crate::error::{Diagnostic, Place};
+use crate::error::{Diagnostic, MOST_SHOWN, Place};
 use crate::linkage::Vec2;
 use crate::quantity::display::{show, usual_unit};
 use crate::quantity::{Bare, Dim, dimension::*};
@@ -46,7 +46,14 @@ impl<'d> Reader<'d> {
     }
 
     pub fn fault(&self, place: &Place, cause: impl Into<String>, mend: impl Into<String>) {
-        self.faults.borrow_mut().push(Diagnostic::new(cause, mend).at(place));
+        if !self.has_faults_enough() {
+            self.faults.borrow_mut().push(Diagnostic::new(cause, mend).at(place));
+        }
+    }
+
+    /// No further fault would be shown, so none is worth the search for its mend.
+    fn has_faults_enough(&self) -> bool {
+        self.faults.borrow().len() > MOST_SHOWN
     }
 
     pub fn warn(&self, place: &Place, cause: impl Into<String>, mend: impl Into<String>) {
@@ -59,6 +66,9 @@ impl<'d> Reader<'d> {
 
     /// In SI, within the key's bounds.
     pub fn value(&self, node: &Node, key: &Key, dim: Dim) -> f64 {
+        if self.has_faults_enough() {
+            return f64::NAN;
+        }
         match self
             .parameters
             .quantity(node)
@@ -138,7 +148,7 @@ impl<'d> Reader<'d> {
             self.fault(
                 &node.place,
                 format!("`{}` must be two values", key.name),
-                "write [low, high]",
+                "write [low, high]; a decimal comma needs quotes, as \"0,42 m\"",
             );
             return [f64::NAN; 2];
         };
@@ -175,7 +185,7 @@ impl<'d> Reader<'d> {
             return None;
         };
         let index = known.clone().position(|known| known == name.trim());
-        if index.is_none() {
+        if index.is_none() && !self.has_faults_enough() {
             self.fault(&node.place, format!("unknown {what} `{name}`"), suggest(name, known));
         }
         index

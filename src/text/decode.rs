@@ -5,18 +5,31 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1251, WINDOWS_125
 use std::io::Read;
 use std::path::Path;
 
-/// Reads a text file of at most `largest` bytes. The error is the cause, for a message.
-pub fn read_text(path: &Path, largest: u64) -> Result<String, String> {
+/// In bytes.
+pub const LARGEST_TEXT: usize = 64 << 20;
+/// Without a mark, the encoding is guessed from this many bytes, from the first that is not ASCII.
+const SAMPLE: usize = 1 << 16;
+/// A dash, a non-breaking space, `°` and `·`, in the Windows code pages.
+const COMMON_SIGNS: &[u8] = b"\x96\xa0\xb0\xb7";
+
+/// Reads a text file. The error is the cause, for a message.
+pub fn read_text(path: &Path) -> Result<String, String> {
     let metadata = std::fs::metadata(path).map_err(|e| e.to_string())?;
     if metadata.is_dir() {
         return Err("it is a folder".into());
     }
     let mut bytes = Vec::new();
     std::fs::File::open(path)
-        .and_then(|file| file.take(largest + 1).read_to_end(&mut bytes))
+        .and_then(|file| file.take(LARGEST_TEXT as u64 + 1).read_to_end(&mut bytes))
         .map_err(|e| e.to_string())?;
-    if bytes.len() as u64 > largest {
-        return Err(format!("it is larger than the limit of {} MB", largest >> 20));
+    if bytes.len() > LARGEST_TEXT {
+        return Err(format!("it is larger than the limit of {} MB", LARGEST_TEXT >> 20));
+    }
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err("it is a workbook or a document; save it as CSV or plain text".into());
+    }
+    if bytes.starts_with(b"\x89HDF") {
+        return Err("it is an HDF5 result, which `plot` and `export` read".into());
     }
     let text = decode(&bytes);
     match text.contains('\0') {
@@ -41,22 +54,38 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     if zeros_from(0) > bytes.len() / 8 {
         return UTF_16BE;
     }
-    if std::str::from_utf8(bytes).is_ok() {
+    // One stray byte does not make UTF-8 a code page.
+    let (mut wide, mut stray) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        wide += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        stray += chunk.invalid().len();
+    }
+    if 2 * stray <= wide {
         return UTF_8;
+    }
+    let start = bytes.iter().position(|byte| !byte.is_ascii()).unwrap_or(0).saturating_sub(100);
+    code_page(&bytes[start..bytes.len().min(start + SAMPLE)])
+}
+
+fn code_page(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, false);
+    let detected = detector.guess(None, Utf8Detection::Deny);
+    // Windows-1251 has its letters from 0xC0 up; East Asian encodings use the bytes below too.
+    let is_letter = |byte: &u8| *byte >= 0xC0;
+    let letters = bytes.iter().filter(|byte| is_letter(byte)).count();
+    let signs =
+        bytes.iter().filter(|byte| matches!(byte, 0x80..0xC0) && !COMMON_SIGNS.contains(byte));
+    if !detected.is_single_byte() && signs.count() > 1 + letters / 5 {
+        return detected;
     }
     // A few Cyrillic units among Latin keys are too little for the detector. But Western words mix
     // accented letters with plain ones, and Cyrillic words do not.
-    let high = |b: &u8| *b >= 0xC0;
-    let words = bytes.split(|b| !high(b) && !b.is_ascii_alphabetic());
-    let accented = words.filter(|word| word.iter().any(high) && word != &[0xD7]);
-    let balance: i64 = accented.map(|word| if word.iter().all(high) { 1 } else { -1 }).sum();
-    match balance {
+    let words = bytes.split(|byte| !is_letter(byte) && !byte.is_ascii_alphabetic());
+    let accented = words.filter(|word| word.iter().any(is_letter) && word != &[0xD7]);
+    match accented.map(|word| if word.iter().all(is_letter) { 1 } else { -1 }).sum() {
         1.. => WINDOWS_1251,
         0 => WINDOWS_1252,
-        _ => {
-            let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-            detector.feed(bytes, true);
-            detector.guess(None, Utf8Detection::Deny)
-        }
+        _ => detected,
     }
 }

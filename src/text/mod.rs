@@ -3,5 +3,5 @@
 mod decode;
 mod names;
 
-pub use decode::{decode, read_text};
-pub use names::{list, look_alike, nearest, skeleton, suggest};
+pub use decode::{LARGEST_TEXT, decode, read_text};
+pub use names::{fits, list, look_alike, nearest, skeleton, suggest};

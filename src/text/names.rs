@@ -7,6 +7,9 @@ const LATIN_TWINS: &str = "ABEKMHOPCTYXaeopcyxIiABEZHIKMNOPTYXo";
 /// The name with every letter that looks Latin made Latin.
 pub fn skeleton(name: &str) -> String {
     let twin = |c: char| {
+        if c.is_ascii() {
+            return c;
+        }
         let index = CYRILLIC_AND_GREEK.chars().position(|other| other == c);
         index.and_then(|i| LATIN_TWINS.chars().nth(i)).unwrap_or(c)
     };
@@ -32,7 +35,9 @@ pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
     let fold = |name: &str| skeleton(name).to_lowercase();
     let name = fold(&name.chars().take(200).collect::<String>());
     let allowed = name.chars().count().div_ceil(3);
-    let distances = known.into_iter().map(|k| (strsim::osa_distance(&name, &fold(k)), k));
+    let comparable = |known: &&str| known.chars().count().abs_diff(name.chars().count()) <= allowed;
+    let distances =
+        known.into_iter().filter(comparable).map(|k| (strsim::osa_distance(&name, &fold(k)), k));
     distances.filter(|d| d.0 <= allowed).min_by_key(|d| d.0).map(|d| d.1)
 }
 
@@ -56,4 +61,12 @@ pub fn list<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> String {
         0..=LISTED => names.join(", "),
         all => format!("{} and {} more", names[..LISTED].join(", "), all - LISTED),
     }
+}
+
+/// In the pattern, `*` stands for any text.
+pub fn fits(name: &str, pattern: &str) -> bool {
+    let Some((start, rest)) = pattern.split_once('*') else { return name == pattern };
+    let (middle, end) = rest.rsplit_once('*').unwrap_or(("", rest));
+    let inner = name.strip_prefix(start).and_then(|name| name.strip_suffix(end));
+    middle.split('*').fold(inner, |left, part| Some(left?.split_once(part)?.1)).is_some()
 }

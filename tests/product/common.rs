@@ -12,6 +12,20 @@ pub fn shipped(name: &str) -> Scenario {
     Scenario::load(project(&format!("scenarios/{name}.toml"))).unwrap()
 }
 
+pub fn shipped_files() -> Vec<PathBuf> {
+    let files =
+        file_names(&project("scenarios")).into_iter().filter(|name| name.ends_with(".toml"));
+    files.map(|name| project("scenarios").join(name)).collect()
+}
+
+fn file_names(folder: &Path) -> Vec<String> {
+    let entries = std::fs::read_dir(folder).unwrap();
+    let mut names: Vec<String> =
+        entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    names.sort();
+    names
+}
+
 /// A scenario's text that extends a shipped one, or stands alone if `base` is empty.
 pub fn text_over(base: &str, text: &str) -> String {
     let path = project(&format!("scenarios/{base}.toml"));
@@ -84,6 +98,9 @@ pub fn error(found: &[f64], reference: &[f64]) -> f64 {
 /// A scratch folder in which the command runs.
 pub struct Workshop(pub tempfile::TempDir);
 
+/// The code of a process that a signal ended.
+pub const KILLED: i32 = -1;
+
 pub struct Outcome {
     pub code: i32,
     pub stdout: String,
@@ -110,13 +127,19 @@ impl Workshop {
     }
 
     pub fn hydrolink(&self, arguments: &[&str]) -> Outcome {
-        let output = self.command(arguments).output().unwrap();
+        self.command(arguments).output().unwrap().into()
+    }
+
+    pub fn files(&self) -> Vec<String> {
+        file_names(self.0.path())
+    }
+}
+
+impl From<std::process::Output> for Outcome {
+    fn from(output: std::process::Output) -> Self {
         let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
-        Outcome {
-            code: output.status.code().unwrap(),
-            stdout: text(output.stdout),
-            stderr: text(output.stderr),
-        }
+        let code = output.status.code().unwrap_or(KILLED);
+        Self { code, stdout: text(output.stdout), stderr: text(output.stderr) }
     }
 }
 

@@ -123,8 +123,10 @@ fn a_tolerance_study_has_the_percentiles_of_its_distributions() {
     assert_near(number(&found, "/statistics/pressure/deviation"), 2e4, 5e-3);
     assert_near(number(&found, "/statistics/pressure/p95") - 1e6, 1.644854 * 2e4, 5e-3);
     assert_near(number(&found, "/statistics/even/p5"), -2.7, 2e-3);
-    let mut strata: Vec<usize> =
-        column(&found, "parameters", "x").iter().map(|x| ((x + 3.0) / 6.0 * 4e3) as usize).collect();
+    let mut strata: Vec<usize> = column(&found, "parameters", "x")
+        .iter()
+        .map(|x| ((x + 3.0) / 6.0 * 4e3) as usize)
+        .collect();
     strata.sort_unstable();
     assert!(strata.into_iter().eq(0..4000));
 
@@ -150,7 +152,8 @@ fn threads_and_shards_change_no_bit_of_the_file() {
     let shop = Workshop::new();
     shop.write("vessel.toml", text_over("bench-valve", "[metrics]\npeak = 'max(A.pressure)'"));
     let sweep = |more: &str| {
-        let flags = "--vary=lift_rod=0.66 m, 3 m|--normal=load=5%|--samples=10|--channel=A.pressure";
+        let flags =
+            "--vary=lift_rod=0.66 m, 3 m|--normal=load=5%|--samples=10|--channel=A.pressure";
         assert_eq!(study(&shop, "sweep", &format!("{flags}|{more}")).code, 0);
     };
     ["--threads=1|-o|one.h5", "--threads=5|-o|five.h5"].into_iter().for_each(sweep);
@@ -184,7 +187,11 @@ fn a_shard_may_be_empty() {
         let flags = format!("--vary=volume=5 L|--channel=A.pressure|--shard={shard}");
         assert_eq!(study(&shop, "sweep", &flags).code, 0);
     }
-    assert_near(number(&shop.hydrolink(&["merge", "b.h5", "a.h5", "--json"]).json(), "/metrics/pressure"), 2e6, 1e-9);
+    assert_near(
+        number(&shop.hydrolink(&["merge", "b.h5", "a.h5", "--json"]).json(), "/metrics/pressure"),
+        2e6,
+        1e-9,
+    );
 }
 
 /// The first cases are quick and the whole is endless, so a signal always finds it part way.

@@ -31,15 +31,18 @@ fn the_smallest_vessel_lies_on_its_limit_and_keeps_the_flags_that_it_was_found_w
     );
     let found = study(&shop, "optimize", "--set=flow=12 L/min|--metric=size=volume").json();
     assert_near(number(&found, "/parameters/volume"), 5e-3, 1e-5);
-    let again = shop.hydrolink(&["run", "output/vessel.optimize.best.toml", "--json", "--no-report"]);
+    let again =
+        shop.hydrolink(&["run", "output/vessel.optimize.best.toml", "--json", "--no-report"]);
     assert_eq!((again.code, &again.json()["metrics"]), (0, &found["metrics"]));
 }
 
 #[test]
 fn the_deepest_of_many_valleys_is_found_from_any_seed() {
-    let rastrigin = "f = '20 + (x - 1)^2 + (y + 2)^2 - 10 * cos(x * 360 deg) - 10 * cos(y * 360 deg)'";
+    let rastrigin =
+        "f = '20 + (x - 1)^2 + (y + 2)^2 - 10 * cos(x * 360 deg) - 10 * cos(y * 360 deg)'";
     for seed in 0..4 {
-        let found = solve(&format!("{rastrigin}\n{SQUARE}minimize = ['f']"), &format!("--seed={seed}"));
+        let found =
+            solve(&format!("{rastrigin}\n{SQUARE}minimize = ['f']"), &format!("--seed={seed}"));
         assert_near(number(&found, "/parameters/x"), 1.0, 1e-4);
         assert_near(number(&found, "/parameters/y"), -2.0, 1e-4);
     }
@@ -47,7 +50,8 @@ fn the_deepest_of_many_valleys_is_found_from_any_seed() {
 
 #[test]
 fn a_maximum_on_a_curved_constraint_is_polished_whatever_the_threads() {
-    let text = format!("sum = 'x + y'\n[require]\ndisc = 'x^2 + y^2 <= 2'\n{SQUARE}maximize = ['sum']");
+    let text =
+        format!("sum = 'x + y'\n[require]\ndisc = 'x^2 + y^2 <= 2'\n{SQUARE}maximize = ['sum']");
     let found = solve(&text, "--threads=1");
     assert_near(number(&found, "/metrics/sum"), 2.0, 1e-6);
     assert_eq!(found, solve(&text, "--threads=3"));

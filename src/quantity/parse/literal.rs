@@ -72,21 +72,18 @@ impl Parser {
     pub(super) fn unit(&mut self) -> Parsed<Option<(f64, Dim)>> {
         let reciprocal = self.peek(0) == Some('1') && self.peek(1) == Some('/');
         let mut unit = if reciprocal {
+            if self.digit_at(2) {
+                return Err(ExprError::new(
+                    "a mixed fraction cannot be read",
+                    "write it with decimals, as \"1.5 in\"",
+                ));
+            }
             self.at += 1;
             (1.0, NONE)
         } else {
             let symbol = self.symbol();
             if symbol.is_empty() {
                 return Ok(None);
-            }
-            let joined = matches!(self.peek(0), Some('*'));
-            if let Some(meant) = units::likely_slip(&symbol).filter(|_| !joined) {
-                return Err(ExprError::new(
-                    format!(
-                        "`{symbol}` differs from `{meant}` by a factor of a thousand million: m is milli, M is mega"
-                    ),
-                    format!("write `{meant}`"),
-                ));
             }
             self.raised(&symbol)?.ok_or_else(|| unknown_unit(&symbol))?
         };
@@ -133,6 +130,15 @@ impl Parser {
         let stem = symbol
             .strip_suffix(['2', '3'])
             .filter(|stem| stem.ends_with(['m', 'м', 's', 'с', 'n']));
+        let is_viscosity = self.peek(0) == Some('*') && matches!(self.peek(1), Some('s' | 'с'));
+        if let Some(meant) = units::likely_slip(stem.unwrap_or(symbol)).filter(|_| !is_viscosity) {
+            return Err(ExprError::new(
+                format!(
+                    "`{symbol}` differs from `{meant}` by a factor of a thousand million: m is milli, M is mega"
+                ),
+                format!("write `{meant}`"),
+            ));
+        }
         let Some((size, dim)) = units::lookup(stem.unwrap_or(symbol)) else {
             return Ok(None);
         };

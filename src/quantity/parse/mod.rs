@@ -86,10 +86,12 @@ impl Parser {
             '·' | '⋅' | '×' | '∙' | '•' => '*',
             '÷' | '∕' => '/',
             c if c.is_whitespace() => ' ',
+            // The full-width forms of East Asian keyboards.
+            '！'..='～' => char::from((u32::from(c) - 0xFEE0) as u8),
             c => c,
         };
         let visible = |c: &char| !matches!(c, '\u{200b}' | '\u{feff}' | '\u{ad}');
-        let chars: Vec<char> = text.chars().filter(visible).map(plain).collect();
+        let chars: Vec<char> = text.chars().filter(visible).map(plain).take(LONGEST + 1).collect();
         if chars.len() > LONGEST {
             return Err(ExprError::new(
                 format!("an expression may have at most {LONGEST} characters"),
@@ -210,9 +212,12 @@ impl Parser {
 
     fn superscript(&mut self) -> Option<f64> {
         let negative = self.peek(0) == Some('⁻');
-        let digit = self.peek(usize::from(negative))?;
-        let value = SUPERSCRIPTS.chars().position(|c| c == digit)? as f64;
-        self.at += 1 + usize::from(negative);
+        let digit = |c: char| SUPERSCRIPTS.chars().position(|known| known == c);
+        digit(self.peek(usize::from(negative))?)?;
+        self.at += usize::from(negative);
+        let digits = self.take_while(|c| digit(c).is_some());
+        let value =
+            digits.chars().filter_map(digit).fold(0.0, |sum, next| 10.0 * sum + next as f64);
         Some(if negative { -value } else { value })
     }
 

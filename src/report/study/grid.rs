@@ -31,7 +31,8 @@ impl Side<'_> {
         let (low, high) = (levels[0], levels[levels.len() - 1]);
         let step = (high - low) / (levels.len() - 1) as f64;
         let is_even = levels.windows(2).all(|pair| (pair[1] - pair[0] - step).abs() < 1e-6 * step);
-        (is_even && levels.len() >= LEAST_HEAT_LEVELS).then_some([low - step / 2.0, high + step / 2.0])
+        (is_even && levels.len() >= LEAST_HEAT_LEVELS)
+            .then_some([low - step / 2.0, high + step / 2.0])
     }
 }
 
@@ -60,7 +61,8 @@ pub fn charts(study: &Study, result: &CaseColumn, units: UnitSystem) -> Vec<Char
     };
     match &sides(study)[..] {
         [side] => {
-            let marked = side.rows.iter().copied().filter(|_| side.rows.len() <= MOST_MARKED_POINTS);
+            let marked =
+                side.rows.iter().copied().filter(|_| side.rows.len() <= MOST_MARKED_POINTS);
             let marks = Series::new("", Style::Dots, points(side.column, result, marked));
             let mut series = vec![curve(side, 0, String::new()), marks.coloured(BLUE)];
             series.extend(crosses(side.column, result));
@@ -71,11 +73,13 @@ pub fn charts(study: &Study, result: &CaseColumn, units: UnitSystem) -> Vec<Char
                 curve(along, across.rows[level], label(across.column, across.rows[level], units))
             });
             let map = along.edges().zip(across.edges()).map(|(x, y)| {
-                let rows = across.rows.iter().flat_map(|up| along.rows.iter().map(move |on| on + up));
+                let rows =
+                    across.rows.iter().flat_map(|up| along.rows.iter().map(move |on| on + up));
                 let values = rows.map(|row| result.values[row]).collect();
                 let heat = Heat { quantity: axis(result), x, y, columns: along.rows.len(), values };
                 let series = crosses(along.column, across.column).into_iter().collect();
-                let chart = Chart::new(&result.name, axis(along.column), axis(across.column), series);
+                let chart =
+                    Chart::new(&result.name, axis(along.column), axis(across.column), series);
                 Chart { heat: Some(heat), ..chart }
             });
             map.into_iter().chain([against(along.column, result, family.collect())]).collect()
@@ -88,7 +92,10 @@ pub fn charts(study: &Study, result: &CaseColumn, units: UnitSystem) -> Vec<Char
 fn main_effect(side: &Side, result: &CaseColumn) -> Chart {
     let spread_at = |&first: &usize| {
         let blocks = result.values[first..].chunks(side.stride).step_by(side.rows.len());
-        Some((side.column.values[first], Spread::of(&blocks.flatten().copied().collect::<Vec<_>>())?))
+        Some((
+            side.column.values[first],
+            Spread::of(&blocks.flatten().copied().collect::<Vec<_>>())?,
+        ))
     };
     let spreads: Vec<(f64, Spread)> = side.rows.iter().filter_map(spread_at).collect();
     let line = |name: &str, style: Style, read: fn(&Spread) -> f64| {

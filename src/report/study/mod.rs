@@ -17,8 +17,8 @@ const OVERVIEW_CHARTS: usize = 6;
 const OVERVIEW_ZOOM: f64 = 1.5;
 const MOST_DOTS: usize = 1200;
 
-/// Writes the page to each path that ends in .html, and the overview to each other.
-pub fn write(file: &ResultFile, paths: &[&Path], units: UnitSystem) -> Result<(), Error> {
+/// The page, if the path ends in .html; else the overview.
+pub fn write(file: &ResultFile, path: &Path, units: UnitSystem) -> Result<(), Error> {
     let study = Study::read(file)?;
     let mut charts = match study.is_optimisation() {
         true => optimisation::charts(&study),
@@ -30,25 +30,24 @@ pub fn write(file: &ResultFile, paths: &[&Path], units: UnitSystem) -> Result<()
     if file.status != COMPLETE {
         headline += &format!("; {}", file.status);
     }
-    paths.iter().try_for_each(|path| {
-        if ending(path) != "html" {
-            let first = charts.iter().take(OVERVIEW_CHARTS).cloned().collect();
-            let sheet = Sheet { note: headline.clone(), units, ..Sheet::new(title, first) };
-            return sheet.picture().save(path, OVERVIEW_ZOOM);
-        }
-        let about = if study.is_optimisation() { "An optimisation" } else { "A sweep" };
-        let mut page = Page::new(title, about, units);
-        let all_pass = match study.is_optimisation() {
-            true => study.found_feasible(),
-            false => study.cases.passing().count() == study.cases.numbers.len(),
-        };
-        page.verdict(all_pass && file.status == COMPLETE, &headline);
-        page.warnings(&study.doubts());
-        page.figures(charts.iter().map(|chart| chart.picture(xy(560.0, 360.0), units)));
-        page.tables(&study.tables());
-        page.listing("The scenario", &study.header.scenario);
-        page.save(path)
-    })
+
+    if ending(path) != "html" {
+        let first = charts.iter().take(OVERVIEW_CHARTS).cloned().collect();
+        let sheet = Sheet { note: headline.clone(), units, ..Sheet::new(title, first) };
+        return sheet.picture().save(path, OVERVIEW_ZOOM);
+    }
+    let about = if study.is_optimisation() { "An optimisation" } else { "A sweep" };
+    let mut page = Page::new(title, about, units);
+    let all_pass = match study.is_optimisation() {
+        true => study.found_feasible(),
+        false => study.cases.passing().count() == study.cases.numbers.len(),
+    };
+    page.verdict(all_pass && file.status == COMPLETE, &headline);
+    page.warnings(&study.doubts());
+    page.figures(charts.iter().map(|chart| chart.picture(xy(560.0, 360.0), units)));
+    page.tables(&study.tables());
+    page.listing("The scenario", &study.header.scenario);
+    page.save(path)
 }
 
 fn axis(column: &CaseColumn) -> Axis {

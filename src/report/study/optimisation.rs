@@ -56,7 +56,11 @@ fn designs(study: &Study, x: &CaseColumn, y: &CaseColumn, tried: &[usize]) -> Ch
         () => "compromise",
     };
     let best = dots(name, RED, [x, y], study.outline.best.as_slice());
-    against(x, y, [cloud, dots("front", BLUE, [x, y], &front), best].into_iter().flatten().collect())
+    against(
+        x,
+        y,
+        [cloud, dots("front", BLUE, [x, y], &front), best].into_iter().flatten().collect(),
+    )
 }
 
 /// The best feasible value so far, design by design.

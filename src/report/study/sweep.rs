@@ -40,7 +40,9 @@ pub fn charts(study: &Study, file: &ResultFile, units: UnitSystem) -> Result<Vec
 /// The rows that were computed but miss a requirement.
 pub fn failing(study: &Study) -> impl Iterator<Item = usize> {
     let table = &study.cases;
-    table.rows().filter(|&row| table.statuses[row] == CaseStatus::Done && !table.meets_requirements(row))
+    table
+        .rows()
+        .filter(|&row| table.statuses[row] == CaseStatus::Done && !table.meets_requirements(row))
 }
 
 fn histogram(result: &CaseColumn) -> Option<Chart> {
@@ -48,7 +50,8 @@ fn histogram(result: &CaseColumn) -> Option<Chart> {
         .filter(|spread| spread.count >= LEAST_CASES_TO_BIN && spread.max > spread.min)?;
     let bins = spread.count.isqrt().min(MOST_BINS);
     let width = (spread.max - spread.min) / bins as f64;
-    let mut bars: Vec<_> = (0..bins).map(|bin| [spread.min + (bin as f64 + 0.5) * width, 0.0]).collect();
+    let mut bars: Vec<_> =
+        (0..bins).map(|bin| [spread.min + (bin as f64 + 0.5) * width, 0.0]).collect();
     for value in result.values.iter().filter(|value| value.is_finite()) {
         bars[(((value - spread.min) / width) as usize).min(bins - 1)][1] += 1.0;
     }
@@ -79,7 +82,8 @@ fn ranking(study: &Study, result: &CaseColumn) -> Option<Chart> {
     });
     let (x, y) = (Axis::new("rank", "1"), Axis::new("share of its variance", "share"));
     let is_worth_it = ranking.len() > if study.is_whole_grid() { 2 } else { 1 };
-    is_worth_it.then(|| Chart::new(format!("What matters to {}", result.name), x, y, bars.collect()))
+    is_worth_it
+        .then(|| Chart::new(format!("What matters to {}", result.name), x, y, bars.collect()))
 }
 
 /// Each stored channel in a few cases, spread over the sweep.
@@ -90,7 +94,8 @@ fn traces(study: &Study, file: &ResultFile, units: UnitSystem) -> Result<Vec<Cha
         |row: &usize| matches!(table.statuses[*row], CaseStatus::Done | CaseStatus::Stopped);
     let rows: Vec<usize> = table.rows().filter(has_samples).collect();
     let samples = |name: &str, row: usize| file.rows(&Study::channel_path(name), row..row + 1);
-    let axis_of = |name: &str| file.unit(&Study::channel_path(name)).map(|unit| Axis::new(name, unit));
+    let axis_of =
+        |name: &str| file.unit(&Study::channel_path(name)).map(|unit| Axis::new(name, unit));
     let chart = |name: &String| {
         let series = spread_out(rows.len(), PALETTE.len()).map(|index| {
             let row = rows[index];
@@ -100,7 +105,11 @@ fn traces(study: &Study, file: &ResultFile, units: UnitSystem) -> Result<Vec<Cha
             };
             let mut places = samples(along, row)?;
             places.retain(|place| !place.is_nan());
-            Ok(Series::new(legend, Style::Line, thinned(&places, &samples(name, row)?, TRACE_POINTS)))
+            Ok(Series::new(
+                legend,
+                Style::Line,
+                thinned(&places, &samples(name, row)?, TRACE_POINTS),
+            ))
         });
         Ok(Chart::new(name, axis_of(along)?, axis_of(name)?, series.collect::<Result<_, Error>>()?))
     };

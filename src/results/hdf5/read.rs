@@ -3,7 +3,7 @@
 use super::{FORMAT, Header};
 use crate::Error;
 use crate::results::{ChannelInfo, Layout, Summary};
-use crate::text::suggest;
+use crate::text::{fits, suggest};
 use rust_hdf5::{H5Dataset, H5File, Hdf5Error};
 use serde::de::DeserializeOwned;
 use std::path::{Path, PathBuf};
@@ -26,13 +26,6 @@ fn unreadable(path: &Path, cause: impl std::fmt::Display) -> Error {
         format!("{} is damaged, or is no hydrolink result: {cause}", path.display()),
         "give an .h5 file that hydrolink wrote, or make this one again from its scenario",
     )
-}
-
-fn fits(name: &str, pattern: &str) -> bool {
-    let Some((start, rest)) = pattern.split_once('*') else { return name == pattern };
-    let (middle, end) = rest.rsplit_once('*').unwrap_or(("", rest));
-    let inner = name.strip_prefix(start).and_then(|name| name.strip_suffix(end));
-    middle.split('*').fold(inner, |left, part| Some(left?.split_once(part)?.1)).is_some()
 }
 
 impl ResultFile {
@@ -78,6 +71,11 @@ impl ResultFile {
             true => Err(unreadable(&self.path, format!("`{path}` has an impossible size"))),
             false => Ok(dataset),
         }
+    }
+
+    /// Whether it holds cases, of a sweep or an optimisation, and not samples.
+    pub fn is_study(&self) -> bool {
+        matches!(self.header.kind.as_str(), "sweep" | "optimize")
     }
 
     /// A text attribute of the root.

@@ -206,11 +206,17 @@ impl Builder<'_> {
         key: &Key,
         dim: Dim,
     ) -> Result<Option<Curve>, Diagnostic> {
-        let column = match (section.text("column"), &table.columns[..]) {
+        let (time, others) = table.split_axis(|column| {
+            column.dim == Some(TIME)
+                || matches!(&*column.name.to_lowercase(), "time" | "t" | "время")
+        });
+        let column = match (section.text("column"), &others[..]) {
             (Some(name), _) => table.named(name)?,
-            (None, [_, only]) => only,
-            (None, all) => {
-                let names = crate::text::list(all.iter().map(|column| &column.name));
+            (None, [only]) => only,
+            // Its cells' own fault says more than the list of columns would.
+            (None, []) if table.columns.len() == 2 => &table.columns[1],
+            (None, _) => {
+                let names = crate::text::list(table.columns.iter().map(|column| &column.name));
                 return Err(Diagnostic::new(
                     format!("the file has the columns {names}"),
                     "put the time first, and say which other to take with `column`",
@@ -218,7 +224,7 @@ impl Builder<'_> {
                 .at(section.place));
             }
         };
-        let (times, values) = (table.columns[0].values_as(TIME)?, column.values_as(dim)?);
+        let (times, values) = (time.values_as(TIME)?, column.values_as(dim)?);
         let filled: Vec<usize> = (0..times.len()).filter(|&row| !values[row].is_nan()).collect();
         if let Some(row) = filled
             .iter()

@@ -1,0 +1,81 @@
+//! Numbers in cells, with either decimal mark and with thousands grouped or not.
+
+/// A cell that is a number.
+#[derive(Clone, Copy)]
+pub enum Number {
+    /// With the decimal mark that it shows, if any.
+    Certain(f64, Option<char>),
+    /// As `1,250` or `1.250`: the value if that mark is the decimal one.
+    Doubtful(f64, char),
+}
+
+/// The decimal marks that a table's cells show beyond doubt.
+#[derive(Default)]
+pub struct Marks {
+    point: bool,
+    comma: bool,
+}
+
+impl Marks {
+    pub fn note(&mut self, cell: &str) {
+        if let Some(Number::Certain(_, Some(mark))) = read_number(cell) {
+            *(if mark == ',' { &mut self.comma } else { &mut self.point }) = true;
+        }
+    }
+
+    /// `None` if the number's mark may as well group thousands.
+    pub fn resolve(&self, number: Number, delimiter: u8) -> Option<f64> {
+        match number {
+            Number::Certain(value, _) => Some(value),
+            Number::Doubtful(value, '.') => (!self.comma).then_some(value),
+            Number::Doubtful(value, _) => {
+                (!self.point && (self.comma || delimiter == b';')).then_some(value)
+            }
+        }
+    }
+}
+
+pub fn is_number(cell: &str) -> bool {
+    read_number(cell).is_some()
+}
+
+pub fn read_number(cell: &str) -> Option<Number> {
+    let parse = |text: &str| text.parse::<f64>().ok().filter(|value| value.is_finite());
+    if let Some(value) = parse(cell) {
+        return Some(match groups_thousands(cell, '.') {
+            true => Number::Doubtful(value, '.'),
+            false => Number::Certain(value, cell.contains('.').then_some('.')),
+        });
+    }
+    let text = cell
+        .replace(['−', '–'], "-")
+        .replace(|c: char| c.is_whitespace() || c == '\'' || c == '’', " ");
+    for (mark, other) in [('.', ','), (',', '.')] {
+        let (whole, fraction) = text.split_once(mark).unwrap_or((&text, ""));
+        let grouping = [' ', other].into_iter().find(|&by| groups_thousands(whole, by));
+        let whole = grouping.map_or(whole.to_owned(), |by| whole.replace(by, ""));
+        let Some(value) =
+            parse(&if fraction.is_empty() { whole } else { format!("{whole}.{fraction}") })
+        else {
+            continue;
+        };
+        let lone_mark = text.matches(['.', ',']).count() == 1;
+        match grouping {
+            Some(by) if by == other && lone_mark => continue,
+            None if groups_thousands(&text, mark) => return Some(Number::Doubtful(value, mark)),
+            _ => return Some(Number::Certain(value, text.contains(['.', ',']).then_some(mark))),
+        }
+    }
+    None
+}
+
+/// As `-1,250` or `12,345,678`, where `by` is the comma.
+fn groups_thousands(whole: &str, by: char) -> bool {
+    let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    whole.trim_start_matches(['-', '+']).split_once(by).is_some_and(|(lead, rest)| {
+        (1..=3).contains(&lead.len())
+            && digits(lead)
+            && !lead.starts_with('0')
+            && rest.split(by).all(|group| group.len() == 3 && digits(group))
+    })
+}
