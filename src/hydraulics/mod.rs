@@ -7,7 +7,7 @@ mod fluid;
 mod line;
 mod settle;
 
-pub use circuit::{Circuit, Component, Device, Node, NodeKind, Ports, TANK, Threshold};
+pub use circuit::{Circuit, Component, Node, NodeKind, Ports, TANK, Threshold};
 pub use flows::Flows;
 pub use fluid::{Fluid, Medium, PRESETS, preset};
 pub use line::{Friction, Line, choose_grids};

@@ -45,13 +45,6 @@ impl Vertex {
             Vertex::Pin(point) => parts.bodies.len() + point,
         }
     }
-
-    pub fn is_fixed(self, parts: &Parts) -> bool {
-        match self {
-            Vertex::Body(body) => body == GROUND,
-            Vertex::Pin(point) => parts.is_fixed(point),
-        }
-    }
 }
 
 impl Constraint {

@@ -18,11 +18,11 @@ mod track;
 pub use assembly::{Assembly, Gap, Sketch, other_assemblies};
 pub use inertia::{Reduced, body_load};
 pub use loads::Loads;
-pub use mechanism::{Fault, Linkage, Mechanism, MechanismSpec};
-pub use motion::{Motion, Span};
+pub use mechanism::{Linkage, Mechanism, MechanismSpec};
+pub use motion::Motion;
 pub use parts::*;
 pub use reactions::Reactions;
-pub use track::{DeadPoint, OutOfReach, Track};
+pub use track::Track;
 
 /// A vector in the plane; multiplying by a unit one turns it.
 pub type Vec2 = num_complex::Complex64;

@@ -51,8 +51,7 @@ pub struct Controller {
 pub struct Command {
     pub error: f64,
     pub output: f64,
-    /// The integral's part of the output, and its rate.
-    pub integral: f64,
+    /// The rate of the integral's part of the output.
     pub integral_rate: f64,
 }
 
@@ -65,7 +64,6 @@ impl Controller {
         Command {
             error,
             output,
-            integral,
             integral_rate: (self.gain * felt + output - wanted) / self.integral_time,
         }
     }

@@ -24,7 +24,7 @@ fn values_match_published_conversion_factors() {
         ("2 * L", LENGTH, 6.0),
         ("2 m*R2", AREA, 6.0),
         ("0.4 lbf*s^2*in", INERTIA, 0.4 * 0.112_984_829),
-        ("1 psi", PRESSURE, 6894.757_293),
+        ("1 psi", PRESSURE, 6_894.757_293),
         ("1 gpm", FLOW, 6.309_019_64e-5),
         ("60 rpm", ANGULAR_SPEED, std::f64::consts::TAU),
         ("46 cSt", VISCOSITY, 46e-6),

@@ -16,6 +16,9 @@ const MOST_POINTS: usize = 6000;
 /// A measured table with more rows is drawn as a line.
 const MOST_DOTS: usize = 300;
 
+/// The values along x and along y.
+type Trace = [Vec<f64>; 2];
+
 pub struct Comparison<'c> {
     /// Each with the name that the legend gives it.
     pub records: &'c [(String, Record)],
@@ -139,7 +142,7 @@ impl Comparison<'_> {
         table: &'t Columns,
         x: &Axis,
         group: &[&ChannelInfo],
-    ) -> Result<Vec<(&'t str, [Vec<f64>; 2])>, Error> {
+    ) -> Result<Vec<(&'t str, Trace)>, Error> {
         let x_column = table.named(&x.name).unwrap_or(&table.columns[0]);
         let (places, dim) = (x_column.values_as(dim_of(&x.unit))?, dim_of(&group[0].unit));
         let belongs = |column: &&Column| {
@@ -159,7 +162,7 @@ impl Comparison<'_> {
         table.columns.iter().filter(belongs).map(read).collect()
     }
 
-    fn chart(&self, mut x: Axis, mut y: Axis, mut traces: Vec<(Series, [Vec<f64>; 2])>) -> Chart {
+    fn chart(&self, mut x: Axis, mut y: Axis, mut traces: Vec<(Series, Trace)>) -> Chart {
         let mut marks = Vec::new();
         if self.as_spectrum {
             traces.iter_mut().for_each(|(_, values)| *values = spectrum(&values[0], &values[1]));

@@ -275,15 +275,6 @@ impl Measures {
             .for_each(|(value, series)| *value = series.1.value(parameters, channels));
     }
 
-    /// Each metric's name and SI unit.
-    pub fn metric_names(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.metrics.iter().map(|metric| (metric.0.as_str(), metric.2.as_str()))
-    }
-
-    pub fn requirement_names(&self) -> impl Iterator<Item = &str> {
-        self.requirements.iter().map(|requirement| requirement.name.as_str())
-    }
-
     /// Without statistics, as when a calculation stopped part way, nothing has a value.
     pub fn conclude(
         &self,

@@ -192,8 +192,10 @@ impl Observer {
 
     /// Whether anything depends on the way to the end.
     pub fn needs_steps(&self) -> bool {
-        self.statistics.iter().any(|s| {
-            s.kind != Kind::Final && !(matches!(s.kind, Kind::When { .. }) && !s.at.is_nan())
+        self.statistics.iter().any(|statistic| match statistic.kind {
+            Kind::Final => false,
+            Kind::When { .. } => statistic.at.is_nan(),
+            _ => true,
         })
     }
 

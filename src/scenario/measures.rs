@@ -24,7 +24,7 @@ impl Vocabulary for Names<'_> {
                 .iter()
                 .chain(self.metrics.iter().copied())
                 .map(|entry| entry.key.as_str());
-            match crate::text::nearest(name, others) {
+            match crate::text::nearest(name, others).filter(|_| !name.contains('.')) {
                 Some(near) => ExprError::new(
                     format!("unknown name `{name}`"),
                     format!("did you mean `{near}`?"),

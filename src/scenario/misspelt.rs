@@ -38,9 +38,9 @@ pub fn misspelt_overrides(root: &Node) -> Vec<Diagnostic> {
 
 /// As a key, as a name, or within an expression; a channel mentions its owner.
 fn count_mentions<'n>(node: &'n Node, mentions: &mut HashMap<&'n str, usize>) {
-    let mut names = Vec::new();
+    let mut names = names_in(node);
     match (&node.value, node.expr()) {
-        (_, Some(Ok(expr))) => names_in(expr, &mut names),
+        (_, Some(Ok(_))) => {}
         (Value::Text(text, _), _) => names.push(text),
         (Value::Array(items), _) => items.iter().for_each(|item| count_mentions(item, mentions)),
         _ => {}

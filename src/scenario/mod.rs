@@ -110,9 +110,9 @@ impl Scenario {
             node.under(&path)
         } else {
             let (index, value) = self.free_value(name, &node)?;
-            if value.bare == Bare::No
-                && self.parameters()?.quantity(&node).is_ok_and(|given| given.bare != Bare::No)
-            {
+            let lacks_unit = value.bare == Bare::No
+                && self.parameters()?.quantity(&node).is_ok_and(|given| given.bare != Bare::No);
+            if lacks_unit || parameters::names_in(&node).contains(&name) {
                 node = Node::of_text(&value.to_text(), place);
             }
             node.under(&["parameters", &self.root.entries_of("parameters")[index].key])

@@ -20,15 +20,26 @@ impl Scope for Parameters<'_> {
     }
 }
 
-pub fn names_in<'e>(expr: &'e Expr, names: &mut Vec<&'e str>) {
+/// The names that a value's expression uses.
+pub fn names_in(node: &Node) -> Vec<&str> {
+    let mut names = Vec::new();
+    if let Some(Ok(expr)) = node.expr() {
+        gather_names(expr, &mut names);
+    }
+    names
+}
+
+fn gather_names<'e>(expr: &'e Expr, names: &mut Vec<&'e str>) {
     match expr {
         Expr::Number(..) => {}
         Expr::Name(name) => names.push(name),
-        Expr::Negate(inner) => names_in(inner, names),
+        Expr::Negate(inner) => gather_names(inner, names),
         Expr::Binary(_, left, right) => {
-            [left, right].into_iter().for_each(|side| names_in(side, names))
+            [left, right].into_iter().for_each(|side| gather_names(side, names))
         }
-        Expr::Call(_, arguments) => arguments.iter().for_each(|argument| names_in(argument, names)),
+        Expr::Call(_, arguments) => {
+            arguments.iter().for_each(|argument| gather_names(argument, names))
+        }
     }
 }
 
@@ -48,10 +59,7 @@ impl<'d> Parameters<'d> {
             path.push(first);
             while let Some(&index) = path.last().filter(|_| faults.len() <= MOST_SHOWN) {
                 let entry = &entries[index];
-                let mut names = Vec::new();
-                if let (false, Some(Ok(expr))) = (known[index], entry.node.expr()) {
-                    names_in(expr, &mut names);
-                }
+                let names = if known[index] { Vec::new() } else { names_in(&entry.node) };
                 let position = |name: &&str| entries.iter().position(|entry| entry.key == *name);
                 match names.iter().filter_map(position).find(|&other| !known[other]) {
                     Some(other) if path.contains(&other) => {

@@ -15,7 +15,9 @@ PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]
 def steps(page):
     """A TOML or CSV block is a file if the line above it ends in the file's name and a colon."""
     text = page.read_text()
-    for name, language, code in re.findall(r"(?:`([\w.-]+)`:\n\n)?^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+    for name, language, code in re.findall(
+        r"(?:`([\w.-]+)`:\n\n)?^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL
+    ):
         if language == "sh":
             # A merge of Slurm's shards is tried by tests/slurm.sh.
             lines = [] if "sbatch" in code else code.replace("\\\n", " ").splitlines()

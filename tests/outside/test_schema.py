@@ -1,9 +1,9 @@
 """The schema for editors accepts every shipped scenario, and no unknown key."""
 
 import json
+import tomllib
 
 import jsonschema
-import tomllib
 from conftest import PROJECT, hydrolink
 
 

@@ -211,13 +211,11 @@ fn two_mechanisms_on_one_node_move_like_a_balance() {
         .replace("lift", "lift2")
         .replace("ram", "ram2")
         .replace("1000", "1010");
-    let mut scenario = ram(&format!(
-        "cap = 'A'\n{second}cap = 'A'\n[fluid]\nbulk_modulus = 1e13\n[node.A]\nvolume = '1 L'\npressure = {}\n[simulation]\nduration = 1",
+    let text = format!(
+        "{RAM}cap = 'A'\n{second}cap = 'A'\n[fluid]\nbulk_modulus = 1e13\n[node.A]\nvolume = '1 L'\npressure = {}\n[simulation]\nduration = 1",
         1005.0 * G / RAM_AREA
-    ));
-    scenario.set("ground.foot2", "[0, 0]").unwrap();
-    scenario.set("ground.head2", "[0, 1]").unwrap();
-    let results = finish(&scenario);
+    );
+    let results = run(&text.replace("[ground]", "[ground]\nfoot2 = [0, 0]\nhead2 = [0, 1]"));
     let travel = 0.5 * G * 10.0 / 2010.0;
     assert_near(last(&results, "lift.position") - 0.7, travel, 1e-4);
     assert_near(0.7 - last(&results, "lift2.position"), travel, 1e-4);

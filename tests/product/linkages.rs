@@ -70,7 +70,7 @@ fn a_scissor_lift_holds_its_load_by_virtual_work() {
 
 #[test]
 fn the_double_four_bar_stays_a_parallelogram() {
-    for (rtol, within) in [("1e-6", 1e-4), ("1e-9", 1e-7)] {
+    for (rtol, within) in [("1e-6", 1e-5), ("1e-9", 1e-7)] {
         let mut scenario = shipped("double-four-bar");
         scenario.set("simulation.rtol", rtol).unwrap();
         let results = finish(&scenario);

@@ -57,7 +57,7 @@ fn figures_show_the_units_and_curves_that_are_asked_for() {
         (&["-c", "A.pressure", "--units", "imperial"], &["psi"]),
         (&["-c", "ram.force", "-x", "ram.length"], &["kN", "mm"]),
         (&["-c", "A.pressure", "--spectrum"], &["Hz"]),
-        (&["b.h5", "rig.csv", "-c", "A.pressure"], &[">a<", ">b<", ">rig<"]),
+        (&["b.h5", "rig.csv", "-c", "A.pressure"], &[">a<", ">b<", ">rig: A.pressure<"]),
         (&["--line", "feed"], &["<image", "distance"]),
     ] {
         let figure = text(&shop, &[&["plot", "a.h5"], flags].concat(), "f.svg");

@@ -202,7 +202,7 @@ fn an_interrupted_sweep_is_saved_and_only_the_same_one_resumes_it() {
     use std::process::{Command, Stdio};
     let shop = Workshop::new();
     let text = "[parameters]\nspan = '1 s'\n[spring.oil]\ndamping = 0\n\
-        [simulation]\nduration = 'span'\nsample = 'span / 10'\n[metrics]\ntop = 'max(P56.y)'";
+        [simulation]\nduration = 'span'\nsample = 'span / 10'\n[metrics]\nheight = 'mean(P56.y)'";
     shop.write("long.toml", text_over("bench-bounce", text));
     let start = |more: &[&str]| {
         let fixed = ["sweep", "long.toml", "--vary=span=100 s:1e5 s:4000", "--json", "--threads=1"];
@@ -214,7 +214,7 @@ fn an_interrupted_sweep_is_saved_and_only_the_same_one_resumes_it() {
         let output = child.wait_with_output().unwrap();
         assert_eq!(output.status.code(), Some(130));
         let found: Value = serde_json::from_slice(&output.stdout).unwrap();
-        (column(&found, "metrics", "top"), String::from_utf8(output.stderr).unwrap())
+        (column(&found, "metrics", "height"), String::from_utf8(output.stderr).unwrap())
     };
     let await_checkpoint = |child: &mut std::process::Child, earlier: Option<Vec<u8>>| {
         while std::fs::read(shop.path("s.h5")).ok() == earlier {
@@ -227,8 +227,8 @@ fn an_interrupted_sweep_is_saved_and_only_the_same_one_resumes_it() {
     await_checkpoint(&mut killed, None);
     killed.kill().unwrap();
     killed.wait().unwrap();
-    let saved = dataset(&shop, "s.h5", "metrics/top");
-    let done = saved.iter().take_while(|top| top.is_finite()).count();
+    let saved = dataset(&shop, "s.h5", "metrics/height");
+    let done = saved.iter().take_while(|height| height.is_finite()).count();
     assert!(done > 0 && done < 4000);
 
     let (mut resumed, mut line) = (start(&[]), String::new());
@@ -238,8 +238,8 @@ fn an_interrupted_sweep_is_saved_and_only_the_same_one_resumes_it() {
 
     let (earlier, mut other) = (bytes(&shop, "s.h5"), start(&["--rtol=1e-5"]));
     await_checkpoint(&mut other, Some(earlier));
-    let (tops, said) = interrupt(other);
-    assert!(!said.contains("resuming") && tops[0] != saved[0]);
+    let (heights, said) = interrupt(other);
+    assert!(!said.contains("resuming") && heights[0] != saved[0]);
 }
 
 #[test]

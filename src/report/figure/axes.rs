@@ -17,6 +17,7 @@ pub struct Scale {
     pub low: f64,
     pub high: f64,
     most_ticks: usize,
+    categories: Vec<String>,
 }
 
 impl Scale {
@@ -38,7 +39,13 @@ impl Scale {
             range => slack * range,
         };
         let low = if low == 0.0 && size >= 1e-12 { -0.2 * margin } else { low - margin };
-        Self { unit, low, high: high + margin, most_ticks: (most_ticks as usize).clamp(3, 11) }
+        Self {
+            unit,
+            low,
+            high: high + margin,
+            most_ticks: (most_ticks as usize).clamp(3, 11),
+            categories: axis.categories.clone(),
+        }
     }
 
     /// Where an SI value lies, from 0 at the low end to 1 at the high.
@@ -52,6 +59,10 @@ impl Scale {
 
     /// A tick's number, with as many digits as tell it from the next.
     pub fn number(&self, tick: f64) -> String {
+        if !self.categories.is_empty() {
+            let named = self.categories.iter().zip(1..).find(|(_, at)| f64::from(*at) == tick);
+            return named.map(|(name, _)| name.clone()).unwrap_or_default();
+        }
         let ticks = self.ticks();
         let step = if let [a, b, ..] = ticks[..] { b - a } else { 0.1 * (self.high - self.low) };
         let last_digit = (step.log10() + 1e-6).floor();

@@ -17,6 +17,8 @@ pub struct Axis {
     pub name: String,
     /// SI, spelt as in a scenario; "share" shows as a percentage.
     pub unit: String,
+    /// Words that stand for the numbers 1, 2, 3 and so on.
+    pub categories: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
@@ -81,7 +83,7 @@ impl Axis {
     pub const LONG: &str = "long";
 
     pub fn new(name: impl Into<String>, unit: impl Into<String>) -> Self {
-        Self { name: name.into(), unit: unit.into() }
+        Self { name: name.into(), unit: unit.into(), categories: Vec::new() }
     }
 
     /// The unit to show it in. Forces and energies that stay small drop the kilo.

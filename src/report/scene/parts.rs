@@ -136,7 +136,7 @@ impl Stage<'_> {
         let seen = bounds(ends.iter().map(|(from, to)| (to - from).norm())).unwrap_or_default();
         let closed = shortest.max(0.35 * seen[0]).min(seen[0]);
         let half = (0.5 * cylinder.bore * self.scale).max(6.0 * self.weight).min(0.2 * closed);
-        let rod = half * (cylinder.rod / cylinder.bore).max(0.3).min(0.8);
+        let rod = half * (cylinder.rod / cylinder.bore).clamp(0.3, 0.8);
         let (thickness, mouth) = ((0.05 * closed).min(6.0), 0.88 * closed);
         let bottom = (mouth - 2.0 * thickness - (longest - shortest)).max(0.12 * closed);
         let piston = |&(from, to): &(Xy, Xy)| {

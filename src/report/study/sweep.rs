@@ -11,6 +11,7 @@ use crate::results::{CaseColumn, CaseStatus, ResultFile, Role, Spread, Study};
 const MOST_BINS: usize = 40;
 const LEAST_CASES_TO_BIN: usize = 20;
 const MOST_SCATTERS: usize = 4;
+const MOST_RANKED: usize = 6;
 const TRACE_POINTS: usize = 1200;
 
 /// Each result's first chart comes before any result's second, so that the overview has them all.
@@ -77,13 +78,14 @@ fn scatters(study: &Study, result: &CaseColumn) -> Vec<Chart> {
 
 fn ranking(study: &Study, result: &CaseColumn) -> Option<Chart> {
     let ranking = study.ranking(result);
-    let bars = ranking.iter().take(PALETTE.len()).zip(1..).map(|((name, found), rank)| {
-        Series::new(*name, Style::Bars, vec![[f64::from(rank), found.share]])
-    });
-    let (x, y) = (Axis::new("rank", "1"), Axis::new("share of its variance", "share"));
+    let (categories, bars) = (ranking.iter().take(MOST_RANKED).zip(1..))
+        .map(|((name, found), rank)| (name.to_string(), [f64::from(rank), found.share]))
+        .unzip();
+    let bars = vec![Series::new("", Style::Bars, bars)];
+    let (x, y) =
+        (Axis { categories, ..Axis::new("", "1") }, Axis::new("share of its variance", "share"));
     let is_worth_it = ranking.len() > if study.is_whole_grid() { 2 } else { 1 };
-    is_worth_it
-        .then(|| Chart::new(format!("What matters to {}", result.name), x, y, bars.collect()))
+    is_worth_it.then(|| Chart::new(format!("What matters to {}", result.name), x, y, bars))
 }
 
 /// Each stored channel in a few cases, spread over the sweep.

@@ -39,9 +39,11 @@ fn read_seat(section: &Section) -> Seat {
     Seat { crack, full, flow: section.number("flow"), response: read_response(section) }
 }
 
+type DeviceReader<'r> = fn(&mut Builder<'r>, &Section) -> Device;
+
 impl<'r> Builder<'r> {
     pub(super) fn read_devices(&mut self) {
-        let kinds: [(&str, fn(&mut Self, &Section) -> Device); 9] = [
+        let kinds: [(&str, DeviceReader<'r>); 9] = [
             ("pump", Self::read_pump),
             ("orifice", Self::read_orifice),
             ("relief", |builder, section| builder.read_poppet(section, true)),

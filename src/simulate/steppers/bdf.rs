@@ -1,6 +1,7 @@
 //! diffsol's backward differentiation formulas, for stiff circuits.
 
 use super::{Dense, Stall, Stepper, fastest_state};
+use crate::machine::Regime;
 use crate::simulate::system::System;
 use diffsol::{
     DiffsolError, NalgebraLU, NalgebraMat, NalgebraVec, OdeBuilder, OdeEquations, OdeSolverMethod,
@@ -20,6 +21,8 @@ struct Bdf<'s, 'a, 'p, Equations, Solver> {
     system: &'s RefCell<System<'a>>,
     solver: Solver,
     buffer: RefCell<NalgebraVec<f64>>,
+    /// The speeds that stay zero; the linear solver would leave its rounding in them.
+    resting: Vec<usize>,
     /// The step that the explicit method could take.
     rival: Option<f64>,
     /// When the present trial began, and its steps so far.
@@ -90,10 +93,16 @@ pub fn with_bdf<R>(
     problem.ode_options.min_timestep = 1e-14;
     let solver = problem.bdf::<NalgebraLU<f64>>().map_err(failed)?;
     let buffer = RefCell::new(solver.state().y.clone());
+    let rests = |&speed: &usize| {
+        start[speed] == 0.0
+            && !matches!(system.borrow().now.mechanisms[speed / 2].regime, Regime::Moving(_))
+    };
+    let resting = (1..system.borrow().circuit.start).step_by(2).filter(rests).collect();
     Ok(drive(&mut Bdf {
         system,
         solver,
         buffer,
+        resting,
         rival,
         trial: (time, 0),
         time,
@@ -112,6 +121,7 @@ where
             time < self.solver.state().t && self.solver.interpolate_inplace(time, buffer).is_ok();
         state
             .copy_from_slice(if inside { buffer } else { self.solver.state().y }.batch_as_slice(0));
+        self.resting.iter().for_each(|&speed| state[speed] = 0.0);
     }
 }
 
