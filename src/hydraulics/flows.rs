@@ -9,6 +9,8 @@ use super::{Circuit, NodeKind, Ports};
 const JUNCTION_COMPLIANCE: f64 = 1e-14;
 /// A cavity counts as closed once the state is this far above the vapour pressure, Pa.
 const REFILLED: f64 = 1.0;
+/// Lets a shut-in node down to where a valve opens, m³/s for each Pa.
+const FAINT_LEAK: f64 = 1e-18;
 
 /// The workspace of a circuit.
 #[derive(Debug)]
@@ -144,7 +146,8 @@ impl<'a> Flows<'a> {
     }
 
     /// Gives these nodes the pressures at which their flows add up to zero, with every valve at its
-    /// equilibrium and every line in steady flow. The error is a node for which there is none.
+    /// equilibrium and every line in steady flow. Where shut valves leave a choice, it is the
+    /// pressure nearest to zero. The error is a node for which there is none.
     pub fn settle(
         &mut self,
         nodes: &[usize],
@@ -153,7 +156,7 @@ impl<'a> Flows<'a> {
     ) -> Result<(), usize> {
         let mut settler = Settler::default();
         settler.nodes.extend(nodes);
-        settler.solve(self, |flows| {
+        let mut steady_inflows = |flows: &mut Flows, leak: f64| {
             flows.pass_flows(0.0, inputs, None, states);
             for line in &flows.circuit.lines {
                 let [from, to] = line.ends;
@@ -162,10 +165,12 @@ impl<'a> Flows<'a> {
                 flows.ledger.inflow[from] -= flow;
                 flows.ledger.inflow[to] += flow;
             }
-            for (inflow, chamber) in flows.ledger.inflow.iter_mut().zip(&flows.chambers) {
-                *inflow -= chamber[1];
+            for &node in nodes {
+                flows.ledger.inflow[node] -= flows.chambers[node][1] + leak * flows.pressures[node];
             }
-        })
+        };
+        settler.solve(self, |flows| steady_inflows(flows, FAINT_LEAK))?;
+        settler.solve(self, |flows| steady_inflows(flows, 0.0))
     }
 
     /// Starts from the present pressures: fills the states and sets the lines flowing.

@@ -8,6 +8,7 @@ use crate::quantity::{Dim, dimension, display::show};
 
 const LARGEST_GROUP: usize = 40;
 
+#[derive(Clone)]
 pub struct MechanismSpec {
     pub name: String,
     pub coordinate: Coordinate,
@@ -85,13 +86,43 @@ impl Linkage {
                 *axis = -*axis;
             }
         }
-        for (index, spec) in specs.into_iter().enumerate() {
+        for (index, spec) in specs.iter().enumerate() {
             let mechanism = self
-                .mechanism(index, spec)
+                .with_nearest_blocks(index, spec)
                 .map_err(|fault| Fault { mechanism: Some(index), ..fault })?;
             self.mechanisms.push(mechanism);
         }
         Ok(())
+    }
+
+    /// A block may lie either way along its guide. It points as the guide does, unless the other
+    /// way is clearly nearer to the sketch.
+    fn with_nearest_blocks(
+        &mut self,
+        index: usize,
+        spec: &MechanismSpec,
+    ) -> Result<Mechanism, Fault> {
+        let mut best = self.mechanism(index, spec.clone());
+        for slider in 0..self.parts.sliders.len() {
+            let Some((block, axis)) = self.parts.sliders[slider].block else { continue };
+            let is_exact = |best: &Mechanism| best.assembly.cost < (1e-6 * best.size).powi(2);
+            let has_shape = self.parts.bodies[block].points.len() > 1;
+            if self.owner_of_body(block) != Some(index)
+                || !has_shape
+                || best.as_ref().is_ok_and(is_exact)
+            {
+                continue;
+            }
+            self.parts.sliders[slider].block = Some((block, -axis));
+            match (self.mechanism(index, spec.clone()), &best) {
+                (Ok(turned), Ok(known)) if turned.assembly.cost < 0.5 * known.assembly.cost => {
+                    best = Ok(turned)
+                }
+                (Ok(turned), Err(_)) if turned.assembly.doubt.is_none() => best = Ok(turned),
+                _ => self.parts.sliders[slider].block = Some((block, axis)),
+            }
+        }
+        best
     }
 
     pub fn owner_of_body(&self, body: usize) -> Option<usize> {

@@ -108,7 +108,8 @@ impl Vehicle {
         ];
         let more =
             reserves.iter().filter(|reserve| reserve.1 > 0.0).map(|reserve| reserve.0 / reserve.1);
-        parts.bodies[payload].mass * parts.gravity + more.fold(UNLIMITED, f64::min)
+        let weight = parts.bodies[payload].mass * parts.gravity;
+        more.map(|more| weight + more).fold(UNLIMITED, f64::min)
     }
 }
 

@@ -6,6 +6,7 @@ pub mod display;
 mod evaluate;
 pub mod linear;
 mod parse;
+pub mod peak;
 pub mod root;
 mod signal;
 #[cfg(test)]

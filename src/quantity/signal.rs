@@ -89,7 +89,15 @@ impl Signal {
         }
     }
 
-    /// The time, s, in which the signal would cross its whole range at its steepest; 0 for a step.
+    /// The times before `until` at which it jumps.
+    pub fn steps(&self, until: f64) -> Vec<f64> {
+        let (Signal::Linear(curve) | Signal::Smooth(curve)) = self else { return Vec::new() };
+        let steps = curve.rows.windows(2).filter(|w| w[0].0 == w[1].0 && w[0].1 != w[1].1);
+        steps.map(|w| w[0].0).filter(|&time| time < until).collect()
+    }
+
+    /// The time, s, in which the signal would cross its whole range on its steepest ramp, or the
+    /// least between two steps.
     pub fn quickest_change(&self, until: f64) -> f64 {
         match self {
             Signal::Constant(_) => f64::INFINITY,
@@ -99,7 +107,9 @@ impl Signal {
                 let changes = curve.rows.windows(2).filter(|w| w[0].1 != w[1].1 && w[0].0 < until);
                 let crossing =
                     |w: &[(f64, f64)]| (w[1].0 - w[0].0) * (high - low) / (w[1].1 - w[0].1).abs();
-                changes.map(crossing).fold(f64::INFINITY, f64::min)
+                let steps = self.steps(until);
+                let times = changes.map(crossing).chain(steps.windows(2).map(|w| w[1] - w[0]));
+                times.filter(|&time| time > 0.0).fold(f64::INFINITY, f64::min)
             }
         }
     }

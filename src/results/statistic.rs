@@ -1,9 +1,8 @@
 //! Extremes, means and crossings of series that can be evaluated anywhere within a solver's step.
 
+use crate::quantity::peak::{PARTS, climb, even_times, hidden_peak};
 use crate::quantity::root;
 
-/// A step is looked at in this many even parts.
-const PARTS: usize = 4;
 /// Boole's rule.
 const WEIGHTS: [f64; PARTS + 1] = [7.0 / 90.0, 32.0 / 90.0, 12.0 / 90.0, 32.0 / 90.0, 7.0 / 90.0];
 
@@ -137,37 +136,6 @@ impl Statistic {
     }
 }
 
-/// The highest of the values, if the curve through them may rise above `to_beat` beside it.
-#[inline]
-fn hidden_peak(values: [f64; PARTS + 1], to_beat: f64) -> Option<usize> {
-    let best = (1..=PARTS).fold(0, |best, i| if values[i] > values[best] { i } else { best });
-    let middle = best.clamp(1, PARTS - 1);
-    let [before, here, after] = [values[middle - 1], values[middle], values[middle + 1]];
-    let bend = 2.0 * here - before - after;
-    let vertex_is_near = (after - before).abs() < 2.4 * bend;
-    (vertex_is_near && bend > 1e-11 * here.abs() && values[best] + 0.5 * bend > to_beat)
-        .then_some(best)
-}
-
-/// Golden-section search for a maximum.
-fn climb(mut series: impl FnMut(f64) -> f64, mut low: f64, mut high: f64) -> (f64, f64) {
-    const GOLDEN: f64 = 0.381_966_011_250_105;
-    let first = low + GOLDEN * (high - low);
-    let mut best = (first, series(first));
-    for _ in 0..16 {
-        let upwards = high - best.0 > best.0 - low;
-        let time = best.0 + GOLDEN * (if upwards { high } else { low } - best.0);
-        let value = series(time);
-        let (bound, raises_low) = if value > best.1 {
-            (std::mem::replace(&mut best, (time, value)).0, upwards)
-        } else {
-            (time, !upwards)
-        };
-        *(if raises_low { &mut low } else { &mut high }) = bound;
-    }
-    best
-}
-
 /// Several statistics, each of its own series, fed step by step.
 #[derive(Clone, Debug)]
 pub struct Observer {
@@ -210,9 +178,7 @@ impl Observer {
     ) {
         let reuse = continues && self.times[PARTS] == from;
         self.values.swap(0, PARTS);
-        self.times = std::array::from_fn(|i| {
-            if i == PARTS { to } else { from + (to - from) * i as f64 / PARTS as f64 }
-        });
+        self.times = even_times([from, to]);
         for i in usize::from(reuse)..=PARTS {
             sample(self.times[i], &mut self.values[i]);
         }

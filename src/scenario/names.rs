@@ -22,9 +22,9 @@ const RESERVED: &[&str] = &[
 /// A point's name stands beside these in its body's channels.
 const BODY_CHANNELS: &[&str] = &["angle", "omega", "alpha", "ratio", "axial_force", "rating"];
 const LONGEST_NAME: usize = 100;
-const MOST_POINTS: usize = 5000;
+const MOST_POINTS: usize = 10_000;
 const LIMITS: &[(&str, usize)] =
-    &[("body", 1000), ("node", 500), ("line", 200), ("mechanism", 100), ("metrics", 1000)];
+    &[("node", 500), ("line", 200), ("mechanism", 100), ("metrics", 1000)];
 
 fn is_storable(name: &str) -> bool {
     !name.is_empty()

@@ -1,7 +1,9 @@
 //! The events of a run, and the warnings that they call for.
 
-use crate::machine::Machine;
-use crate::quantity::{dimension::TIME, display::show};
+use crate::hydraulics::NodeKind;
+use crate::machine::{Instant, Machine, StartPressure};
+use crate::quantity::dimension::{PRESSURE, TIME};
+use crate::quantity::display::show;
 use crate::results::{Event, Summary};
 
 /// Memory must not grow with the run.
@@ -16,11 +18,23 @@ pub struct Journal {
     /// Each part that has cavitated: its description, the first time, and how often.
     cavitations: Vec<(String, f64, usize)>,
     first_jump: Option<(String, f64)>,
+    start_warnings: Vec<String>,
 }
 
 impl Journal {
-    pub fn new(keeps: bool) -> Self {
-        Self { keeps, ..Self::default() }
+    /// `now` is the start, at which only a node with no volume can have left its given pressure.
+    pub fn new(keeps: bool, now: &Instant) -> Self {
+        let nodes = now.machine.circuit.nodes.iter().zip(&now.machine.start_pressures);
+        let jumps = nodes.zip(&now.flows.pressures).filter_map(|((node, start), &found)| {
+            let (NodeKind::Junction { .. }, &StartPressure::Given(given)) = (node.kind, start) else {
+                return None;
+            };
+            ((found - given).abs() > 1e4 + 0.01 * given.abs()).then(|| format!(
+                "node `{}` jumps from its given {} to {} at the start: it has no volume, and its flows do not add up to zero; unless that shock is meant, give it `pressure = \"steady\"`",
+                node.name, show(given, PRESSURE), show(found, PRESSURE)
+            ))
+        });
+        Self { keeps, start_warnings: jumps.collect(), ..Self::default() }
     }
 
     pub fn add(&mut self, event: impl FnOnce() -> Event) {
@@ -64,6 +78,7 @@ impl Journal {
     }
 
     pub fn conclude(mut self, summary: &mut Summary) {
+        summary.warnings.append(&mut self.start_warnings);
         if let Some((name, time)) = self.first_jump {
             summary.warnings.push(format!(
                 "the prescribed speed of `{name}` jumps, first at {}: that takes an unbounded force, which no channel shows; ramp the flow or speed, or use a `smooth` signal",

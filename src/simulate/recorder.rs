@@ -61,7 +61,7 @@ impl<'r> Recorder<'r> {
         let for_figures =
             if request.with_figures { Needs::REACTIONS.and(Needs::ENERGY) } else { Needs::STATE };
         Ok(Self {
-            journal: Journal::new(request.with_figures),
+            journal: Journal::new(request.with_figures, &system.now),
             output_error: None,
             settings: *settings,
             metrics: Observer::new(request.watch.measures.kinds()),

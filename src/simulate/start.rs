@@ -1,7 +1,7 @@
-//! The state at t = 0: positions, `"balance"` and `"steady"` pressures, and each mechanism's regime.
+//! The state at t = 0: positions, pressures, and each mechanism's regime.
 
 use super::system::System;
-use super::{Settings, events};
+use super::{Settings, events, start_pressures};
 use crate::hydraulics::NodeKind;
 use crate::machine::{DriveKind, Machine, Needs, Regime, StartPressure, Trouble};
 use crate::quantity::dimension::{LENGTH, PRESSURE};
@@ -23,7 +23,7 @@ pub struct StartFault {
     pub mend: String,
 }
 
-fn fault(subject: Subject, cause: String, mend: &str) -> StartFault {
+pub fn fault(subject: Subject, cause: String, mend: &str) -> StartFault {
     StartFault { subject, cause, mend: mend.to_owned() }
 }
 
@@ -97,11 +97,6 @@ fn check_mechanism(system: &System, index: usize) -> Result<(), StartFault> {
 fn start_circuit(system: &mut System, state: &mut [f64]) -> Result<(), StartFault> {
     let machine = system.now.machine;
     let circuit = &machine.circuit;
-    let nodes_with = |wanted: StartPressure| -> Vec<usize> {
-        (0..circuit.nodes.len()).filter(|&node| machine.start_pressures[node] == wanted).collect()
-    };
-    let (balanced, steady) =
-        (nodes_with(StartPressure::Balance), nodes_with(StartPressure::Steady));
     for (node, start) in machine.start_pressures.iter().enumerate() {
         if let (StartPressure::Given(pressure), Some(_)) = (start, circuit.nodes[node].kind.state())
         {
@@ -109,118 +104,16 @@ fn start_circuit(system: &mut System, state: &mut [f64]) -> Result<(), StartFaul
         }
     }
     system.now.fill_chambers();
-    // Each kind of start may depend on the other, so they take turns until neither moves.
-    for round in 0.. {
-        let before = system.now.flows.pressures.clone();
-        system.now.feed_back(&[]);
-        balanced.iter().try_for_each(|&node| balance(system, node))?;
-        let now = &mut system.now;
-        now.flows.settle(&steady, &now.inputs, &mut state[system.circuit.clone()]).map_err(
-            |node| {
-                let cause = format!(
-                    "node `{}` has no steady pressure: its flows cannot add up to zero",
-                    circuit.nodes[node].name
-                );
-                fault(
-                    Subject::Node(node),
-                    cause,
-                    "give the flow a way out, such as a relief valve, or give the node a pressure",
-                )
-            },
-        )?;
-        let moved = |&node: &usize| {
-            (now.flows.pressures[node] - before[node]).abs() > 1e-3 + 1e-10 * before[node].abs()
-        };
-        match balanced.iter().chain(&steady).copied().find(moved) {
-            None => break,
-            Some(node) if round == 200 => {
-                let cause = format!(
-                    "the start pressure of node `{}` does not settle: it cannot suit all that depends on it",
-                    circuit.nodes[node].name
-                );
-                return Err(fault(Subject::Node(node), cause, "give it a pressure"));
-            }
-            Some(_) => {}
-        }
-    }
-    check_pressures(system, &balanced)?;
+    let own = system.circuit.clone();
+    start_pressures::find(system, &mut state[own])?;
+    check_pressures(system)?;
     let now = &mut system.now;
     now.flows.start(&now.inputs, &mut state[system.circuit.clone()]);
     Ok(())
 }
 
-/// The mechanisms that a node's pressure pushes, each with its generalised force for one pascal.
-fn leverages(system: &System, node: usize) -> Vec<(usize, f64)> {
-    let (now, machine) = (&system.now, system.now.machine);
-    let leverage = |&strut: &usize| {
-        let cylinder = &machine.cylinders[strut];
-        let area = |chamber: usize| {
-            if cylinder.nodes[chamber] == node { cylinder.areas[chamber] } else { 0.0 }
-        };
-        (area(0) - area(1)) * now.motion.struts[strut].length.first
-    };
-    let all = machine
-        .linkage
-        .mechanisms
-        .iter()
-        .map(|mechanism| mechanism.struts.iter().map(leverage).sum::<f64>());
-    all.enumerate().filter(|pushed| pushed.1.abs() > 1e-14).collect()
-}
-
-/// The generalised force on a mechanism if all stood still.
-fn force_at_rest(system: &mut System, index: usize) -> f64 {
-    let now = &mut system.now;
-    let speeds: Vec<f64> =
-        now.mechanisms.iter_mut().map(|state| std::mem::take(&mut state.travel.first)).collect();
-    now.apply_loads();
-    now.take_thrusts();
-    let force = now.applied_force(index);
-    now.mechanisms.iter_mut().zip(speeds).for_each(|(state, speed)| state.travel.first = speed);
-    force
-}
-
-fn balance(system: &mut System, node: usize) -> Result<(), StartFault> {
-    let Some(&(index, leverage)) = leverages(system, node).first() else {
-        let cause = format!(
-            "node `{}` cannot balance anything: its pressure moves no mechanism",
-            system.now.machine.circuit.nodes[node].name
-        );
-        return Err(fault(
-            Subject::Node(node),
-            cause,
-            "use \"balance\" on a cylinder's own node, and \"steady\" on those joined to it",
-        ));
-    };
-    system.now.flows.pressures[node] -= force_at_rest(system, index) / leverage;
-    Ok(())
-}
-
-fn check_pressures(system: &mut System, balanced: &[usize]) -> Result<(), StartFault> {
-    let machine = system.now.machine;
-    let (circuit, mut held) = (&machine.circuit, Vec::new());
-    for &node in balanced {
-        let (name, pushed) = (&circuit.nodes[node].name, leverages(system, node));
-        if pushed.iter().any(|pushed| held.contains(&pushed.0)) {
-            let cause = format!(
-                "node `{name}` is a second \"balance\" on one mechanism, so neither pressure is fixed"
-            );
-            return Err(fault(Subject::Node(node), cause, "give one of the two a pressure"));
-        }
-        held.push(pushed[0].0);
-        for (index, leverage) in pushed {
-            let pressure = system.now.flows.pressures[node];
-            let wanted = pressure - force_at_rest(system, index) / leverage;
-            if (wanted - pressure).abs() > 1.0 + 1e-6 * pressure.abs() {
-                let other = &machine.linkage.mechanisms[index].name;
-                let cause = format!(
-                    "node `{name}` cannot balance all its mechanisms: one needs {}, `{other}` needs {}",
-                    show(pressure, PRESSURE),
-                    show(wanted, PRESSURE)
-                );
-                return Err(fault(Subject::Node(node), cause, "give the node a pressure"));
-            }
-        }
-    }
+fn check_pressures(system: &System) -> Result<(), StartFault> {
+    let circuit = &system.now.machine.circuit;
     let pressures = &system.now.flows.pressures;
     for (index, node) in circuit.nodes.iter().enumerate() {
         if pressures[index] < circuit.fluid.floor() && node.kind != NodeKind::Tank {

@@ -30,6 +30,30 @@ def test_every_channel_has_units_and_the_time_scale(result, flags):
         assert np.interp(stop + 0.01, time, file["hitch/position"]) == pytest.approx(0.67)
 
 
+@pytest.mark.parametrize(
+    "job",
+    [
+        ("run", "bench-valve"),
+        ("run", "oil-line"),
+        ("analyze", "hitch-design"),
+        ("sweep", "bench-bounce", "--vary", "load=20 kN,30 kN", "--channel", "hitch.position"),
+        ("sweep", "hitch", "--vary", "load=20 kN,30 kN", "--shard", "3/3"),
+        ("optimize", "hitch-optimize", "--evaluations", "300"),
+    ],
+    ids=" ".join,
+)
+def test_every_dataset_and_attribute_reads_even_if_empty(result, job):
+    def read(name, item):
+        dict(item.attrs)
+        if isinstance(item, h5py.Dataset):
+            sizes[name] = np.size(item[()])
+
+    sizes = {}
+    with h5py.File(result(*job)) as file:
+        file.visititems(read)
+    assert sizes["scenario"] == 1 and len(sizes) > 4
+
+
 def test_the_stored_scenario_gives_the_same_run(result, tmp_path):
     with h5py.File(result("run", "hitch-lift")) as first:
         (tmp_path / "again.toml").write_text(first["scenario"].asstr()[()])

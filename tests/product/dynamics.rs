@@ -76,6 +76,28 @@ fn a_stop_that_is_barely_touched_is_not_missed() {
 }
 
 #[test]
+fn a_crank_is_caught_by_a_cylinder_stop_that_it_only_grazes() {
+    // The pin distance is sqrt(1.25 + sin(angle)), least at -90 deg.
+    for shortest in [0.5003, 0.50001, 0.500_000_1f64] {
+        let results = run(&format!(
+            "{}velocity = -10\n[cylinder.c]\nfrom = 'F'\nto = 'tip'\nbore = 0.05\nlength = [{shortest}, 1.6]\n[simulation]\nduration = 0.5",
+            PENDULUM.replace("[ground]", "[ground]\nF = [0, -0.5]")
+        ));
+        assert_near(last(&results, "bob.angle"), (shortest * shortest - 1.25).asin(), 1e-7);
+    }
+}
+
+#[test]
+fn a_force_that_barely_tops_the_friction_is_not_missed() {
+    let mut scenario = ram(
+        "friction = { coulomb = 300 }\n[force.f]\nat = 'eye'\ny = { amplitude = 300.01, frequency = 0.5, phase = '7 deg' }\n[simulation]\nduration = 0.9",
+    );
+    scenario.set("gravity", "0").unwrap();
+    let slips = (300.0 / 300.01f64).asin() / PI - 7.0 / 180.0;
+    assert_near(finish(&scenario).events()[0].time, slips, 1e-5);
+}
+
+#[test]
 fn the_oil_column_rings_at_its_natural_frequency() {
     let mut scenario = ram(
         "cap = 'A'\n[node.A]\nvolume = '1 L'\npressure = 'balance'\n[simulation]\nduration = 0.2\nrtol = 1e-9\n[metrics]\nhalf = 'when(lift.position < 0.7 m)'",

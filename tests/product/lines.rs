@@ -49,6 +49,28 @@ fn a_wave_splits_at_a_junction_of_unlike_lines_by_their_impedances() {
 }
 
 #[test]
+fn a_brief_pulse_gets_a_grid_that_carries_it_and_doubles_at_a_dead_end() {
+    let results = run(
+        "source.S.pressure = [[0.00503, 1e6], [0.00503, 1.1e6], [0.00513, 1.1e6], [0.00513, 1e6]]
+        node.J = { volume = 0, pressure = 1e6 }
+        line.l = { from = 'S', to = 'J', length = 10, diameter = 0.01, friction = 'none' }
+        simulation.duration = 0.015\nmetrics.peak = 'max(J.pressure)'",
+    );
+    assert_near(results.metric("peak").unwrap(), 1.2e6, 1e-6);
+}
+
+#[test]
+fn a_viscous_capillary_fills_by_diffusion() {
+    // After a step, a dead end lacks 4 / π exp(-π² t / (4 R C)) of it once the faster modes are gone.
+    let results = run("fluid.viscosity = 1e-3\nsource.S.pressure = [[0, 1e6], [1e-2, 1.1e6]]
+        node.J = { volume = 0, pressure = 1e6 }
+        line.l = { from = 'S', to = 'J', length = 10, diameter = 0.002 }\nsimulation.duration = 0.4");
+    let charging = 32.0 * 1e-3 * 870.0 * 100.0 / (4e-6 * 1.4e9);
+    let lacking = (-4.0 * FRAC_PI_4 * FRAC_PI_4 * 0.395 / charging).exp() / FRAC_PI_4;
+    assert_near(1.1e6 - last(&results, "J.pressure"), 1e5 * lacking, 0.003);
+}
+
+#[test]
 fn turbulent_flow_loses_what_the_moody_chart_says() {
     // Colebrook at Re = 1e5: f = 0.0180 when smooth, and 0.0222 at a roughness of 0.001 D.
     for (roughness, factor) in [(0.0, 0.0180), (5e-5, 0.0222)] {

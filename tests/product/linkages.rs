@@ -169,6 +169,49 @@ fn a_pose_copied_from_cad_needs_no_sketch() {
     assert!(!warns(&results, "sketch"));
 }
 
+/// A block with a second point T, pushed along a guide from O.
+fn block_on_guide(points: &str, end: &str, guide: &str, sketch: &str) -> hydrolink::Results {
+    let text = format!(
+        "ground = {{ O = [0, 0], G = {end} }}\nbody.block.points = {points}\nslider.s = {{ point = 'P', guide = {guide}, body = 'block' }}
+        cylinder.c = {{ from = 'O', to = 'P', bore = 0.05, length = [1, 1.5] }}\n[mechanism.m]\ncoordinate = 'c'\n{sketch}"
+    );
+    over("", &text).analyze().unwrap()
+}
+
+#[test]
+fn a_block_lies_along_its_guide_the_way_that_is_sketched() {
+    for guide in ["['O', 'G']", "['G', 'O']"] {
+        for [x, y] in [[1.2, 0.3], [0.8, -0.3]] {
+            let sketch = format!("sketch = {{ P = [1, 0], T = [{x}, {y}] }}");
+            let results =
+                block_on_guide("{ P = [0, 0], T = [0.2, 0.3] }", "[2, 0]", guide, &sketch);
+            assert_near(results.channel("T.y").unwrap()[0], y, 1e-12);
+            assert!(results.warnings().is_empty());
+        }
+    }
+}
+
+#[test]
+fn a_block_that_its_guide_turns_from_the_pose_drawn_draws_a_warning() {
+    let results = block_on_guide("{ P = [0, 1], T = [0.2, 1] }", "[0, 2]", "['O', 'G']", "");
+    assert!(warns(&results, "turns `block` by 90 deg"), "{:?}", results.warnings());
+}
+
+#[test]
+fn a_chain_of_five_hundred_dyads_is_within_the_limits() {
+    let link = |i: usize| {
+        format!(
+            "ground.G{i} = [{i}, 0]\nbody.r{i}.points = {{ G{i} = [{i}, 0], T{i} = [{i}, 1] }}\nbody.c{i}.points = {{ T{0} = [{0}, 1], T{i} = [{i}, 1] }}\n",
+            i - 1
+        )
+    };
+    let text = format!(
+        "{}ground.G0 = [0, 0]\nbody.r0.points = {{ G0 = [0, 0], T0 = [0, 1] }}\nmechanism.m = {{ coordinate = 'r0', range = [0, '10 deg'] }}\nanalysis.points = 2",
+        (1..=500).map(link).collect::<String>()
+    );
+    assert_near(last(&over("", &text).analyze().unwrap(), "r500.angle"), 10f64.to_radians(), 1e-10);
+}
+
 #[test]
 fn an_ambiguous_sketch_draws_a_warning() {
     let mut scenario = shipped("hitch");

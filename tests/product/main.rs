@@ -15,5 +15,6 @@ mod random_linkages;
 mod references;
 mod refusals;
 mod reports;
+mod starts;
 mod studies;
 mod studies_optimize;

@@ -14,7 +14,8 @@ use super::Fluid;
 use crate::quantity::root;
 use friction::SteadyFriction;
 
-const FEWEST_REACHES: f64 = 16.0;
+/// A tick below this, s, costs more than it shows, unless an input is as quick.
+const SHORT_TICK: f64 = 1e-4;
 const MOST_REACHES: f64 = 2000.0;
 
 #[derive(Clone, Debug)]
@@ -52,6 +53,17 @@ impl Line {
         self.transit() / self.reaches as f64
     }
 
+    /// So many that laminar friction takes little from a wave in one. Where it takes all of the
+    /// wave on the way, fewer serve.
+    fn reaches_for_viscosity(&self, fluid: &Fluid) -> f64 {
+        // The line's resistance over its impedance.
+        let damping = 32.0 * fluid.viscosity * self.transit() / self.diameter.powi(2);
+        match self.friction {
+            Friction::None => 0.0,
+            _ => (125.0 * damping).min(200.0).max(4.0 * damping),
+        }
+    }
+
     /// The steady flow under a pressure difference from `from` to `to`.
     pub fn steady_flow(&self, fluid: &Fluid, difference: f64) -> f64 {
         let drop = difference - fluid.density * self.climb;
@@ -70,21 +82,18 @@ impl Line {
 
 /// Gives a grid to each line that has none. `quickest` is the time of the fastest input, s.
 ///
-/// A tick is at most a millisecond, a sixteenth of the longest line's transit and a twelfth of the
-/// fastest input, and short enough that viscosity takes little from a wave in one reach. An input
-/// with a step asks for a hundredth of that transit, but no less than 0.1 ms.
+/// A tick is at most a millisecond and a twelfth of the fastest input. It is a sixteenth of the
+/// longest line's transit, or up to a quarter if that keeps it at `SHORT_TICK` and no input has a
+/// step. A step asks for a hundredth of that transit, but no less than `SHORT_TICK`.
 pub fn choose_grids(lines: &mut [Line], fluid: &Fluid, quickest: f64, has_steps: bool) {
     let longest = lines.iter().map(Line::transit).fold(0.0, f64::max);
-    let for_inputs =
-        (quickest / 12.0).min(if has_steps { (longest / 100.0).max(1e-4) } else { f64::INFINITY });
-    let tick = (longest / FEWEST_REACHES).min(1e-3).min(for_inputs).max(longest / MOST_REACHES);
+    let for_waves = match has_steps {
+        true => SHORT_TICK.clamp(longest / 100.0, longest / 16.0),
+        false => SHORT_TICK.clamp(longest / 16.0, longest / 4.0),
+    };
+    let tick = for_waves.min(1e-3).min(quickest / 12.0).max(longest / MOST_REACHES);
     for line in lines.iter_mut().filter(|line| line.reaches == 0) {
-        let viscous = if line.friction == Friction::None {
-            f64::INFINITY
-        } else {
-            2.5e-4 * line.diameter.powi(2) / fluid.viscosity
-        };
-        line.reaches =
-            (line.transit() / tick.min(viscous) - 1e-9).ceil().clamp(1.0, MOST_REACHES) as usize;
+        let reaches = (line.transit() / tick).max(line.reaches_for_viscosity(fluid));
+        line.reaches = (reaches - 1e-9).ceil().clamp(1.0, MOST_REACHES) as usize;
     }
 }

@@ -118,6 +118,11 @@ impl Hdf5Writer {
 
     pub fn texts<S: AsRef<str>>(&mut self, path: &str, texts: &[S]) -> Result<(), Error> {
         let (parent, name) = self.parent_of(path)?;
+        // Written at once, an empty list gets an address, which libhdf5 takes for corruption.
+        if texts.is_empty() {
+            let created = self.groups[parent].create_appendable_vlen_dataset(name, 1, None);
+            return self.check(created).map(drop);
+        }
         let owned: Vec<String> = texts.iter().map(|text| storable(text.as_ref())).collect();
         let texts: Vec<&str> = owned.iter().map(String::as_str).collect();
         self.check(self.groups[parent].write_vlen_strings(name, &texts)).map(drop)

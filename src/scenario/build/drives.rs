@@ -100,7 +100,7 @@ impl Builder<'_> {
 
     fn check_position(&self, section: &Section, signal: &Signal, index: usize) {
         let (machine, (low, high)) = (&self.machine, signal.bounds());
-        if signal.quickest_change(f64::INFINITY) == 0.0 {
+        if !signal.steps(f64::INFINITY).is_empty() {
             section.fault("position", "a position cannot have a step", "give the change some time");
         }
         let on_coordinate = |stop: &&crate::machine::Stop| {

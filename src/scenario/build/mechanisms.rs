@@ -4,6 +4,7 @@ use super::{Builder, Unassembled};
 use crate::linkage::{Coordinate, GROUND, Linkage, MechanismSpec, Sketch, Vec2, length};
 use crate::machine::{Stop, Travel};
 use crate::quantity::dimension::{ANGLE, LENGTH, TIME};
+use crate::quantity::display::show;
 use crate::scenario::reader::Section;
 
 impl Builder<'_> {
@@ -96,7 +97,31 @@ impl Builder<'_> {
                 self.reader.warn(&entry.place, format!("mechanism `{}`: {doubt}", mechanism.name), "give those points their rough places in `sketch`; `check` lists the assemblies");
             }
         }
+        self.warn_of_turned_blocks();
         Ok(())
+    }
+
+    /// A block copied from one CAD pose has the ground's x axis, which a slanting guide turns.
+    fn warn_of_turned_blocks(&self) {
+        let linkage = &self.machine.linkage;
+        for (slider, section) in linkage.parts.sliders.iter().zip(self.root.tables("slider")) {
+            let Some((block, axis)) = slider.block else { continue };
+            let (body, owner) = (&linkage.parts.bodies[block], linkage.owner_of_body(block));
+            if owner.is_some_and(|owner| linkage.mechanisms[owner].sketch.as_written)
+                && axis.im.abs() > 1e-4
+                && body.points.iter().any(|own| length(own.1) > 1e-9)
+            {
+                let cause = format!(
+                    "slider `{}` turns `{}` by {} from the pose drawn, to lay its x axis along the guide",
+                    slider.name,
+                    body.name,
+                    show(axis.arg(), ANGLE)
+                );
+                let mend =
+                    "write that body in its own frame, with x along the guide, and give a `sketch`";
+                self.reader.warn(section.place, cause, mend);
+            }
+        }
     }
 
     pub(super) fn read_travels(&mut self) {

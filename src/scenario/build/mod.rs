@@ -164,17 +164,16 @@ impl Builder<'_> {
 
     fn grid_lines(&mut self, settings: &Settings) {
         let machine = &mut self.machine;
-        let quickest = machine.inputs.iter().filter_map(|input| match &input.source {
-            Source::Time(signal) => Some(signal.quickest_change(settings.duration)),
+        let mut signals = machine.inputs.iter().filter_map(|input| match &input.source {
+            Source::Time(signal) => Some(signal),
             _ => None,
         });
-        // A step says nothing of how fast the other inputs are.
-        let (steps, ramps): (Vec<f64>, Vec<f64>) = quickest.partition(|&time| time == 0.0);
+        let changes = signals.clone().map(|signal| signal.quickest_change(settings.duration));
         choose_grids(
             &mut machine.circuit.lines,
             &machine.circuit.fluid,
-            ramps.into_iter().fold(f64::INFINITY, f64::min),
-            !steps.is_empty(),
+            changes.fold(f64::INFINITY, f64::min),
+            signals.any(|signal| !signal.steps(settings.duration).is_empty()),
         );
         let (mut ticks, mut work) = (0.0, 0.0);
         for (line, section) in machine.circuit.lines.iter().zip(self.root.tables("line")) {

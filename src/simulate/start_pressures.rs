@@ -1,0 +1,227 @@
+//! The `"balance"` and `"steady"` pressures at t = 0.
+//!
+//! The steady ones follow from the balanced ones, which Newton's method finds all together, since
+//! one node may push several mechanisms and one mechanism may feel several nodes.
+
+use super::start::{StartFault, Subject, fault};
+use super::system::System;
+use crate::machine::StartPressure;
+use crate::quantity::{dimension::PRESSURE, display::show};
+use nalgebra::{DMatrix, DVector};
+
+const MOST_ROUNDS: usize = 50;
+/// A generalised force for one pascal that counts as none.
+const NO_LEVERAGE: f64 = 1e-14;
+/// A combination of pressures this much weaker than the strongest holds nothing.
+const UNDETERMINED: f64 = 1e-7;
+
+struct Search<'s, 'a> {
+    system: &'s mut System<'a>,
+    /// The circuit's own states.
+    states: &'s mut [f64],
+    balanced: Vec<usize>,
+    steady: Vec<usize>,
+}
+
+/// Leaves them in the circuit's pressures, where the given ones are already.
+pub fn find(system: &mut System, states: &mut [f64]) -> Result<(), StartFault> {
+    let starts = &system.now.machine.start_pressures;
+    let [balanced, steady] = [StartPressure::Balance, StartPressure::Steady]
+        .map(|wanted| (0..starts.len()).filter(|&node| starts[node] == wanted).collect());
+    let mut search = Search { system, states, balanced, steady };
+    if search.balanced.is_empty() { search.settle() } else { search.balance() }
+}
+
+/// The change of the pressures that best cancels the forces, and each mechanism's weight in that:
+/// pascals for a unit of its force, or 0 if no pressure moves it.
+fn correction(slopes: &DMatrix<f64>, forces: &DVector<f64>) -> (DVector<f64>, DVector<f64>) {
+    let weight = |row: usize| {
+        Some(slopes.row(row).amax()).filter(|&most| most > NO_LEVERAGE).map_or(0.0, f64::recip)
+    };
+    let weights = DVector::from_fn(slopes.nrows(), |row, _| weight(row));
+    let step = (DMatrix::from_diagonal(&weights) * slopes)
+        .try_svd(true, true, 1e-15, 1000)
+        .and_then(|svd| svd.solve(&-forces.component_mul(&weights), UNDETERMINED).ok());
+    (step.unwrap_or_else(|| DVector::zeros(slopes.ncols())), weights)
+}
+
+impl Search<'_, '_> {
+    fn refuse(&self, node: usize, cause: &str, mend: &str) -> StartFault {
+        let name = &self.system.now.machine.circuit.nodes[node].name;
+        fault(Subject::Node(node), format!("node `{name}` {cause}"), mend)
+    }
+
+    /// Always from zero, so that behind a check valve no earlier trial leaves its pressure.
+    fn settle(&mut self) -> Result<(), StartFault> {
+        let now = &mut self.system.now;
+        self.steady.iter().for_each(|&node| now.flows.pressures[node] = 0.0);
+        // An input may follow a pressure, so the two take turns until neither moves.
+        let mut restless = 0;
+        for _ in 0..200 {
+            let before = now.flows.pressures.clone();
+            let has_feedback = now.feed_back(&[]);
+            if let Err(node) = now.flows.settle(&self.steady, &now.inputs, self.states) {
+                return Err(self.refuse(
+                    node,
+                    "has no steady pressure: its flows cannot add up to zero",
+                    "give the flow a way out, such as a relief valve, or give the node a pressure",
+                ));
+            }
+            let moved = |&&node: &&usize| {
+                (now.flows.pressures[node] - before[node]).abs() > 1.0 + 1e-7 * before[node].abs()
+            };
+            match self.steady.iter().find(moved) {
+                Some(&node) if has_feedback => restless = node,
+                _ => return Ok(()),
+            }
+        }
+        let cause = "has no steady pressure: it and the inputs that follow it do not settle";
+        Err(self.refuse(restless, cause, "give it a pressure"))
+    }
+
+    /// The generalised force on each mechanism if all stood still.
+    fn forces_at_rest(&mut self) -> DVector<f64> {
+        let now = &mut self.system.now;
+        let speeds: Vec<f64> = (now.mechanisms.iter_mut())
+            .map(|state| std::mem::take(&mut state.travel.first))
+            .collect();
+        now.apply_loads();
+        now.take_thrusts();
+        let forces = DVector::from_fn(speeds.len(), |index, _| now.applied_force(index));
+        now.mechanisms.iter_mut().zip(speeds).for_each(|(state, speed)| state.travel.first = speed);
+        forces
+    }
+
+    fn settled_forces(&mut self, pressures: &DVector<f64>) -> Result<DVector<f64>, StartFault> {
+        for (&node, &pressure) in self.balanced.iter().zip(pressures) {
+            self.system.now.flows.pressures[node] = pressure;
+        }
+        self.settle()?;
+        Ok(self.forces_at_rest())
+    }
+
+    /// Each mechanism's generalised force for one pascal in each balanced node alone.
+    fn leverages(&self) -> DMatrix<f64> {
+        let (now, machine) = (&self.system.now, self.system.now.machine);
+        DMatrix::from_fn(now.mechanisms.len(), self.balanced.len(), |index, column| {
+            let leverage = |&strut: &usize| {
+                let cylinder = &machine.cylinders[strut];
+                let [cap, annulus] = [0, 1].map(|chamber| {
+                    f64::from(cylinder.nodes[chamber] == self.balanced[column])
+                        * cylinder.areas[chamber]
+                });
+                (cap - annulus) * now.motion.struts[strut].length.first
+            };
+            machine.linkage.mechanisms[index].struts.iter().map(leverage).sum()
+        })
+    }
+
+    /// Likewise, with the steady nodes following. A node holds the mechanisms on its own cylinders,
+    /// or if it has none, those that it reaches through steady nodes.
+    fn slopes(
+        &mut self,
+        leverages: &DMatrix<f64>,
+        pressures: &DVector<f64>,
+        forces: &DVector<f64>,
+    ) -> Result<DMatrix<f64>, StartFault> {
+        let mut slopes = leverages.clone();
+        if self.steady.is_empty() && !self.system.now.has_feedback {
+            return Ok(slopes);
+        }
+        let nudge = 1e-3 * pressures.amax().max(1e6);
+        let mut held: Vec<bool> = slopes.row_iter().map(|row| row.amax() > NO_LEVERAGE).collect();
+        for column in 0..pressures.len() {
+            let mut nudged = pressures.clone();
+            nudged[column] += nudge;
+            slopes.set_column(column, &((self.settled_forces(&nudged)? - forces) / nudge));
+            if leverages.column(column).amax() <= NO_LEVERAGE {
+                let strongest = slopes.column(column).amax();
+                for (held, slope) in held.iter_mut().zip(&slopes.column(column)) {
+                    *held |= slope.abs() > 1e-3 * strongest;
+                }
+            }
+        }
+        (0..held.len()).filter(|&row| !held[row]).for_each(|row| slopes.fill_row(row, 0.0));
+        Ok(slopes)
+    }
+
+    fn balance(&mut self) -> Result<(), StartFault> {
+        let leverages = self.leverages();
+        if leverages.is_empty() {
+            return self.check_determined(&leverages);
+        }
+        self.system.now.feed_back(&[]);
+        let mut pressures = correction(&leverages, &self.forces_at_rest()).0;
+        let mut forces = self.settled_forces(&pressures)?;
+        let mut slopes = self.slopes(&leverages, &pressures, &forces)?;
+        for _ in 0..MOST_ROUNDS {
+            let (step, weights) = correction(&slopes, &forces);
+            if step.amax() <= 1e-3 + 1e-10 * pressures.amax() {
+                break;
+            }
+            let miss = |forces: &DVector<f64>| forces.component_mul(&weights).norm();
+            let better = (0..20).find_map(|halvings| {
+                let trial = &pressures + &step * 0.5f64.powi(halvings);
+                let found = self.settled_forces(&trial).ok()?;
+                (miss(&found) < miss(&forces)).then_some((trial, found))
+            });
+            let Some(better) = better else { break };
+            (pressures, forces) = better;
+            slopes = self.slopes(&leverages, &pressures, &forces)?;
+        }
+        self.check_determined(&slopes)?;
+        let forces = self.settled_forces(&pressures)?;
+        self.check_held(&slopes, &pressures, &forces)
+    }
+
+    fn check_determined(&self, slopes: &DMatrix<f64>) -> Result<(), StartFault> {
+        // What is left of each node's push once those before it have been taken out.
+        let mut own_pushes: Vec<DVector<f64>> = Vec::new();
+        for (push, &node) in slopes.column_iter().zip(&self.balanced) {
+            if push.norm() <= NO_LEVERAGE {
+                return Err(self.refuse(
+                    node,
+                    "cannot balance anything: its pressure moves no mechanism",
+                    "use \"balance\" on a cylinder's own node, and \"steady\" on those joined to it",
+                ));
+            }
+            let own = own_pushes
+                .iter()
+                .fold(push.normalize(), |left, known| &left - known * known.dot(&left));
+            if own.norm() < UNDETERMINED {
+                return Err(self.refuse(
+                    node,
+                    "is a second \"balance\" on one mechanism, so neither pressure is fixed",
+                    "give one of the two a pressure",
+                ));
+            }
+            own_pushes.push(own.normalize());
+        }
+        Ok(())
+    }
+
+    fn check_held(
+        &self,
+        slopes: &DMatrix<f64>,
+        pressures: &DVector<f64>,
+        forces: &DVector<f64>,
+    ) -> Result<(), StartFault> {
+        let mechanisms = &self.system.now.machine.linkage.mechanisms;
+        for ((push, &node), &pressure) in slopes.column_iter().zip(&self.balanced).zip(pressures) {
+            let pushed = (0..push.len()).filter(|&row| push[row].abs() > 1e-6 * push.amax());
+            let needs =
+                pushed.map(|row| (&mechanisms[row].name, pressure - forces[row] / push[row]));
+            if needs.clone().any(|need| (need.1 - pressure).abs() > 1.0 + 1e-6 * pressure.abs()) {
+                let needs: Vec<String> = needs
+                    .map(|(name, need)| format!("`{name}` needs {}", show(need, PRESSURE)))
+                    .collect();
+                let cause = match needs.len() {
+                    1 => "cannot balance its mechanism at any pressure".to_owned(),
+                    _ => format!("cannot balance all its mechanisms: {}", needs.join(", ")),
+                };
+                return Err(self.refuse(node, &cause, "give the node a pressure"));
+            }
+        }
+        Ok(())
+    }
+}
