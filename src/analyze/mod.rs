@@ -30,6 +30,7 @@ pub fn analyze(machine: &Machine, points: usize, request: Request) -> Result<Sum
         sink.begin(&Contents {
             channels: channels.iter().map(|probe| probe.info.clone()).collect(),
             profiles: Vec::new(),
+            rows: points,
         })?;
     }
 

@@ -24,6 +24,8 @@ pub struct Contents {
     /// The first is `time` in a run, and a mechanism's position in an analysis.
     pub channels: Vec<ChannelInfo>,
     pub profiles: Vec<ProfileInfo>,
+    /// How many rows a complete result has, at most.
+    pub rows: usize,
 }
 
 pub trait Sink {
@@ -50,7 +52,8 @@ impl MemorySink {
 
 impl Sink for MemorySink {
     fn begin(&mut self, contents: &Contents) -> Result<(), Error> {
-        self.channels = contents.channels.iter().map(|info| (info.clone(), Vec::new())).collect();
+        let column = || Vec::with_capacity(contents.rows.min(1 << 16));
+        self.channels = contents.channels.iter().map(|info| (info.clone(), column())).collect();
         Ok(())
     }
 

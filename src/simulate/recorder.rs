@@ -56,6 +56,7 @@ impl<'r> Recorder<'r> {
             sink.begin(&Contents {
                 channels: request.channels.iter().map(|probe| probe.info.clone()).collect(),
                 profiles,
+                rows: (settings.duration / settings.sample).ceil() as usize + 1,
             })?;
         }
         let for_figures =

@@ -125,7 +125,10 @@ impl Sink for ResultWriter {
         self.contents = contents.clone();
         self.width = contents.channels.len()
             + contents.profiles.iter().map(|profile| profile.distances.len()).sum::<usize>();
-        self.block = (BUFFERED_VALUES / self.width).clamp(256, 4096) * self.width;
+        // Even blocks, since the last chunk is stored whole however little it holds.
+        let blocks = contents.rows.div_ceil((BUFFERED_VALUES / self.width).clamp(256, 4096));
+        self.block = contents.rows.div_ceil(blocks.max(1)).max(1) * self.width;
+        self.rows.reserve(self.block);
         self.file = Some(self.file()?);
         Ok(())
     }
