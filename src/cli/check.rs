@@ -1,6 +1,6 @@
 //! `hydrolink check`.
 
-use super::options::{Input, Output, check_output};
+use super::options::{Input, NoOutput, check_output};
 use super::{Exit, drawing, terminal};
 use crate::analyze::{Structure, survey};
 use crate::machine::{Catalog, Purpose};
@@ -15,7 +15,7 @@ pub struct Arguments {
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
-    output: Output,
+    output: NoOutput,
     /// Draw the linkage with its names; if it cannot be assembled, what does assemble and the gap
     #[arg(long, value_name = "PATH.png|svg")]
     draw: Option<PathBuf>,
@@ -77,6 +77,7 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
         let tables: Vec<Table> = structures.iter().map(structure_table).chain(circuit).collect();
         terminal::say_summary(&summary, &tables, &files, false);
     }
+    arguments.output.warn(input, &files);
     Ok(Exit::of(&summary))
 }
 

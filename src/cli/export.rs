@@ -4,7 +4,9 @@ use super::options::{Units, check_output};
 use super::{Exit, terminal};
 use crate::Error;
 use crate::results::{Dialect, ResultFile, export, export_cases};
-use std::path::PathBuf;
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -24,11 +26,31 @@ pub struct Arguments {
     decimal_comma: bool,
 }
 
+/// Whether a file's header is that of an earlier export of all of such a result.
+fn is_whole_export(path: &Path, file: &ResultFile) -> bool {
+    let mut header = Vec::new();
+    let read = File::open(path).and_then(|csv| BufReader::new(csv).read_until(b'\n', &mut header));
+    let header = String::from_utf8_lossy(&header).replace(';', ",");
+    read.is_ok()
+        && match file.is_study() {
+            true => header.trim_start_matches('\u{feff}').starts_with("case,status,"),
+            false => {
+                file.channels.iter().all(|channel| header.contains(&format!("{} [", channel.name)))
+            }
+        }
+}
+
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     let path = arguments.output.clone().unwrap_or_else(|| arguments.file.with_extension("csv"));
     check_output(&path, std::slice::from_ref(&arguments.file), &["csv", "txt"])?;
     let dialect = if arguments.decimal_comma { Dialect::Semicolon } else { Dialect::Plain };
     let file = ResultFile::open(&arguments.file)?;
+    if arguments.output.is_none() && path.exists() && !is_whole_export(&path, &file) {
+        return Err(Error::new(
+            format!("{} exists, and may be an input or a measurement", path.display()),
+            "give -o another path, or that one to replace it",
+        ));
+    }
     let units = arguments.units.into();
     if file.is_study() {
         export_cases(&file, &arguments.channel, &path, units, dialect)?;

@@ -1,6 +1,6 @@
 //! `hydrolink fit`.
 
-use super::options::{Input, Output};
+use super::options::{Input, NoOutput};
 use super::{Exit, terminal};
 use crate::Error;
 use crate::results::{COMPLETE, Summary};
@@ -9,9 +9,8 @@ use crate::results::{COMPLETE, Summary};
 pub struct Arguments {
     #[command(flatten)]
     input: Input,
-    /// Accepted for scripts that pass them to every command; `fit` writes no file.
     #[command(flatten)]
-    output: Output,
+    output: NoOutput,
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
@@ -27,5 +26,6 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     let summary =
         scenario.describe(&case, Summary { status: COMPLETE.into(), ..Summary::default() });
     terminal::say_summary(&summary, &[], &[], input.json);
+    arguments.output.warn(input, &[]);
     Ok(Exit::Done)
 }

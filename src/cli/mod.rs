@@ -87,7 +87,7 @@ impl Exit {
 }
 
 fn print(text: &str) -> Result<Exit, Error> {
-    terminal::say(text);
+    terminal::say_verbatim(text);
     Ok(Exit::Done)
 }
 
@@ -110,13 +110,16 @@ pub fn main() -> ExitCode {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "hydrolink", &mut script);
-            let _ = std::io::Write::write_all(&mut std::io::stdout(), &script);
-            Ok(Exit::Done)
+            print(&String::from_utf8_lossy(&script))
         }
     };
-    match outcome {
-        Ok(exit) => ExitCode::from(exit as u8),
-        Err(error) => {
+    match (outcome, terminal::lost_output()) {
+        (Ok(exit), None) => ExitCode::from(exit as u8),
+        (Ok(_), Some(error)) => {
+            terminal::complain(&format!("error: cannot write to standard output: {error}"));
+            ExitCode::from(Exit::Stopped as u8)
+        }
+        (Err(error), _) => {
             terminal::complain(&error.to_string());
             ExitCode::from(2)
         }

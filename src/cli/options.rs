@@ -1,5 +1,6 @@
 //! The flags that several commands share.
 
+use super::terminal::complain;
 use crate::machine::Purpose;
 use crate::quantity::display::UnitSystem;
 use crate::{Error, Scenario};
@@ -56,6 +57,10 @@ impl From<Units> for UnitSystem {
     }
 }
 
+fn overwrites_input(path: &Path) -> Error {
+    Error::new(format!("{} is an input", path.display()), "write to another path")
+}
+
 /// A path to write to must have one of the endings, and must not be an input.
 pub fn check_output(path: &Path, inputs: &[PathBuf], endings: &[&str]) -> Result<(), Error> {
     if !endings.contains(&crate::report::picture::ending(path).as_str()) {
@@ -66,7 +71,7 @@ pub fn check_output(path: &Path, inputs: &[PathBuf], endings: &[&str]) -> Result
     }
     let real = path.canonicalize().ok();
     match real.is_some() && inputs.iter().any(|input| input.canonicalize().ok() == real) {
-        true => Err(Error::new(format!("{} is an input", path.display()), "write to another path")),
+        true => Err(overwrites_input(path)),
         false => Ok(()),
     }
 }
@@ -77,6 +82,34 @@ pub struct OneThread {
     /// Accepted and ignored: one case runs on one thread
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
+}
+
+/// For the commands that write no result, so that a script can pass the same flags to all.
+#[derive(Args)]
+pub struct NoOutput {
+    /// Accepted and ignored: this command writes no HDF5 file
+    #[arg(short, long, value_name = "PATH")]
+    pub output: Option<PathBuf>,
+    /// Accepted and ignored, likewise
+    #[arg(long)]
+    no_report: bool,
+    #[command(flatten)]
+    threads: OneThread,
+}
+
+impl NoOutput {
+    /// Says what was asked for in vain.
+    pub fn warn(&self, input: &Input, written: &[PathBuf]) {
+        if let Some(path) = self.output.as_ref().filter(|path| !written.contains(path)) {
+            complain(&format!(
+                "warning: {} is not written: use `run` or `analyze`",
+                path.display()
+            ));
+        }
+        if !input.metric.is_empty() {
+            complain("warning: no metric is computed: use `run` or `analyze`");
+        }
+    }
 }
 
 /// The two sides of a flag's `name=value`.
@@ -123,10 +156,12 @@ impl Output {
     /// The HDF5 file's path, which must not be an input's; by default `name` in `output/`.
     pub fn path_or(&self, name: &Path, is_input: impl Fn(&Path) -> bool) -> Result<PathBuf, Error> {
         let path = self.output.clone().unwrap_or_else(|| Path::new("output").join(name));
+        if is_input(&path) {
+            return Err(overwrites_input(&path));
+        }
         if path.extension().is_some_and(|ending| {
             ["toml", "csv", "html", "png"].iter().any(|other| ending.eq_ignore_ascii_case(other))
-        }) || is_input(&path)
-        {
+        }) {
             return Err(Error::new(
                 format!("{} is no name for an HDF5 result", path.display()),
                 "give -o a path that ends in .h5",

@@ -97,9 +97,12 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     let default = if arguments.is_chosen() { "plot.png" } else { "html" };
     let path = arguments.output.clone().unwrap_or_else(|| first.with_extension(default));
     check_output(&path, &arguments.files, &["html", "png", "svg", "gif"])?;
-    let is_whole = arguments.from.is_none() && arguments.to.is_none() && arguments.title.is_none();
+    let is_whole = arguments.from.is_none() && arguments.to.is_none();
     if is_whole && !arguments.is_chosen() && ending(&path) != "gif" {
-        report::write(ResultFile::open(first)?, &path, arguments.units.into())?;
+        let mut file = ResultFile::open(first)?;
+        file.header.title = arguments.title.clone().unwrap_or(file.header.title);
+        terminal::warn_if_incomplete(&file);
+        report::write(file, &path, arguments.units.into())?;
         terminal::say_written(&path, &[]);
         return Ok(Exit::Done);
     }

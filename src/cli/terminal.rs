@@ -4,14 +4,30 @@ use crate::quantity::display::UnitSystem;
 use crate::results::{COMPLETE, Cell, ResultFile, Summary, Table};
 use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 /// A title or a name must not be able to steer the terminal.
 fn harmless(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n', " ")
 }
 
+/// Why standard output took no more, unless its reader just left.
+static LOST_OUTPUT: OnceLock<std::io::Error> = OnceLock::new();
+
+pub fn lost_output() -> Option<&'static std::io::Error> {
+    LOST_OUTPUT.get()
+}
+
+pub fn say_verbatim(text: &str) {
+    if let Err(error) = writeln!(std::io::stdout().lock(), "{text}")
+        && error.kind() != std::io::ErrorKind::BrokenPipe
+    {
+        LOST_OUTPUT.get_or_init(|| error);
+    }
+}
+
 pub fn say(text: &str) {
-    let _ = writeln!(std::io::stdout().lock(), "{}", harmless(text));
+    say_verbatim(&harmless(text));
 }
 
 pub fn complain(text: &str) {
@@ -19,7 +35,7 @@ pub fn complain(text: &str) {
 }
 
 pub fn say_json(object: &serde_json::Value) {
-    let _ = writeln!(std::io::stdout().lock(), "{object:#}");
+    say_verbatim(&format!("{object:#}"));
 }
 
 /// Numbers stand to the right of their columns, and text to the left.
@@ -101,10 +117,14 @@ pub fn say_summary(summary: &Summary, details: &[Table], files: &[PathBuf], json
 
 /// Names a file made from results, and warns of those among them that stopped part way.
 pub fn say_written(path: &std::path::Path, sources: &[&ResultFile]) {
-    for file in sources.iter().filter(|file| file.status != COMPLETE) {
+    sources.iter().copied().for_each(warn_if_incomplete);
+    say(&format!("Wrote {}", path.display()));
+}
+
+pub fn warn_if_incomplete(file: &ResultFile) {
+    if file.status != COMPLETE {
         complain(&format!("warning: {} is not complete: {}", file.path.display(), file.status));
     }
-    say(&format!("Wrote {}", path.display()));
 }
 
 /// The warnings, and the reason for a stop.

@@ -39,6 +39,7 @@ dimensions! {
     PRESSURE = dim(-1, 1, -2, 0), "a pressure", "Pa";
     PRESSURE_RATE = dim(-1, 1, -3, 0), "a rate of pressure", "Pa/s";
     FLOW = dim(3, 0, -1, 0), "a flow", "m^3/s";
+    VOLUME_TIMES_SPEED = dim(3, 0, -1, 1), "a volume times an angular speed", "m^3*rad/s";
     DENSITY = dim(-3, 1, 0, 0), "a density", "kg/m^3";
     VISCOSITY = dim(2, 0, -1, 0), "a kinematic viscosity", "m^2/s";
     DYNAMIC_VISCOSITY = dim(-1, 1, -1, 0), "a dynamic viscosity", "Pa*s";
@@ -81,10 +82,12 @@ impl Dim {
     }
 
     /// Whether the two may be added. An angle may drop out of a product with a length or a force,
-    /// but it tells rad/s from Hz, and a quantity per revolution from a plain one.
+    /// but it tells rad/s from Hz, and a quantity per revolution from a plain one. It does not drop
+    /// out of a flow: a volume times a speed means a volume for each revolution, not each radian.
     pub fn matches(self, other: Dim) -> bool {
         let physical = (self.0[0] != 0 || self.0[1] != 0) && self.0[3] >= 0 && other.0[3] >= 0;
-        self == other || physical && self.without_angle() == other.without_angle()
+        let plain = self.without_angle();
+        self == other || physical && plain == other.without_angle() && plain != FLOW
     }
 
     /// As "a length", for messages.

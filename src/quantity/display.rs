@@ -56,7 +56,10 @@ pub fn shown_unit(si_unit: &str, system: UnitSystem) -> ShownUnit {
 }
 
 pub fn usual_unit(dim: Dim) -> String {
-    shown_unit(&dim.si_unit(), UnitSystem::Engineering).symbol
+    match dim {
+        super::dimension::ANGULAR_SPEED => "rpm".to_owned(),
+        _ => shown_unit(&dim.si_unit(), UnitSystem::Engineering).symbol,
+    }
 }
 
 /// To so many significant digits, without trailing zeros; an exponent only for extremes.

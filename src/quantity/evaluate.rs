@@ -1,6 +1,6 @@
 //! The value of an expression, with its dimensions checked.
 
-use super::dimension::{ANGLE, Dim, NONE};
+use super::dimension::{ANGLE, Dim, FLOW, NONE, VOLUME_TIMES_SPEED};
 use super::{Expr, ExprError, Operator};
 
 const FUNCTIONS: &[&str] = &["sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sqrt", "abs"];
@@ -59,6 +59,9 @@ impl Quantity {
             format!("this is {}, but {} is needed", self.dim.describe(), wanted.describe()),
             match wanted {
                 NONE => "leave the unit out".to_owned(),
+                FLOW if self.dim == VOLUME_TIMES_SPEED => {
+                    "give the displacement for a revolution, as \"20 cm^3/rev\"".to_owned()
+                }
                 _ => format!("use a unit such as {}", super::display::usual_unit(wanted)),
             },
         ))

@@ -78,6 +78,15 @@ fn a_full_disk_leaves_the_earlier_result_and_no_other() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_summary_lost_to_a_full_disk_is_an_error() {
+    let full = std::fs::OpenOptions::new().write(true).open("/dev/full").unwrap();
+    let outcome: Outcome =
+        workshop().command(&["check", "a.toml", "--json"]).stdout(full).output().unwrap().into();
+    assert!(outcome.code == 3 && outcome.stderr.contains("standard output"));
+}
+
+#[test]
 fn a_closed_pipe_is_no_fault() {
     let shop = workshop();
     let short_run = [RUN, &["--set", "simulation.duration=1"]].concat();

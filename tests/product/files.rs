@@ -77,6 +77,21 @@ fn every_encoding_and_way_of_typing_gives_the_same_motion() {
 }
 
 #[test]
+fn a_temperature_may_carry_its_unit() {
+    let flow = |celsius: &str| {
+        let text = format!(
+            "fluid = {{ preset = 'VG46', celsius = {celsius} }}\nsource.S.pressure = 1e3\norifice.o = {{ from = 'S', to = 'tank', diameter = 1e-3 }}\nsimulation.duration = 1"
+        );
+        last(&run(&text), "o.flow")
+    };
+    assert!(
+        flow("'-5,5 °C'") == flow("-5.5")
+            && flow("'60°С'") == flow("60")
+            && flow("60") > flow("40")
+    );
+}
+
+#[test]
 fn a_title_survives_its_code_page() {
     for (encoding, title) in [
         (WINDOWS_1251, "Подъём, №2"),
@@ -112,6 +127,7 @@ fn every_form_of_csv_gives_the_same_signal() {
         ("t,p\n[ms],[kPa]\nclock,gauge\n0,1.125\n500,1250.5\n1000,-2\n", ""),
         ("t [s]   p [kPa]\n  0   1,125\n0,5  1250,5\n  1   -2\n", ""),
         ("# t [s],p [kPa]\n0,1.125\n# 0.2,7\n0.5,\"1,250.5\"\n1,-2", ""),
+        ("t [s];p [kPa]\n0;1,125\n0,2;\n0,3;\n0,5;1250,5\n1;-2\n", ""),
         ("0,1125\n0.5,1250500\n1,-2e3\n", ""),
         (",t [s],p [kPa],\n0,0,1.125,\n1,0.5,1250.5,\n2,1,-2,\n", ""),
         (";t [s];p [kPa];remark\n;0;1,125;shut\n;0,5;1250,5\n;1;-2;\"a\nb\"\n", ""),

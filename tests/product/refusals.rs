@@ -21,6 +21,8 @@ fn refusal(base: &str, text: &str, flags: &[&str]) -> String {
 #[test]
 fn each_fault_is_named_at_its_line() {
     let cases = [
+        ("pump.supply.lag = 0.1", "no effect without"),
+        ("pump.supply.flow = '20 cm^3 * 1500 rpm'", "cm^3/rev"),
         ("cylinder.ram.bor = '80 mm'", "did you mean `bore`"),
         ("cylindre.ram.bore = '80 mm'", "did you mean `cylinder`"),
         ("cylinder.ram.cap = 'AA'", "did you mean `A`"),

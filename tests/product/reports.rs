@@ -163,6 +163,37 @@ fn a_damaged_or_foreign_result_gets_a_clear_error() {
     }
 }
 
+#[test]
+fn one_flipped_bit_in_a_number_is_noticed() {
+    let sweep = [
+        "--no-report",
+        "--vary",
+        "load=20 kN:30 kN:5",
+        "--metric",
+        "held=max(hitch.holding_force)",
+    ];
+    for (command, flags, name) in [("analyze", &sweep[..1], "S6.y"), ("sweep", &sweep, "held")] {
+        let shop = with_result(command, "hitch", flags);
+        let table = text(&shop, &["export", "a.h5", "-c", name], "a.csv");
+        let value: f64 = table.lines().nth(3).unwrap().rsplit(',').next().unwrap().parse().unwrap();
+        let mut bytes = std::fs::read(shop.path("a.h5")).unwrap();
+        let at = bytes.windows(8).position(|window| window == value.to_le_bytes()).unwrap();
+        bytes[at + 6] ^= 16;
+        shop.write("a.h5", bytes);
+        assert_eq!(shop.hydrolink(&["export", "a.h5", "-o", "b.csv"]).code, 2, "{command}");
+    }
+}
+
+#[test]
+fn export_replaces_by_default_only_its_own_table() {
+    let shop = with_result("analyze", "hitch", &["--no-report"]);
+    assert_eq!([0; 2].map(|_| shop.hydrolink(&["export", "a.h5"]).code), [0; 2]);
+    let measured = "hitch.position [m],S6.y [m]\n0.42,0.5\n";
+    shop.write("a.csv", measured);
+    assert_eq!(shop.hydrolink(&["export", "a.h5"]).code, 2);
+    assert_eq!(std::fs::read_to_string(shop.path("a.csv")).unwrap(), measured);
+}
+
 /// The files in tests/fixtures are never made again.
 #[test]
 fn a_result_of_format_1_still_opens_whole() {

@@ -176,7 +176,7 @@ fn threads_and_shards_change_no_bit_of_the_file() {
     ] {
         assert_refused(shop.hydrolink(&["merge", &a, &b, third, "-o", "bad.h5"]), words);
     }
-    assert_refused(shop.hydrolink(&["merge", &a, &b, &c, "-o", &a]), "no name for");
+    assert_refused(shop.hydrolink(&["merge", &a, &b, &c, "-o", &a]), "is an input");
     assert!(!shop.path("bad.h5").exists());
 }
 

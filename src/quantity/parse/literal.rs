@@ -71,13 +71,14 @@ impl Parser {
     /// Symbols joined by `*` and `/` with no spaces; it ends before the first name that is no unit.
     pub(super) fn unit(&mut self) -> Parsed<Option<(f64, Dim)>> {
         let reciprocal = self.peek(0) == Some('1') && self.peek(1) == Some('/');
+        let digits = (0..).take_while(|&ahead| self.digit_at(ahead)).count();
+        if digits > 0 && self.peek(digits) == Some('/') && self.digit_at(digits + 1) {
+            return Err(ExprError::new(
+                "a mixed fraction cannot be read",
+                "write it with decimals, as \"1.5 in\"",
+            ));
+        }
         let mut unit = if reciprocal {
-            if self.digit_at(2) {
-                return Err(ExprError::new(
-                    "a mixed fraction cannot be read",
-                    "write it with decimals, as \"1.5 in\"",
-                ));
-            }
             self.at += 1;
             (1.0, NONE)
         } else {

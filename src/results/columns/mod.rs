@@ -71,7 +71,15 @@ impl Column {
                 format!(
                     "its name suggests `{unit}`, but without a unit in brackets it would be read in SI"
                 ),
-                format!("head it `{name} [{unit}]`"),
+                {
+                    let stem = name
+                        .strip_suffix(&unit)
+                        .map(|stem| stem.trim_end_matches(['/', '_', ' ', '-']));
+                    format!(
+                        "head it `{} [{unit}]`",
+                        stem.filter(|stem| !stem.is_empty()).unwrap_or(name)
+                    )
+                },
             ),
             (_, Err(error)) => (
                 error.cause,

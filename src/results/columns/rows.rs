@@ -34,6 +34,8 @@ pub fn find_delimiter(text: &str) -> u8 {
     let score = |&delimiter: &u8| {
         rows(sample, delimiter)
             .filter(|row| row.cells.len() > 1 && row.first_number().is_some())
+            // Split at its decimal commas, a row still shows its semicolons.
+            .filter(|row| !row.cells[..2].iter().any(|cell| cell.contains(';')))
             .count()
     };
     // On a tie the last wins: a comma beside a semicolon or a tab marks decimals.

@@ -1,5 +1,6 @@
 //! The only module that touches HDF5. It uses a pure-Rust crate, so that cargo alone builds it.
 
+mod checksum;
 mod read;
 mod stream;
 mod write;

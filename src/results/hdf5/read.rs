@@ -1,11 +1,13 @@
 //! Reads a result file, one dataset at a time.
 
-use super::{FORMAT, Header};
+use super::{FORMAT, Header, checksum};
 use crate::Error;
 use crate::results::{ChannelInfo, Layout, Summary};
 use crate::text::{fits, suggest};
 use rust_hdf5::{H5Dataset, H5File, Hdf5Error};
 use serde::de::DeserializeOwned;
+use std::cell::RefCell;
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 /// More values than any result holds in one dataset: a sign of damage.
@@ -19,6 +21,8 @@ pub struct ResultFile {
     /// Of a run or an analysis, in their order; the first is the axis.
     pub channels: Vec<ChannelInfo>,
     file: H5File,
+    /// The datasets whose checksums have been verified.
+    intact: RefCell<HashSet<String>>,
 }
 
 fn unreadable(path: &Path, cause: impl std::fmt::Display) -> Error {
@@ -40,6 +44,7 @@ impl ResultFile {
             status: String::new(),
             channels: Vec::new(),
             file,
+            intact: RefCell::default(),
         };
         let format: i64 = result
             .check(result.file.attr("format").and_then(|attribute| attribute.read_numeric()))?;
@@ -71,6 +76,17 @@ impl ResultFile {
             true => Err(unreadable(&self.path, format!("`{path}` has an impossible size"))),
             false => Ok(dataset),
         }
+    }
+
+    fn verified(&self, path: &str) -> Result<H5Dataset, Error> {
+        let dataset = self.dataset(path)?;
+        if !self.intact.borrow().contains(path) {
+            if !self.check(checksum::is_intact(&dataset))? {
+                return Err(unreadable(&self.path, format!("`{path}` fails its checksum")));
+            }
+            self.intact.borrow_mut().insert(path.to_owned());
+        }
+        Ok(dataset)
     }
 
     /// Whether it holds cases, of a sweep or an optimisation, and not samples.
@@ -105,12 +121,12 @@ impl ResultFile {
     }
 
     pub fn numbers(&self, path: &str) -> Result<Vec<f64>, Error> {
-        self.check(self.dataset(path)?.read_raw())
+        self.check(self.verified(path)?.read_raw())
     }
 
     /// Some rows of a float64 dataset.
     pub fn rows(&self, path: &str, rows: std::ops::Range<usize>) -> Result<Vec<f64>, Error> {
-        let dataset = self.dataset(path)?;
+        let dataset = self.verified(path)?;
         let counts: Vec<usize> =
             std::iter::once(rows.len()).chain(dataset.shape().into_iter().skip(1)).collect();
         let mut starts = vec![0; counts.len()];
@@ -146,8 +162,8 @@ impl ResultFile {
         self.channels.first().ok_or_else(|| match self.header.kind.as_str() {
             "run" | "analyze" => unreadable(&self.path, "it lists no channels"),
             kind => Error::new(
-                format!("{} comes from `{kind}`, and has no channels", self.path.display()),
-                "give the result of `run` or `analyze`",
+                format!("{} comes from `{kind}`: it holds cases, not one set of channels", self.path.display()),
+                "plot it with no flags but -o, --title and --units; its charts include any stored channels",
             ),
         })
     }

@@ -1,6 +1,6 @@
 //! Groups, datasets and attributes by path, in a file that appears only when it is finished.
 
-use super::{FORMAT, Header};
+use super::{FORMAT, Header, checksum};
 use crate::Error;
 use crate::results::staging::{Staging, cannot_write};
 use rust_hdf5::{H5Dataset, H5File, H5Group, Hdf5Error, VarLenUnicode};
@@ -100,9 +100,12 @@ impl Hdf5Writer {
     ) -> Result<(), Error> {
         let (parent, name) = self.parent_of(path)?;
         let builder = self.groups[parent].new_dataset::<f64>();
-        let dataset = self.check(
-            if shape.is_empty() { builder.scalar() } else { builder.shape(shape) }.create(name),
-        )?;
+        let builder = match (shape, values) {
+            ([], _) => builder.scalar(),
+            (_, []) => builder.shape(shape),
+            _ => builder.shape(shape).chunk(shape).filter_pipeline(checksum::pipeline()),
+        };
+        let dataset = self.check(builder.create(name))?;
         if !values.is_empty() {
             self.check(dataset.write_raw(values))?;
         }
@@ -144,7 +147,8 @@ impl Hdf5Writer {
             .new_dataset::<f64>()
             .shape(with_width(0))
             .chunk(&with_width(chunk))
-            .max_shape(&limits);
+            .max_shape(&limits)
+            .filter_pipeline(checksum::pipeline());
         let dataset = self.check(builder.create(name))?;
         self.label(&dataset, unit, scale)?;
         Ok(Growing(dataset))

@@ -3,13 +3,23 @@
 use super::Builder;
 use crate::hydraulics::{Circuit, Fluid, Friction, Line, Node, NodeKind, PRESETS, TANK, preset};
 use crate::machine::StartPressure;
-use crate::quantity::{dimension::PRESSURE, display::show};
+use crate::quantity::dimension::{NONE, PRESSURE};
+use crate::quantity::{display::show, evaluate, parse};
 use crate::scenario::reader::Section;
 
 const MOST_REACHES: f64 = 100_000.0;
 
+/// A plain number, which may be followed by its unit.
+fn read_celsius(section: &Section) -> Option<f64> {
+    let text = section.node.get("celsius").and_then(|node| node.text());
+    let number = text.and_then(|text| text.trim().strip_suffix(['C', 'С']));
+    let typed = number.map(|text| text.trim_end_matches([' ', '\u{a0}', '°', 'º']));
+    let value = typed.and_then(|text| evaluate(&parse(text).ok()?, &()).ok()?.as_dim(NONE).ok());
+    value.or_else(|| section.maybe("celsius")).filter(|value| !value.is_nan())
+}
+
 fn read_fluid(section: Section) -> Fluid {
-    let celsius = section.maybe("celsius");
+    let celsius = read_celsius(&section);
     let base = match section.choice("preset").map(|index| PRESETS[index]) {
         Some(name) => {
             preset(name, celsius.unwrap_or(if name.starts_with("VG") { 40.0 } else { 20.0 }))

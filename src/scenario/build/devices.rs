@@ -80,17 +80,16 @@ impl<'r> Builder<'r> {
             (self.needed_input(section, "flow"), 1.0)
         };
         let (leakage, cutoff) = (section.number("leakage"), section.pair_as("cutoff", PRESSURE));
+        let response = read_response(section);
+        if cutoff.is_none() && !matches!(response, Response::Instant) {
+            let key = if section.has("lag") { "lag" } else { "frequency" };
+            let cause =
+                format!("a pump's `{key}` is that of its `cutoff`, and has no effect without one");
+            section.fault(key, cause, "give `cutoff`, or ramp the flow in its signal");
+        }
         (
             vec![("from", from), ("to", to)],
-            Box::new(Pump {
-                from,
-                to,
-                input,
-                scale,
-                leakage,
-                cutoff,
-                response: read_response(section),
-            }),
+            Box::new(Pump { from, to, input, scale, leakage, cutoff, response }),
         )
     }
 
