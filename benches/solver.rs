@@ -4,6 +4,8 @@ use hydrolink::Scenario;
 use std::process::Command;
 use std::time::Instant;
 
+const RUNS: usize = 25;
+
 fn best_of(runs: usize, mut job: impl FnMut()) -> f64 {
     let mut timed = |_| {
         let began = Instant::now();
@@ -17,7 +19,7 @@ fn best_of(runs: usize, mut job: impl FnMut()) -> f64 {
 fn command(arguments: &[&str]) -> (f64, serde_json::Value) {
     let folder = tempfile::tempdir().expect("a scratch folder");
     let mut printed = Vec::new();
-    let seconds = best_of(7, || {
+    let seconds = best_of(RUNS, || {
         let mut command = Command::new(env!("CARGO_BIN_EXE_hydrolink"));
         let output = command
             .args(arguments)
@@ -61,7 +63,7 @@ fn step_cost(dyads: usize) -> f64 {
     let steps = 400_000 / dyads;
     let [few, many] = [steps / 4, steps / 4 + steps].map(|steps| {
         let scenario = Scenario::from_toml(&chain(dyads, steps)).expect("the chain reads");
-        best_of(3, || assert!(scenario.run().expect("the chain runs").is_complete()))
+        best_of(5, || assert!(scenario.run().expect("the chain runs").is_complete()))
     });
     (many - few) / steps as f64
 }
@@ -90,13 +92,18 @@ fn main() {
     let memory = peak_memory_of_lift().unwrap_or("(install GNU time for the memory)".into());
     println!("hitch-lift, whole command with all its files: {seconds:.3} s, {memory}");
 
-    let shock = Scenario::load("scenarios/hitch-shock.toml").expect("the shock reads");
-    let seconds = best_of(7, || assert!(shock.run().expect("the shock runs").is_complete()));
-    println!(
-        "hitch-shock, solved with every channel: {:.1} ms, {:.0} times real time",
-        seconds * 1e3,
-        1.5 / seconds
-    );
+    let mut shock = Scenario::load("scenarios/hitch-shock.toml").expect("the shock reads");
+    for (what, sample) in
+        [("every channel at 6001 samples", "0.25 ms"), ("its summary alone", "1.5 s")]
+    {
+        shock.set("simulation.sample", sample).expect("the sample is set");
+        let seconds = best_of(RUNS, || assert!(shock.run().expect("the shock runs").is_complete()));
+        println!(
+            "hitch-shock, solved with {what}: {:.1} ms, {:.0} times real time",
+            seconds * 1e3,
+            1.5 / seconds
+        );
+    }
     let (seconds, summary) = command(&["run", "scenarios/hitch-shock.toml", "--no-report"]);
     println!(
         "hitch-shock, whole command with its HDF5 file: {:.1} ms, {} steps",

@@ -3,6 +3,7 @@
 use super::group::{Group, Solver};
 use super::loops::{Loops, Placement};
 use super::mechanism::{Fault, Mechanism};
+use super::sketch::lay_over;
 use super::{Motion, Parts, Vec2, length};
 use crate::quantity::{dimension::LENGTH, display::show};
 use rand::{RngExt, SeedableRng};
@@ -14,15 +15,6 @@ pub const SINGULAR: f64 = 2e-3;
 const RIVAL_COST: f64 = 4.0;
 const MOST_VISITS: usize = 20_000;
 const MOST_LISTED: usize = 16;
-
-/// Rough places of some points at one value of the coordinate.
-#[derive(Clone, Debug, Default)]
-pub struct Sketch {
-    pub at: f64,
-    pub points: Vec<(usize, Vec2)>,
-    /// Whether the places are the bodies' own points, all drawn in one frame.
-    pub as_written: bool,
-}
 
 #[derive(Clone, Debug, Default)]
 pub struct Assembly {
@@ -292,15 +284,8 @@ impl<'a> Search<'a> {
             if pairs.is_empty() {
                 return (body, [nearby.re + 0.1 * self.mechanism.size, nearby.im, 0.3]);
             }
-            let mean_arm = pairs.iter().map(|pair| pair.0).sum::<Vec2>() / pairs.len() as f64;
-            let mean_place = pairs.iter().map(|pair| pair.1).sum::<Vec2>() / pairs.len() as f64;
-            let angle = pairs
-                .iter()
-                .map(|(arm, place)| (place - mean_place) * (arm - mean_arm).conj())
-                .sum::<Vec2>()
-                .arg();
-            let centre = mean_place - Vec2::cis(angle) * mean_arm;
-            (body, [centre.re, centre.im, angle])
+            let (centre, turn) = lay_over(&pairs);
+            (body, [centre.re, centre.im, turn.arg()])
         };
         self.guessed_bodies(group).into_iter().map(lay).collect()
     }

@@ -1,9 +1,9 @@
 //! From parts to mechanisms: which bodies belong together, and whether each has one freedom.
 
-use super::assembly::{Assembly, Gap, Sketch, assemble};
+use super::assembly::{Assembly, Gap, assemble};
 use super::group::Group;
 use super::mobility::{Block, Constraint, Miscount, Vertex, decompose};
-use super::{Coordinate, GROUND, Parts, length};
+use super::{Coordinate, GROUND, Parts, Sketch, length};
 use crate::quantity::{Dim, dimension, display::show};
 
 const LARGEST_GROUP: usize = 40;
@@ -76,16 +76,6 @@ impl Linkage {
         self.owners = owners(&self.parts, &specs)?;
         self.point_owners =
             self.parts.points.iter().map(|point| self.owners[point.holders[0]].0).collect();
-        for slider in &mut self.parts.sliders {
-            // Drawn in one frame, a block lies along its guide whichever way the guide was named.
-            if let Some((block, axis)) = &mut slider.block
-                && self.owners[*block].0.is_some_and(|owner| specs[owner].sketch.as_written)
-                && axis.re < 0.0
-                && axis.im.abs() < 1e-6
-            {
-                *axis = -*axis;
-            }
-        }
         for (index, spec) in specs.iter().enumerate() {
             let mechanism = self
                 .with_nearest_blocks(index, spec)
@@ -95,24 +85,28 @@ impl Linkage {
         Ok(())
     }
 
-    /// A block may lie either way along its guide. It points as the guide does, unless the other
-    /// way is clearly nearer to the sketch.
+    /// A block may lie either way along its guide. Where the sketch does not show which, it points
+    /// as the guide does, unless the other way brings the assembly clearly nearer to the sketch.
     fn with_nearest_blocks(
         &mut self,
         index: usize,
         spec: &MechanismSpec,
     ) -> Result<Mechanism, Fault> {
-        let mut best = self.mechanism(index, spec.clone());
+        let mut unsketched = Vec::new();
         for slider in 0..self.parts.sliders.len() {
-            let Some((block, axis)) = self.parts.sliders[slider].block else { continue };
-            let is_exact = |best: &Mechanism| best.assembly.cost < (1e-6 * best.size).powi(2);
-            let has_shape = self.parts.bodies[block].points.len() > 1;
-            if self.owner_of_body(block) != Some(index)
-                || !has_shape
-                || best.as_ref().is_ok_and(is_exact)
-            {
-                continue;
+            let own = &self.parts.sliders[slider];
+            let block = own.block.filter(|block| self.owner_of_body(block.0) == Some(index));
+            let Some((block, axis)) = block else { continue };
+            match spec.sketch.sense_of_block(&self.parts, own, block) {
+                Some(sense) => self.parts.sliders[slider].block = Some((block, axis * sense)),
+                None if self.parts.bodies[block].points.len() > 1 => {
+                    unsketched.push((slider, block, axis))
+                }
+                None => {}
             }
+        }
+        let mut best = self.mechanism(index, spec.clone());
+        for (slider, block, axis) in unsketched {
             self.parts.sliders[slider].block = Some((block, -axis));
             match (self.mechanism(index, spec.clone()), &best) {
                 (Ok(turned), Ok(known)) if turned.assembly.cost < 0.5 * known.assembly.cost => {

@@ -13,15 +13,17 @@ mod mobility;
 mod motion;
 mod parts;
 mod reactions;
+mod sketch;
 mod track;
 
-pub use assembly::{Assembly, Gap, Sketch, other_assemblies};
+pub use assembly::{Assembly, Gap, other_assemblies};
 pub use inertia::{Reduced, body_load};
 pub use loads::Loads;
 pub use mechanism::{Linkage, Mechanism, MechanismSpec};
 pub use motion::Motion;
 pub use parts::*;
 pub use reactions::Reactions;
+pub use sketch::Sketch;
 pub use track::Track;
 
 /// A vector in the plane; multiplying by a unit one turns it.

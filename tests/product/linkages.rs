@@ -192,6 +192,22 @@ fn a_block_lies_along_its_guide_the_way_that_is_sketched() {
 }
 
 #[test]
+fn two_blocks_in_a_row_both_follow_the_sketch() {
+    // A carriage slides along x, with a post on it. A head slides up the post, on a link from Q.
+    let text = "ground = { O = [0, 0], G = [2, 0], Q = [0.2, 1.6] }
+        body.carriage.points = { P = [0, 0], low = [0, 0.5], high = [0, 2] }
+        body.head.points = { H = [0, 0], K = [0.1, 0.2] }
+        body.link.points = { Q = [0, 0], K = ['sqrt(0.61) * 1 m', 0] }
+        slider.a = { point = 'P', guide = ['G', 'O'], body = 'carriage' }
+        slider.b = { point = 'H', guide = ['high', 'low'], body = 'head' }
+        cylinder.c = { from = 'O', to = 'P', bore = 0.05, length = [1, 1.05] }
+        mechanism.m = { coordinate = 'c', sketch = { P = [1, 0], high = [1, 2], H = [1, 1], K = [0.8, 1.1] } }";
+    let results = over("", text).analyze().unwrap();
+    assert_near(results.channel("H.y").unwrap()[0], 1.0, 1e-12);
+    assert!(!warns(&results, "sketch"));
+}
+
+#[test]
 fn a_block_that_its_guide_turns_from_the_pose_drawn_draws_a_warning() {
     let results = block_on_guide("{ P = [0, 1], T = [0.2, 1] }", "[0, 2]", "['O', 'G']", "");
     assert!(warns(&results, "turns `block` by 90 deg"), "{:?}", results.warnings());
