@@ -10,6 +10,7 @@ import argparse
 import json
 import math
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -99,9 +100,10 @@ def against_peers(bench: Bench) -> Figures:
 def scaling(bench: Bench) -> Figures:
     case = "bench-valve"
     rtol = bench.loosest_rtol(case)
-    rounds = [[bench.sweep(case, rtol, 10_000, threads) for threads in (1, 2)] for _ in range(REPEATS)]
-    one, two = (min(times) for times in zip(*rounds, strict=True))
-    large = min(bench.sweep(case, rtol, 100_000, 2) for _ in range(2))
+    rounds = [[bench.sweep(case, rtol, 10_000, threads) for threads in (1, 2)] for _ in range(11)]
+    # Medians, since one lucky time on a shared machine would spoil a ratio of the best.
+    one, two = (statistics.median(times) for times in zip(*rounds, strict=True))
+    large = statistics.median(bench.sweep(case, rtol, 100_000, 2) for _ in range(3))
     memory = peak_megabytes(bench.sweep_command(case, rtol, 100_000, 2))
     print(f"10,000 cases: {one:.2f} s on one thread, {two:.2f} s on two, {one / two:.2f} times as fast")
     print(f"100,000 cases: {large:.2f} s on two, {large / two:.1f} times as long, {memory:.0f} MB")
