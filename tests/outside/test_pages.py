@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import h5py
 import numpy as np
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 MARKUP = "<img src=x onerror=alert(1)></script><b>Навеска</b>"
 MACHINES = [
@@ -80,6 +80,9 @@ def test_playing_and_zooming_move_the_cursor_and_the_readings(browser, result):
         scrub(page, 0.5)
         reading = page.locator("figcaption button", has_text="A.pressure").first.locator("output")
         assert float(reading.text_content()) == pytest.approx(file["A/pressure"][2000] / 1e6, abs=0.03)
+        out_of_view = page.locator("figcaption button", has_text="energy.supplied").first.locator("output")
+        expect(out_of_view).not_to_have_text("0")
+        assert float(out_of_view.text_content()) == pytest.approx(file["energy/supplied"][2000] / 1e3, abs=0.1)
         assert page.locator("#ticks button").count() == len(file["events/time"])
         page.click("#play")
         page.wait_for_function("() => document.getElementById('scrub').value > 2.05")

@@ -235,10 +235,14 @@ class Chart {
     this.draw();
   }
 
-  draw() {
+  draw(atOnce = this.inView) {
     if (!this.spec || this.canvas.clientWidth === 0) return;
-    // One that is out of view is drawn once, for printing, and then waits.
-    if (!this.inView && this.drawnWindow) return;
+    // One that is out of view waits until the cursor rests, and then catches up for printing.
+    clearTimeout(this.waiting);
+    if (!atOnce && this.drawnWindow) {
+      this.waiting = setTimeout(() => this.draw(true), 200);
+      return;
+    }
     if (this.drawnWindow !== view.window) this.drawCurves();
     const context = this.canvas.getContext("2d");
     context.resetTransform();
