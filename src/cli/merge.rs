@@ -1,10 +1,10 @@
 //! `hydrolink merge`.
 
-use super::options::Output;
+use super::options::{Output, is_among};
 use super::{Exit, study::conclude};
 use crate::Error;
 use crate::results::COMPLETE;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -25,10 +25,6 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
         Some((whole, part)) if part.contains("-of-") => format!("{whole}.h5"),
         _ => format!("{stem}.merge.h5"),
     };
-    let is_shard = |path: &Path| {
-        let real = path.canonicalize().ok();
-        real.is_some() && shards.iter().any(|shard| shard.canonicalize().ok() == real)
-    };
-    let path = output.path_or(name.as_ref(), is_shard)?;
+    let path = output.path_or(name.as_ref(), |path| is_among(path, shards))?;
     conclude(&crate::study::merge(shards, &path)?, COMPLETE, vec![path], output, *json)
 }

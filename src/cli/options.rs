@@ -57,6 +57,12 @@ impl From<Units> for UnitSystem {
     }
 }
 
+/// Whether the path leads to one of these files, by any link.
+pub fn is_among(path: &Path, files: &[PathBuf]) -> bool {
+    let real = path.canonicalize().ok();
+    real.is_some() && files.iter().any(|file| file.canonicalize().ok() == real)
+}
+
 fn overwrites_input(path: &Path) -> Error {
     Error::new(format!("{} is an input", path.display()), "write to another path")
 }
@@ -69,8 +75,7 @@ pub fn check_output(path: &Path, inputs: &[PathBuf], endings: &[&str]) -> Result
             format!("end the name in .{}", endings.join(" or .")),
         ));
     }
-    let real = path.canonicalize().ok();
-    match real.is_some() && inputs.iter().any(|input| input.canonicalize().ok() == real) {
+    match is_among(path, inputs) {
         true => Err(overwrites_input(path)),
         false => Ok(()),
     }

@@ -154,6 +154,9 @@ impl<'a> Flows<'a> {
         inputs: &[f64],
         states: &mut [f64],
     ) -> Result<(), usize> {
+        if nodes.is_empty() {
+            return Ok(());
+        }
         let mut settler = Settler::default();
         settler.nodes.extend(nodes);
         let mut steady_inflows = |flows: &mut Flows, leak: f64| {

@@ -8,7 +8,6 @@ use crate::quantity::{Dim, dimension, display::show};
 
 const LARGEST_GROUP: usize = 40;
 
-#[derive(Clone)]
 pub struct MechanismSpec {
     pub name: String,
     pub coordinate: Coordinate,
@@ -105,10 +104,10 @@ impl Linkage {
                 None => {}
             }
         }
-        let mut best = self.mechanism(index, spec.clone());
+        let mut best = self.mechanism(index, spec);
         for (slider, block, axis) in unsketched {
             self.parts.sliders[slider].block = Some((block, -axis));
-            match (self.mechanism(index, spec.clone()), &best) {
+            match (self.mechanism(index, spec), &best) {
                 (Ok(turned), Ok(known)) if turned.assembly.cost < 0.5 * known.assembly.cost => {
                     best = Ok(turned)
                 }
@@ -136,7 +135,7 @@ impl Linkage {
         self.parts.struts[strut].ends.iter().find_map(|&end| self.owner_of_point(end))
     }
 
-    fn mechanism(&self, index: usize, spec: MechanismSpec) -> Result<Mechanism, Fault> {
+    fn mechanism(&self, index: usize, spec: &MechanismSpec) -> Result<Mechanism, Fault> {
         let parts = &self.parts;
         let own = Some(index);
         let bodies: Vec<usize> =
@@ -172,7 +171,7 @@ impl Linkage {
         }
         constraints.push(Constraint::Drive);
         let blocks = decompose(parts, spec.coordinate, &vertices, &constraints)
-            .map_err(|miscount| wrong_mobility(parts, &spec, &miscount))?;
+            .map_err(|miscount| wrong_mobility(parts, spec, &miscount))?;
         if let Some(block) = blocks.iter().find(|block| block.bodies().len() > LARGEST_GROUP) {
             let cause = format!(
                 "{} form one group of more than {LARGEST_GROUP} links",
@@ -199,7 +198,7 @@ impl Linkage {
         let size = Some(bodies.iter().map(across).fold(stroke, f64::max))
             .filter(|&size| size > 0.0)
             .unwrap_or(1.0);
-        let MechanismSpec { name, coordinate, sketch } = spec;
+        let (name, coordinate, sketch) = (spec.name.clone(), spec.coordinate, spec.sketch.clone());
         let assembly = Assembly::default();
         let mut mechanism = Mechanism {
             name,

@@ -25,9 +25,14 @@ pub fn hidden_peak(values: [f64; PARTS + 1], to_beat: f64) -> Option<usize> {
         .then_some(best)
 }
 
-/// Golden-section search for a maximum.
-pub fn climb(mut series: impl FnMut(f64) -> f64, mut low: f64, mut high: f64) -> (f64, f64) {
+/// Golden-section search for the maximum on either side of `times[beside]`.
+pub fn climb(
+    mut series: impl FnMut(f64) -> f64,
+    times: &[f64; PARTS + 1],
+    beside: usize,
+) -> (f64, f64) {
     const GOLDEN: f64 = 0.381_966_011_250_105;
+    let (mut low, mut high) = (times[beside.max(1) - 1], times[(beside + 1).min(PARTS)]);
     let first = low + GOLDEN * (high - low);
     let mut best = (first, series(first));
     for _ in 0..16 {

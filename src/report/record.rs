@@ -55,8 +55,7 @@ impl Record {
 
     /// At most so many of the rows, evenly spread, the first and the last among them.
     pub fn even_rows(&self, most: usize) -> Vec<usize> {
-        let (rows, count) = (self.places.len(), self.places.len().min(most));
-        (0..count).map(|index| index * (rows - 1) / (count - 1).max(1)).collect()
+        super::thin::spread_out(self.places.len(), most).collect()
     }
 
     /// A channel against the axis, in at most `most` points, with its peaks.

@@ -1,5 +1,11 @@
 //! Thins a long trace without losing its peaks.
 
+/// At most `most` of `count` indices, evenly spread, with both ends.
+pub fn spread_out(count: usize, most: usize) -> impl Iterator<Item = usize> {
+    let taken = count.min(most);
+    (0..taken).map(move |step| step * (count - 1) / (taken - 1).max(1))
+}
+
 /// The rows of the least and of the greatest value.
 fn extremes(values: &[f64]) -> [usize; 2] {
     let (mut rows, mut low, mut high) = ([0; 2], f64::INFINITY, f64::NEG_INFINITY);

@@ -106,11 +106,7 @@ impl Statistic {
         if waiting || matches!(self.kind, Kind::Max | Kind::Min) {
             let to_beat = if waiting { 0.0 } else { self.held };
             if let Some(index) = hidden_peak(values.map(|value| value * sign), to_beat) {
-                let (at, peak) = climb(
-                    |time| series(time) * sign,
-                    times[index.max(1) - 1],
-                    times[(index + 1).min(PARTS)],
-                );
+                let (at, peak) = climb(|time| series(time) * sign, times, index);
                 if peak > values[index] * sign && !(waiting && self.holds(values[index])) {
                     points[index.max(1)] = (at, peak * sign);
                     self.add_if_extreme(times[index.max(1)], values[index.max(1)]);

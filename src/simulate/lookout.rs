@@ -75,8 +75,7 @@ impl Lookout {
                 let part =
                     hidden_peak(values.map(|value| -value), 0.0).filter(|&part| !sets_out(part))?;
                 let depth = |time: f64| -self.value(system, dense, time, guard);
-                let (time, depth) =
-                    climb(depth, times[part.max(1) - 1], times[(part + 1).min(PARTS)]);
+                let (time, depth) = climb(depth, &times, part);
                 (depth > 0.0).then_some(time)
             });
             first = first.into_iter().chain(found).reduce(f64::min);

@@ -7,6 +7,7 @@ mod heat;
 use super::picture::{Colour, GREY, PALETTE, Picture, Text, Xy, shortened, wrapped, xy};
 use crate::quantity::display::{ShownUnit, UnitSystem, shown_unit};
 
+pub const CHART_SIZE: Xy = Xy::new(560.0, 360.0);
 const MARGIN: f64 = 10.0;
 const TITLE_SIZE: f64 = 17.0;
 const NOTE_SIZE: f64 = 12.0;
@@ -164,7 +165,7 @@ impl Sheet {
             note: String::new(),
             columns: charts.len().clamp(1, 2),
             charts,
-            chart_size: xy(560.0, 360.0),
+            chart_size: CHART_SIZE,
             units: UnitSystem::Engineering,
         }
     }

@@ -1,10 +1,10 @@
 //! The charts of a whole grid: curves, and heat maps over two parameters.
 
-use super::{against, axis, dots, label, points, spread_out, sweep::failing};
+use super::{against, axis, dots, label, points};
 use crate::quantity::display::UnitSystem;
 use crate::report::figure::{Chart, Heat, Series, Style};
 use crate::report::picture::{BLUE, GREY, PALETTE, RED};
-use crate::report::thin::thinned;
+use crate::report::thin::{spread_out, thinned};
 use crate::results::{CaseColumn, Spread, Study};
 
 const CURVE_POINTS: usize = 2000;
@@ -53,7 +53,7 @@ fn sides(study: &Study) -> Vec<Side<'_>> {
 }
 
 pub fn charts(study: &Study, result: &CaseColumn, units: UnitSystem) -> Vec<Chart> {
-    let failing: Vec<usize> = failing(study).collect();
+    let failing: Vec<usize> = study.cases.failing().collect();
     let crosses = |x, y| dots("misses a requirement", RED, [x, y], &failing);
     let curve = |side: &Side, offset: usize, name: String| {
         let values: Vec<f64> = side.rows.iter().map(|row| result.values[row + offset]).collect();

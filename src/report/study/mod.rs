@@ -4,9 +4,11 @@ mod grid;
 mod optimisation;
 mod sweep;
 
-use super::figure::{Axis, Chart, Series, Sheet, Style};
+use super::OVERVIEW_ZOOM;
+use super::figure::{Axis, CHART_SIZE, Chart, Series, Sheet, Style};
 use super::page::Page;
-use super::picture::{Colour, ending, xy};
+use super::picture::{Colour, ending};
+use super::thin::spread_out;
 use crate::Error;
 use crate::quantity::display::UnitSystem;
 use crate::results::{COMPLETE, CaseColumn, Cell, ResultFile, Study};
@@ -14,7 +16,6 @@ use std::path::Path;
 
 const MOST_CHARTS: usize = 48;
 const OVERVIEW_CHARTS: usize = 6;
-const OVERVIEW_ZOOM: f64 = 1.5;
 const MOST_DOTS: usize = 1200;
 
 /// The page, if the path ends in .html; else the overview.
@@ -44,7 +45,7 @@ pub fn write(file: &ResultFile, path: &Path, units: UnitSystem) -> Result<(), Er
     };
     page.verdict(all_pass && file.status == COMPLETE, &headline);
     page.warnings(&study.doubts());
-    page.figures(charts.iter().map(|chart| chart.picture(xy(560.0, 360.0), units)));
+    page.figures(charts.iter().map(|chart| chart.picture(CHART_SIZE, units)));
     page.tables(&study.tables());
     page.listing("The scenario", &study.header.scenario);
     page.save(path)
@@ -60,12 +61,6 @@ fn against(x: &CaseColumn, y: &CaseColumn, series: Vec<Series>) -> Chart {
 
 fn points(x: &CaseColumn, y: &CaseColumn, rows: impl IntoIterator<Item = usize>) -> Vec<[f64; 2]> {
     rows.into_iter().map(|row| [x.values[row], y.values[row]]).collect()
-}
-
-/// At most `most` of `count` indices, evenly spread, with both ends.
-fn spread_out(count: usize, most: usize) -> impl Iterator<Item = usize> {
-    let taken = count.min(most);
-    (0..taken).map(move |step| step * (count - 1) / (taken - 1).max(1))
 }
 
 /// No series if there are no rows, and only some of very many.

@@ -1,12 +1,12 @@
 //! A sweep's charts: histograms, scatter, the ranking and the stored channels.
 
-use super::{against, axis, dots, grid, label, spread_out};
+use super::{against, axis, dots, grid, label};
 use crate::Error;
 use crate::quantity::display::UnitSystem;
 use crate::report::figure::{Axis, Chart, Series, Style};
 use crate::report::picture::{BLUE, PALETTE, RED};
-use crate::report::thin::thinned;
-use crate::results::{CaseColumn, CaseStatus, ResultFile, Role, Spread, Study};
+use crate::report::thin::{spread_out, thinned};
+use crate::results::{CaseColumn, CaseStatus, Influence, ResultFile, Role, Spread, Study};
 
 const MOST_BINS: usize = 40;
 const LEAST_CASES_TO_BIN: usize = 20;
@@ -23,11 +23,12 @@ pub fn charts(study: &Study, file: &ResultFile, units: UnitSystem) -> Result<Vec
     let results = table.of_role(Role::Metric).chain(table.of_role(Role::Parameter).filter(follows));
     let (mut metrics, mut parameters) = (Vec::new(), Vec::new());
     for result in results {
+        let ranked = study.ranking(result);
         let mut own = match study.is_whole_grid() {
             true => grid::charts(study, result, units),
-            false => scatters(study, result),
+            false => scatters(study, result, &ranked),
         };
-        if let Some(chart) = ranking(study, result) {
+        if let Some(chart) = ranking(study, result, &ranked) {
             own.insert(own.len().min(1), chart);
         }
         let list = if result.role == Role::Metric { &mut metrics } else { &mut parameters };
@@ -36,14 +37,6 @@ pub fn charts(study: &Study, file: &ResultFile, units: UnitSystem) -> Result<Vec
     metrics.extend(traces(study, file, units)?.into_iter().map(|chart| (0, chart)));
     metrics.sort_by_key(|chart| chart.0);
     Ok(metrics.into_iter().chain(parameters).map(|chart| chart.1).collect())
-}
-
-/// The rows that were computed but miss a requirement.
-pub fn failing(study: &Study) -> impl Iterator<Item = usize> {
-    let table = &study.cases;
-    table
-        .rows()
-        .filter(|&row| table.statuses[row] == CaseStatus::Done && !table.meets_requirements(row))
 }
 
 fn histogram(result: &CaseColumn) -> Option<Chart> {
@@ -62,10 +55,9 @@ fn histogram(result: &CaseColumn) -> Option<Chart> {
     Some(Chart { marks: vec![spread.p5, spread.median, spread.p95], ..chart })
 }
 
-fn scatters(study: &Study, result: &CaseColumn) -> Vec<Chart> {
+fn scatters(study: &Study, result: &CaseColumn, ranked: &[(&str, Influence)]) -> Vec<Chart> {
     let (passing, failing): (Vec<_>, Vec<_>) =
-        (study.cases.passing().collect(), failing(study).collect());
-    let ranked = study.ranking(result);
+        (study.cases.passing().collect(), study.cases.failing().collect());
     let ranked = ranked.iter().filter_map(|(name, _)| study.cases.find(Role::Parameter, name));
     let scatter = |parameter: &CaseColumn| {
         let name = if failing.is_empty() { "" } else { "meets all" };
@@ -76,8 +68,7 @@ fn scatters(study: &Study, result: &CaseColumn) -> Vec<Chart> {
     histogram(result).into_iter().chain(ranked.take(MOST_SCATTERS).map(scatter)).collect()
 }
 
-fn ranking(study: &Study, result: &CaseColumn) -> Option<Chart> {
-    let ranking = study.ranking(result);
+fn ranking(study: &Study, result: &CaseColumn, ranking: &[(&str, Influence)]) -> Option<Chart> {
     let (categories, bars) = (ranking.iter().take(MOST_RANKED).zip(1..))
         .map(|((name, found), rank)| (name.to_string(), [f64::from(rank), found.share]))
         .unzip();

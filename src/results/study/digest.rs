@@ -48,6 +48,12 @@ impl CaseTable {
             .filter(|&row| self.statuses[row] == CaseStatus::Done && self.meets_requirements(row))
     }
 
+    /// The rows that were computed to their end but miss a requirement.
+    pub fn failing(&self) -> impl Iterator<Item = usize> {
+        self.rows()
+            .filter(|&row| self.statuses[row] == CaseStatus::Done && !self.meets_requirements(row))
+    }
+
     pub fn failures(&self) -> usize {
         self.count(CaseStatus::Refused) + self.count(CaseStatus::Stopped)
     }

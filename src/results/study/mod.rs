@@ -5,7 +5,7 @@ mod file;
 mod spread;
 mod tables;
 
-pub use spread::{Spread, influence};
+pub use spread::{Influence, Spread, influence};
 
 use super::Header;
 use serde::{Deserialize, Serialize};

@@ -164,6 +164,9 @@ impl Builder<'_> {
 
     fn grid_lines(&mut self, settings: &Settings) {
         let machine = &mut self.machine;
+        if machine.circuit.lines.is_empty() {
+            return;
+        }
         let mut signals = machine.inputs.iter().filter_map(|input| match &input.source {
             Source::Time(signal) => Some(signal),
             _ => None,
