@@ -50,7 +50,7 @@ impl Scenario {
             settings,
             points,
             fit,
-            warnings: reader.warnings.take(),
+            warnings: self.warnings.iter().cloned().chain(reader.warnings.take()).collect(),
             parameters: reader.parameters.values,
         })
     }
@@ -180,9 +180,7 @@ impl Scenario {
         summary.title = self.title();
         summary.parameters = self.parameter_names().zip(&case.parameters).map(figure).collect();
         summary.fit = case.fit.clone();
-        summary
-            .warnings
-            .splice(0..0, self.warnings.iter().chain(&case.warnings).map(Diagnostic::brief));
+        summary.warnings.splice(0..0, case.warnings.iter().map(Diagnostic::brief));
         summary
     }
 }

@@ -201,6 +201,15 @@ fn the_merged_scenario_gives_the_same_numbers_again() {
 }
 
 #[test]
+fn a_sweep_warns_of_a_misspelt_override_too() {
+    let shop = Workshop::new();
+    shop.write("a.toml", text_over("hitch", "parameters.lod = '30 kN'"));
+    let outcome =
+        shop.hydrolink(&["sweep", "a.toml", "--vary=lift_rod=660 mm,661 mm", "--no-report"]);
+    assert!(outcome.stderr.contains("did you mean `load`"), "{}", outcome.stderr);
+}
+
+#[test]
 fn doubtful_input_draws_a_warning() {
     let cases = [
         ("cylinder.ram.bore = 80", "did you mean \"80 mm\""),
