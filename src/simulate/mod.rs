@@ -11,6 +11,7 @@ mod start;
 mod start_pressures;
 mod steppers;
 mod system;
+mod validity;
 
 use crate::Error;
 use crate::machine::{Machine, Request};

@@ -7,6 +7,7 @@ use super::figures::Figures;
 use super::journal::Journal;
 use super::steppers::Dense;
 use super::system::System;
+use super::validity::Validity;
 use crate::Error;
 use crate::machine::{Needs, Request, Trouble};
 use crate::results::{Contents, Observer, ProfileInfo, Summary};
@@ -25,6 +26,7 @@ pub struct Recorder<'r> {
     sample_needs: Needs,
     figures: Option<Figures>,
     audit: Audit,
+    validity: Validity,
     /// Each line's grid points that are saved.
     stations: Vec<Vec<usize>>,
     samples: u64,
@@ -70,6 +72,7 @@ impl<'r> Recorder<'r> {
             sample_needs: Needs::of(request.channels).and(for_figures),
             figures: request.with_figures.then(|| Figures::new(system)),
             audit: Audit::new(system),
+            validity: Validity::new(system),
             stations,
             samples: 0,
             last_sample: f64::NAN,
@@ -107,6 +110,7 @@ impl<'r> Recorder<'r> {
                 read_series(system, request, needs, time, state, row, series);
             });
         }
+        self.validity.stretch(system, dense, [from, to]);
         if let Some(figures) = &mut self.figures {
             figures.stretch(system, dense, [from, to], continues, &mut self.journal)?;
         }
@@ -171,6 +175,7 @@ impl<'r> Recorder<'r> {
             self.audit.update(system);
         }
         self.audit.conclude(system, &self.settings, summary);
+        self.validity.conclude(system, summary);
         self.journal.conclude(summary);
         if let Some(figures) = self.figures {
             figures.conclude(system, &self.settings, summary);

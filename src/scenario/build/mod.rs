@@ -4,6 +4,7 @@ mod checks;
 mod circuit;
 mod devices;
 mod drives;
+mod gauges;
 mod linkage;
 mod loads;
 mod mechanisms;

@@ -1,9 +1,8 @@
-//! Signals in all their forms, and the gauges that tables and controllers read.
+//! Signals in all their forms.
 
 use super::Builder;
 use crate::error::{Diagnostic, Place};
-use crate::linkage::Coordinate;
-use crate::machine::{Gauge, Input, Source};
+use crate::machine::{Input, Source};
 use crate::quantity::dimension::*;
 use crate::quantity::{Curve, Dim, Signal, display::show};
 use crate::results::Columns;
@@ -249,52 +248,5 @@ impl Builder<'_> {
             TIME,
             |index| table.row(filled[index]),
         ))
-    }
-
-    pub(super) fn gauge(&self, section: &Section, name: &str) -> Option<(Gauge, Dim)> {
-        let parts = self.parts();
-        let mut choices: Vec<(String, Gauge, Dim)> = Vec::new();
-        let mut offer = |owner: &str, field: &str, gauge: Gauge, dim: Dim| {
-            choices.push(([owner, field].join("."), gauge, dim))
-        };
-        for (index, (entry, coordinate)) in
-            self.root.node.entries_of("mechanism").iter().zip(&self.coordinates).enumerate()
-        {
-            offer(
-                &entry.key,
-                "position",
-                Gauge::Position(index),
-                if matches!(coordinate, Coordinate::Length(_)) { LENGTH } else { ANGLE },
-            );
-        }
-        parts
-            .struts
-            .iter()
-            .enumerate()
-            .for_each(|(index, strut)| offer(&strut.name, "length", Gauge::Length(index), LENGTH));
-        parts
-            .bodies
-            .iter()
-            .enumerate()
-            .skip(1)
-            .for_each(|(index, body)| offer(&body.name, "angle", Gauge::Angle(index), ANGLE));
-        for (index, point) in parts.points.iter().enumerate() {
-            offer(&point.name, "x", Gauge::X(index), LENGTH);
-            offer(&point.name, "y", Gauge::Y(index), LENGTH);
-        }
-        // A junction's pressure comes from the very flows that the reading would set.
-        let nodes =
-            self.machine.circuit.nodes.iter().enumerate().filter(|node| {
-                !matches!(node.1.kind, crate::hydraulics::NodeKind::Junction { .. })
-            });
-        nodes.for_each(|(index, node)| {
-            offer(&node.name, "pressure", Gauge::Pressure(index), PRESSURE)
-        });
-        let index = section.choose(
-            name,
-            "position or pressure channel",
-            choices.iter().map(|choice| choice.0.as_str()),
-        )?;
-        Some((choices[index].1, choices[index].2))
     }
 }

@@ -1,0 +1,1 @@
+//! Nothing that depends on position or pressure is stepped over.

@@ -1,0 +1,1 @@
+//! Units, encodings and tables as data sheets and loggers write them.

@@ -1,0 +1,1 @@
+//! Each summary figure is what its label says.

@@ -1,0 +1,1 @@
+//! Logged signals: misread ones, and inverse dynamics.

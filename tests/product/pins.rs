@@ -1,0 +1,1 @@
+//! The load that a pin really carries.

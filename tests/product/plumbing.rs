@@ -1,0 +1,1 @@
+//! An analysis follows the same wiring as a run.

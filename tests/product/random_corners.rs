@@ -1,0 +1,1 @@
+//! Random machines with narrow loads and contacts, each solved in two ways.

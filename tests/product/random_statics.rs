@@ -1,0 +1,1 @@
+//! Statics and pin loads of random machines, each found in two ways.

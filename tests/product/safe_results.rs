@@ -1,0 +1,1 @@
+//! Results are never lost, and other tools can read them.

@@ -1,0 +1,1 @@
+//! A law that is used outside its validity is warned of.
