@@ -55,7 +55,7 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     if let Some(points) = points {
         scenario.set("analysis.points", &points.to_string())?;
     }
-    let (summary, files) = compute_to_files(&scenario, Purpose::Analysis, input, output)?;
+    let (summary, files) = compute_to_files(&scenario, Purpose::Analysis, input, output, false)?;
     let tables =
         if input.json { Vec::new() } else { stroke_tables(&ResultFile::open(&files[0])?)? };
     terminal::say_summary(&summary, &tables, &files, input.json);

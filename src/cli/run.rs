@@ -16,11 +16,15 @@ pub struct Arguments {
     output: Output,
     #[command(flatten)]
     threads: OneThread,
+    /// Solve again with a tighter tolerance, shorter steps and a finer grid, and list how far each figure moves
+    #[arg(long)]
+    verify: bool,
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     let Arguments { input, output, .. } = arguments;
-    let (summary, files) = compute_to_files(&input.load()?, Purpose::Run, input, output)?;
+    let (summary, files) =
+        compute_to_files(&input.load()?, Purpose::Run, input, output, arguments.verify)?;
     terminal::say_summary(&summary, &[], &files, input.json);
     Ok(Exit::of(&summary))
 }
@@ -31,13 +35,17 @@ pub fn compute_to_files(
     purpose: Purpose,
     input: &Input,
     output: &Output,
+    verify: bool,
 ) -> Result<(Summary, Vec<PathBuf>), Error> {
     let (kind, suffix) =
         if purpose == Purpose::Run { ("run", "") } else { ("analyze", ".analyze") };
     let (case, path) = (scenario.case(&[])?, output.path(input, scenario, suffix)?);
     let mut writer = ResultWriter::new(&path, scenario.header(kind));
-    let summary =
+    let mut summary =
         with_progress(|control| scenario.compute_all(&case, purpose, &mut writer, control))?;
+    if let Some(again) = verify.then(|| scenario.case(&[])).transpose()? {
+        with_progress(|control| scenario.verify(again, &mut summary, control));
+    }
     writer.finish(&summary, &case.machine.layout())?;
     let endings = &["html", "png", "csv"][..if purpose == Purpose::Run { 2 } else { 3 }];
     let endings = if output.no_report { &[] } else { endings };

@@ -2,7 +2,7 @@
 
 use crate::quantity::display::UnitSystem;
 use crate::results::{COMPLETE, Cell, ResultFile, Summary, Table};
-use std::io::{IsTerminal, Write};
+use std::io::Write;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
@@ -74,8 +74,8 @@ pub fn say_table(table: &Table) {
     say(&text);
 }
 
-/// The whole summary as text or as JSON. `details` stand after the title. Warnings, and the reason
-/// for a stop, go to standard error either way.
+/// The whole summary as text or as JSON. Warnings come first, and then `details`. The warnings, and the
+/// reason for a stop, also go to standard error, where a long summary cannot scroll them away.
 pub fn say_summary(summary: &Summary, details: &[Table], files: &[PathBuf], json: bool) {
     if json {
         let mut object = summary.to_json();
@@ -95,16 +95,13 @@ pub fn say_summary(summary: &Summary, details: &[Table], files: &[PathBuf], json
                 solver.steps, solver.method, solver.rtol
             ));
         }
-        details.iter().chain(&summary.tables()).for_each(say_table);
-        // On a terminal they follow anyway; a summary saved to a file must not lack them.
-        if !std::io::stdout().is_terminal() {
-            let stop = (!summary.is_complete()).then_some(&summary.status);
-            let doubts: Vec<_> =
-                summary.warnings.iter().chain(stop).map(|text| vec![Cell::text(text)]).collect();
-            if !doubts.is_empty() {
-                say_table(&Table::new("Warnings", &[], doubts));
-            }
+        let stop = (!summary.is_complete()).then_some(&summary.status);
+        let doubts: Vec<_> =
+            stop.into_iter().chain(&summary.warnings).map(|text| vec![Cell::text(text)]).collect();
+        if !doubts.is_empty() {
+            say_table(&Table::new("Warnings", &[], doubts));
         }
+        details.iter().chain(&summary.tables()).for_each(say_table);
         if !files.is_empty() {
             say(&format!(
                 "\nWrote {}",

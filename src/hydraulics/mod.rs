@@ -10,4 +10,4 @@ mod settle;
 pub use circuit::{Circuit, Component, Node, NodeKind, Ports, TANK, Threshold};
 pub use flows::Flows;
 pub use fluid::{Fluid, Medium, PRESETS, preset};
-pub use line::{Friction, Line, choose_grids};
+pub use line::{Friction, Line, Wave, choose_grids};

@@ -39,6 +39,11 @@ pub struct Cushion {
     pub resistance: f64,
 }
 
+impl Cushion {
+    /// The share of its length over which the spear enters.
+    pub const ENTRY: f64 = 0.1;
+}
+
 impl DryFriction {
     pub fn is_present(&self) -> bool {
         self.breakaway > 0.0 || self.loss > 0.0
@@ -69,8 +74,14 @@ impl Cylinder {
         let Some(cushion) = self.cushion else { return 0.0 };
         let ahead = usize::from(speed > 0.0);
         let to_go = (self.length[ahead] - length) * speed.signum();
-        let entered = (10.0 * (1.0 - to_go / cushion.length)).clamp(0.0, 1.0);
+        let entered = ((1.0 - to_go / cushion.length) / Cushion::ENTRY).clamp(0.0, 1.0);
         entered * cushion.resistance * (self.areas[ahead] * speed).powi(2)
+    }
+
+    /// The pressure in the chamber ahead of the piston; at rest, in that at the nearer stop.
+    pub fn trapped_pressure(&self, length: f64, speed: f64, pressures: &[f64]) -> f64 {
+        let heading = if speed == 0.0 { self.overtravel(length).1 } else { speed };
+        pressures[self.nodes[usize::from(heading > 0.0)]] + self.cushion_pressure(length, speed)
     }
 
     /// The viscous friction and the cushion's force, which both oppose the speed.

@@ -2,23 +2,10 @@
 
 use super::design::Statics;
 use super::inputs::Command;
-use super::{DriveKind, Machine, Regime, Source};
+use super::{DriveKind, Machine, Reading, Regime, Source, Trouble};
 use crate::hydraulics::Flows;
 use crate::linkage::{Loads, Motion, Reactions, Reduced, Track, Vec2, dot, length};
 use crate::quantity::{Jet, Piece, Signal};
-
-/// Why the equations have no solution at some state.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Trouble {
-    /// This mechanism cannot reach this position.
-    OutOfReach(usize, f64),
-    NoMass(usize),
-    /// Friction in its pins grows faster than the force that should overcome it.
-    Jammed(usize),
-    /// Its driving cylinder does not move it.
-    NoLeverage(usize),
-    NotFinite,
-}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct MechanismState {
@@ -48,6 +35,13 @@ pub struct CylinderState {
     pub from_stop: f64,
     /// Thrust less friction.
     pub force: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Signals {
+    Level,
+    Ramping,
+    Swinging,
 }
 
 /// In joules.
@@ -88,6 +82,7 @@ pub struct Instant<'a> {
     pieces: Vec<(usize, Piece)>,
     /// Whether any input depends on the state.
     pub has_feedback: bool,
+    pub readings: Vec<Reading>,
 }
 
 impl<'a> Instant<'a> {
@@ -117,6 +112,7 @@ impl<'a> Instant<'a> {
             cavities: vec![0.0; machine.circuit.nodes.len()],
             statics: Statics::default(),
             pieces: Vec::new(),
+            readings: Reading::all_of(machine),
             has_feedback: machine
                 .inputs
                 .iter()
@@ -147,6 +143,25 @@ impl<'a> Instant<'a> {
         self.pieces.iter().fold((f64::INFINITY, f64::INFINITY), nearer)
     }
 
+    /// What the liveliest signal of time does until the next corner.
+    pub fn signals_are(&self) -> Signals {
+        let is_sine = |input: usize| matches!(self.machine.inputs[input].source, Source::Time(Signal::Sine { amplitude, .. }) if amplitude != 0.0);
+        let moves = |piece: &Piece| {
+            let jet = piece.jet(0.5 * (self.time + piece.end.min(self.time + 1.0)));
+            jet.first != 0.0 || jet.second != 0.0
+        };
+        match self.pieces.iter().any(|piece| is_sine(piece.0)) {
+            true => Signals::Swinging,
+            false if self.pieces.iter().any(|piece| moves(&piece.1)) => Signals::Ramping,
+            false => Signals::Level,
+        }
+    }
+
+    /// The signals of time that vary, as they stand now.
+    pub fn timed_inputs(&self) -> impl Iterator<Item = f64> {
+        self.pieces.iter().map(|piece| piece.1.value(self.time))
+    }
+
     #[inline]
     pub fn set_time(&mut self, time: f64) {
         self.time = time;
@@ -172,34 +187,6 @@ impl<'a> Instant<'a> {
         state.travel = Jet { value: position, first: velocity, second: 0.0 };
         state.reduced = track.mechanism.reduce(&self.machine.linkage.parts, &self.motion);
         Ok(())
-    }
-
-    /// After `place`: the inputs that depend on the machine's state. Returns whether there are any.
-    #[inline]
-    pub fn feed_back(&mut self, integrals: &[f64]) -> bool {
-        if !self.has_feedback {
-            return false;
-        }
-        let machine = self.machine;
-        for (index, input) in machine.inputs.iter().enumerate() {
-            if let Source::Table(gauge, curve) = &input.source {
-                self.inputs[index] = curve.at(gauge.read(self).0);
-            }
-        }
-        for (index, controller) in machine.controllers.iter().enumerate() {
-            let integral = integrals.get(index).copied().unwrap_or(0.0);
-            self.controls[index] = controller.respond(
-                self.inputs[controller.target],
-                controller.measure.read(self),
-                integral,
-            );
-        }
-        for (index, input) in machine.inputs.iter().enumerate() {
-            if let Source::Controller(controller, least) = input.source {
-                self.inputs[index] = self.controls[controller].output.max(least);
-            }
-        }
-        true
     }
 
     /// The travel of a body's mechanism; the ground's is zero.
@@ -347,61 +334,5 @@ impl<'a> Instant<'a> {
         row.clear();
         row.extend(probes.iter().map(|probe| probe.read(self)));
         if row.iter().all(|value| value.is_finite()) { Ok(()) } else { Err(Trouble::NotFinite) }
-    }
-
-    /// What a user should know of the singular positions that a mechanism has met within a range.
-    pub fn singular_warnings(&self, index: usize, [low, high]: [f64; 2]) -> Vec<String> {
-        let (track, parts) = (&self.tracks[index], &self.machine.linkage.parts);
-        let warn = |(position, group, through): (f64, usize, bool)| {
-            let (place, group) =
-                (track.mechanism.show(position), track.mechanism.groups[group].describe(parts));
-            match through {
-                true => format!(
-                    "{group} passes a change point at {place} and is kept on its smooth branch; a real linkage may fold there, and its pin forces near it grow without bound"
-                ),
-                false => format!(
-                    "{group} is almost singular at {place}: it turns sharply there, and a slight change of length would change its motion; for a parallelogram, make opposite sides exactly equal"
-                ),
-            }
-        };
-        track.singular_passes(low, high).into_iter().map(warn).collect()
-    }
-
-    /// The cause and the mend.
-    pub fn explain(&self, trouble: Trouble) -> (String, String) {
-        let place = |index: usize| {
-            let mechanism = self.tracks[index].mechanism;
-            format!(
-                "mechanism `{}` at {}",
-                mechanism.name,
-                mechanism.show(self.mechanisms[index].travel.value)
-            )
-        };
-        let (cause, mend) = match trouble {
-            Trouble::OutOfReach(index, position) => return self.tracks[index].explain(position),
-            Trouble::NoMass(index) => (
-                format!(
-                    "{} has no mass that moves, so its acceleration is undefined",
-                    place(index)
-                ),
-                "give its bodies a `mass` or an `inertia`, or prescribe its motion with a [drive]",
-            ),
-            Trouble::Jammed(index) => (
-                format!("{} is jammed by the friction in its pins", place(index)),
-                "keep further from the dead point, or lessen the pins' friction or diameter",
-            ),
-            Trouble::NoLeverage(index) => (
-                format!(
-                    "the cylinder cannot move {}: it is at its dead point or locked by friction",
-                    place(index)
-                ),
-                "keep the stroke short of it, or move the cylinder's pins",
-            ),
-            Trouble::NotFinite => (
-                "a value grew beyond all bounds".to_owned(),
-                "check the sizes and units of the inputs",
-            ),
-        };
-        (cause, mend.to_owned())
     }
 }

@@ -6,11 +6,14 @@ mod channels;
 mod cylinder;
 mod design;
 mod elements;
+mod feedback;
 mod inputs;
 mod instant;
 mod layout;
 mod pin_peaks;
+mod reading;
 mod request;
+mod trouble;
 
 pub use balance::{Actuator, Regime};
 pub use channels::{Catalog, Needs, Probe, Purpose, Watch};
@@ -18,9 +21,11 @@ pub use cylinder::{Cushion, Cylinder, DryFriction};
 pub use design::{Capacity, Rating, Steering, UNLIMITED, Vehicle};
 pub use elements::{Bumper, Contact, Drive, DriveKind, Force, Spring, Torque};
 pub use inputs::{Controller, Gauge, Input, Source};
-pub use instant::{Energy, Instant, Trouble};
+pub use instant::{Energy, Instant, Signals};
 pub use pin_peaks::PinPeaks;
+pub use reading::{Place, Reading};
 pub use request::{Control, Request};
+pub use trouble::Trouble;
 
 use crate::hydraulics::Circuit;
 use crate::linkage::{Coordinate, Linkage};

@@ -13,7 +13,12 @@ impl Curve {
     }
 
     pub fn at(&self, x: f64) -> f64 {
-        let next = self.rows_passed(x);
+        self.on_piece(self.rows_passed(x), x)
+    }
+
+    /// The value on the straight line that leads to row `next`, also beyond its two rows.
+    #[inline]
+    pub fn on_piece(&self, next: usize, x: f64) -> f64 {
         let (x0, y0) = self.rows[next.saturating_sub(1)];
         match self.rows.get(next) {
             Some(&(x1, y1)) if next > 0 => y0 + (y1 - y0) * (x - x0) / (x1 - x0),

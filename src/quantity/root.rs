@@ -66,3 +66,24 @@ pub fn of_falling(
     }
     None
 }
+
+/// Where a function that changes sign between two samples is within `tolerance` of zero. The last
+/// call of `f`, if there is any, is at the place returned.
+pub fn near_zero(
+    mut f: impl FnMut(f64) -> f64,
+    mut a: Sample,
+    mut b: Sample,
+    tolerance: f64,
+) -> f64 {
+    for _ in 0..100 {
+        let x = a.0 + (b.0 - a.0) * a.1 / (a.1 - b.1);
+        let (value, stands_still) = (f(x), x == a.0 || x == b.0);
+        if value.abs() <= tolerance || stands_still || value.is_nan() {
+            return x;
+        }
+        // The Illinois method: an end that is kept counts for half.
+        a = if (value < 0.0) == (b.1 < 0.0) { (a.0, 0.5 * a.1) } else { b };
+        b = (x, value);
+    }
+    b.0
+}

@@ -38,7 +38,7 @@ use {Choice::*, Section::*};
 /// The section, the title, the quantity and the channels.
 const TOPICS: &[(Section, &str, &str, Choice)] = &[
     (Main, "Position", "position", OfMechanisms("position")),
-    (Main, "Pressures", "pressure", Ending(&[".pressure", ".cushion_pressure"])),
+    (Main, "Pressures", "pressure", Ending(&[".pressure", ".trapped_pressure"])),
     (Main, "Velocity", "velocity", OfMechanisms("velocity")),
     (Main, "Wheel angles", "angle", Ending(&["steering.left", "steering.right"])),
     (Main, "Ackermann error", "outer − ideal", Ending(&["steering.error"])),

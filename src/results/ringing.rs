@@ -1,85 +1,186 @@
-//! The frequency and the damping of the swings that follow a series' highest peak.
+//! The frequency and the damping of the swings in a stretch of a series.
+//!
+//! A running mean leaves a damped sine's frequency and decrement as they are, and takes out the
+//! noise of a grid. Its width must suit the period, which is not known, so every width is tried.
 
 use super::Ringing;
 use std::f64::consts::PI;
 
-const LONGEST_TRACE: usize = 8192;
-const SWINGS: usize = 8;
+/// After each so many points, twice as many values make one point, so memory grows very slowly.
+const POINTS_A_LEVEL: usize = 512;
+const MOST_SWINGS: usize = 9;
+/// Fewer points to a period cannot show a swing.
+const LEAST_POINTS: usize = 6;
+
+type Point = (f64, f64);
 
 #[derive(Clone, Debug, Default)]
 pub struct RingingTrace {
-    /// From the highest peak on.
-    points: Vec<(f64, f64)>,
+    points: Vec<Point>,
+    /// The sum of the values that will make the next point, and their number.
+    gathered: (Point, u64),
+}
+
+/// From one turning point to the next.
+#[derive(Clone, Copy)]
+struct Swing {
+    /// When it passes its middle, and the point before that.
+    time: f64,
+    point: usize,
+    height: f64,
+}
+
+/// What tells a swing from a wobble.
+#[derive(Clone, Copy)]
+pub struct Criteria {
+    pub noise: f64,
+    /// A cavity makes the low half of a swing far longer than the high half.
+    pub may_be_lopsided: bool,
 }
 
 impl RingingTrace {
     #[inline]
     pub fn add(&mut self, time: f64, value: f64) {
-        if self.points.first().is_some_and(|peak| value > peak.1 + 1e-4 * peak.1.abs()) {
-            self.points.clear();
-        }
-        if self.points.len() < LONGEST_TRACE {
-            self.points.push((time, value));
-        }
-    }
-
-    /// The indices of the turning points. A turn counts once a quarter of the swing is retraced.
-    fn turns(&self) -> Vec<usize> {
-        let value = |index: usize| self.points[index].1;
-        let (mut turns, mut extreme, mut sense) = (vec![0], 0, -1.0);
-        let noise = 1e-4 * value(0).abs() + 100.0;
-        for index in 1..self.points.len() {
-            let gain = (value(index) - value(extreme)) * sense;
-            let swing = (value(extreme) - value(turns[turns.len() - 1])).abs();
-            if gain > 0.0 {
-                extreme = index;
-            } else if extreme > 0 && -gain > noise.max(0.25 * swing) && turns.len() <= SWINGS {
-                turns.push(extreme);
-                (extreme, sense) = (index, -sense);
+        let ((times, values), count) = &mut self.gathered;
+        (*times, *values, *count) = (*times + time, *values + value, *count + 1);
+        if *count >> (self.points.len() / POINTS_A_LEVEL) > 0 {
+            let point = (*times / *count as f64, *values / *count as f64);
+            if self.points.last().is_none_or(|last| last.0 < point.0) {
+                self.points.push(point);
             }
+            self.gathered = Default::default();
         }
-        turns
     }
 
-    /// From the times at which swings pass their middles, and from their logarithmic decrement.
-    /// `None` without three swings in an even rhythm.
-    pub fn ringing(&self) -> Option<Ringing> {
-        if self.points.is_empty() {
-            return None;
-        }
-        let swing = |turns: &[usize]| {
-            let stretch = &self.points[turns[0]..=turns[1]];
-            let (start, end) = (stretch[0].1, stretch[stretch.len() - 1].1);
-            let middle = 0.5 * (start + end);
-            let pair =
-                stretch.windows(2).find(|pair| (pair[1].1 - middle) * (end - start) >= 0.0)?;
-            let share = (middle - pair[0].1) / (pair[1].1 - pair[0].1);
-            Some((pair[0].0 + share * (pair[1].0 - pair[0].0), (end - start).abs()))
-        };
-        let swings: Vec<(f64, f64)> = self.turns().windows(2).map_while(swing).collect();
-        let first_period = swings.get(2)?.0 - swings[0].0;
-        let even =
-            |pair: &&[(f64, f64)]| ((pair[1].0 - pair[0].0) / first_period - 0.5).abs() < 0.2;
-        let periods = swings.windows(2).take_while(even).count() / 2;
-        let (first, last) = (swings[0], swings[2 * periods]);
-        let decrement = (first.1 / last.1).ln() / periods as f64;
-        let frequency = periods as f64 / (last.0 - first.0);
-        (periods > 0 && frequency.is_finite())
-            .then(|| Ringing { frequency, damping_ratio: decrement / decrement.hypot(2.0 * PI) })
+    pub fn clear(&mut self) {
+        self.points.clear();
+        self.gathered = Default::default();
     }
+
+    /// Of all trains of at least three swings in an even rhythm, that with the most energy.
+    pub fn ringing(&self, criteria: Criteria) -> Option<Ringing> {
+        let (first, last) = (self.points.first()?, self.points.get(2 * LEAST_POINTS..)?.last()?);
+        let gaps = self.points.windows(LEAST_POINTS).map(|run| run[LEAST_POINTS - 1].0 - run[0].0);
+        let narrowest = (gaps.fold(f64::MAX, f64::min) / 16.0).max(1e-7 * (last.0 - first.0));
+        let (mut width, mut best) = ((last.0 - first.0) / 8.0, None::<(f64, Ringing)>);
+        while width >= narrowest {
+            let smooth = running_mean(&self.points, width);
+            // The wobbles on a square wave are no turns; small swings after a large fall are.
+            for retrace in [0.25, 0.0] {
+                let swings = swings(&smooth, retrace, criteria);
+                for (energy, ringing) in trains(&swings, criteria).filter_map(measure) {
+                    let suits = (1.0 / 20.0..=1.0 / 5.0).contains(&(width * ringing.frequency));
+                    if suits && best.is_none_or(|best| energy > best.0) {
+                        best = Some((energy, ringing));
+                    }
+                }
+            }
+            width *= 0.5;
+        }
+        best.map(|best| best.1)
+    }
+}
+
+/// At each point, the mean over the `width` before it.
+fn running_mean(points: &[Point], width: f64) -> Vec<Point> {
+    let area = |from: Point, to: Point| 0.5 * (from.1 + to.1) * (to.0 - from.0);
+    let (mut tail, mut inside, mut means) = (0, 0.0, Vec::with_capacity(points.len()));
+    for pair in points.windows(2) {
+        inside += area(pair[0], pair[1]);
+        let since = pair[1].0 - width;
+        while points[tail + 1].0 < since {
+            inside -= area(points[tail], points[tail + 1]);
+            tail += 1;
+        }
+        let (a, b) = (points[tail], points[tail + 1]);
+        if since >= a.0 {
+            let edge = (since, a.1 + (b.1 - a.1) * (since - a.0) / (b.0 - a.0));
+            means.push((pair[1].0, (inside - area(a, edge)) / width));
+        }
+    }
+    means
+}
+
+/// A turn counts once this share of the swing before it is retraced.
+fn swings(points: &[Point], retrace: f64, criteria: Criteria) -> Vec<Swing> {
+    let value = |index: usize| points[index].1;
+    let sets_out = (1..points.len()).find(|&i| (value(i) - value(0)).abs() > criteria.noise);
+    let Some(mut extreme) = sets_out else { return Vec::new() };
+    let (mut turns, mut sense) = (Vec::new(), (value(extreme) - value(0)).signum());
+    for index in extreme..points.len() {
+        let gain = (value(index) - value(extreme)) * sense;
+        let swing = (value(extreme) - value(turns.last().copied().unwrap_or(0))).abs();
+        if gain > 0.0 {
+            extreme = index;
+        } else if -gain > criteria.noise.max(retrace * swing) {
+            turns.push(extreme);
+            (extreme, sense) = (index, -sense);
+        }
+    }
+    // A pressure that lies on the vapour pressure has turned, though it is not yet retraced.
+    turns.extend((criteria.may_be_lopsided && sense < 0.0).then_some(extreme));
+    let swing = |turns: &[usize]| {
+        let (start, end) = (value(turns[0]), value(turns[1]));
+        let middle = 0.5 * (start + end);
+        let point =
+            (turns[0]..turns[1]).find(|&i| (value(i + 1) - middle) * (end - start) >= 0.0)?;
+        let (a, b) = (points[point], points[point + 1]);
+        let time = a.0 + (b.0 - a.0) * (middle - a.1) / (b.1 - a.1);
+        Some(Swing { time, point, height: (end - start).abs() })
+    };
+    turns.windows(2).map_while(swing).collect()
+}
+
+/// The first swings of each run of them that keeps one period.
+fn trains(swings: &[Swing], criteria: Criteria) -> impl Iterator<Item = &[Swing]> {
+    let lopsidedness = if criteria.may_be_lopsided { 0.45 } else { 0.2 };
+    let mut rest = swings;
+    std::iter::from_fn(move || {
+        let period = rest.get(2)?.time - rest[0].time;
+        let keeps_time = |three: &&[Swing]| {
+            let own = three[2].time - three[0].time;
+            (own / period - 1.0).abs() < 0.25
+                && ((three[1].time - three[0].time) / own - 0.5).abs() < lopsidedness
+                && three[2].point - three[0].point >= LEAST_POINTS
+        };
+        let periods = rest.windows(3).take_while(keeps_time).count();
+        let train = &rest[..if periods > 0 { (periods + 2).min(MOST_SWINGS) } else { 0 }];
+        rest = &rest[periods.max(1)..];
+        Some(train)
+    })
+}
+
+/// A train's energy, and its figures from the logarithmic decrement.
+fn measure(train: &[Swing]) -> Option<(f64, Ringing)> {
+    let periods = train.len().checked_sub(1)? / 2;
+    let length = train[2 * periods].time - train[0].time;
+    // A rise and a fall together are free of any drift of the mean.
+    let pair = |first: usize| train[first].height + train[first + 1].height;
+    let last_pair = train.len() - 2;
+    let decrement = (pair(0) / pair(last_pair)).ln() / (0.5 * last_pair as f64);
+    let frequency = periods as f64 / length;
+    let energy = train.iter().map(|swing| swing.height.powi(2)).sum::<f64>() / frequency;
+    let damping_ratio = decrement / decrement.hypot(2.0 * PI);
+    (energy + damping_ratio).is_finite().then_some((energy, Ringing { frequency, damping_ratio }))
 }
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+
     #[test]
-    fn a_damped_oscillator_gives_back_its_figures() {
-        let (mut trace, omega, zeta) = (super::RingingTrace::default(), 60.0, 0.05_f64);
+    fn a_damped_oscillator_gives_back_its_figures_through_noise_and_drift() {
+        let (omega, zeta) = (60.0, 0.05_f64);
         let damped = omega * (1.0 - zeta * zeta).sqrt();
-        for time in (0..2000).map(|i| f64::from(i) * 1e-3) {
-            trace.add(time, 1e7 + 2e6 * (-zeta * omega * time).exp() * (damped * time).sin());
+        for (noise, drift, tolerance) in [(0.0, 0.0, 1e-3), (5e5, 0.0, 5e-3), (0.0, 2e6, 5e-3)] {
+            let mut trace = RingingTrace::default();
+            for time in (0..20_000).map(|i| f64::from(i) * 1e-4) {
+                let swing = 2e6 * (-zeta * omega * time).exp() * (damped * time).sin();
+                trace.add(time, 1e7 + swing + noise * (9000.0 * time).sin() + drift * time);
+            }
+            let found = trace.ringing(Criteria { noise: 1e3, may_be_lopsided: false }).unwrap();
+            assert!((found.frequency * 2.0 * PI / damped - 1.0).abs() < tolerance, "{found:?}");
+            assert!((found.damping_ratio - zeta).abs() < tolerance, "{found:?}");
         }
-        let found = trace.ringing().unwrap();
-        assert!((found.frequency * std::f64::consts::TAU / damped - 1.0).abs() < 1e-3);
-        assert!((found.damping_ratio - zeta).abs() < 1e-3);
     }
 }

@@ -1,6 +1,6 @@
-//! Extremes, means and crossings of series that can be evaluated anywhere within a solver's step.
+//! One extreme, mean or crossing of a series.
 
-use crate::quantity::peak::{PARTS, climb, even_times, hidden_peak};
+use crate::quantity::peak::{PARTS, find_peak, hidden_peak};
 use crate::quantity::root;
 
 /// Boole's rule.
@@ -92,11 +92,35 @@ impl Statistic {
         self.add(at, value, 1.0);
     }
 
+    /// Whether a series that comes within `reach` of these values could change an extreme or
+    /// bring on a crossing. Every value counts in a mean.
     #[inline]
-    fn add_step(
+    pub(super) fn is_within_reach(&self, values: [f64; PARTS + 1], reach: f64) -> bool {
+        let highest = values.iter().fold(f64::MIN, |most, value| most.max(value * self.sign()));
+        match self.kind {
+            Kind::Max | Kind::Min => highest + reach > self.held,
+            Kind::When { .. } => self.at.is_nan() && highest + reach > 0.0,
+            Kind::Mean | Kind::Rms => true,
+            Kind::Final => false,
+        }
+    }
+
+    /// Whether anything but the last value can still change it.
+    pub(super) fn needs_steps(&self) -> bool {
+        match self.kind {
+            Kind::Final => false,
+            Kind::When { .. } => self.at.is_nan(),
+            _ => true,
+        }
+    }
+
+    /// A stretch over which the series is near to a quartic. A peak is found within `tolerance`.
+    #[inline]
+    pub(super) fn add_step(
         &mut self,
         times: &[f64; PARTS + 1],
         values: [f64; PARTS + 1],
+        tolerance: f64,
         mut series: impl FnMut(f64) -> f64,
     ) {
         let width = times[PARTS] - times[0];
@@ -105,8 +129,10 @@ impl Statistic {
         let mut points = [0, 1, 2, 3, 4].map(|i| (times[i], values[i]));
         if waiting || matches!(self.kind, Kind::Max | Kind::Min) {
             let to_beat = if waiting { 0.0 } else { self.held };
-            if let Some(index) = hidden_peak(values.map(|value| value * sign), to_beat) {
-                let (at, peak) = climb(|time| series(time) * sign, times, index);
+            let heights = values.map(|value| value * sign);
+            if let Some(index) = hidden_peak(heights, to_beat) {
+                let (at, peak) =
+                    find_peak(|time| series(time) * sign, times, heights, index, tolerance);
                 if peak > values[index] * sign && !(waiting && self.holds(values[index])) {
                     points[index.max(1)] = (at, peak * sign);
                     self.add_if_extreme(times[index.max(1)], values[index.max(1)]);
@@ -128,97 +154,6 @@ impl Statistic {
     fn add_if_extreme(&mut self, at: f64, value: f64) {
         if matches!(self.kind, Kind::Max | Kind::Min) {
             self.add(at, value, 0.0);
-        }
-    }
-}
-
-/// Several statistics, each of its own series, fed step by step.
-#[derive(Clone, Debug)]
-pub struct Observer {
-    pub statistics: Vec<Statistic>,
-    /// The last step's times, and all series at each.
-    pub times: [f64; PARTS + 1],
-    pub values: [Vec<f64>; PARTS + 1],
-    probe: Vec<f64>,
-}
-
-impl Observer {
-    pub fn new(kinds: impl IntoIterator<Item = Kind>) -> Self {
-        let statistics: Vec<Statistic> = kinds.into_iter().map(Statistic::new).collect();
-        let probe = vec![0.0; statistics.len()];
-        Self {
-            statistics,
-            times: [f64::NAN; PARTS + 1],
-            values: std::array::from_fn(|_| probe.clone()),
-            probe,
-        }
-    }
-
-    /// Whether anything depends on the way to the end.
-    pub fn needs_steps(&self) -> bool {
-        self.statistics.iter().any(|statistic| match statistic.kind {
-            Kind::Final => false,
-            Kind::When { .. } => statistic.at.is_nan(),
-            _ => true,
-        })
-    }
-
-    /// `sample` writes every series at a time within the step. `continues` says that no series
-    /// has jumped since the last step's end.
-    #[inline]
-    pub fn step(
-        &mut self,
-        [from, to]: [f64; 2],
-        continues: bool,
-        mut sample: impl FnMut(f64, &mut [f64]),
-    ) {
-        let reuse = continues && self.times[PARTS] == from;
-        self.values.swap(0, PARTS);
-        self.times = even_times([from, to]);
-        for i in usize::from(reuse)..=PARTS {
-            sample(self.times[i], &mut self.values[i]);
-        }
-        for (index, statistic) in self.statistics.iter_mut().enumerate() {
-            statistic.add_step(
-                &self.times,
-                std::array::from_fn(|i| self.values[i][index]),
-                |time| {
-                    sample(time, &mut self.probe);
-                    self.probe[index]
-                },
-            );
-        }
-    }
-
-    /// The values at the very end.
-    pub fn finish(&mut self, time: f64, mut sample: impl FnMut(f64, &mut [f64])) {
-        sample(time, &mut self.probe);
-        self.statistics
-            .iter_mut()
-            .zip(&self.probe)
-            .for_each(|(statistic, &value)| statistic.add(time, value, 0.0));
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_sine_gives_its_closed_forms_from_coarse_steps() {
-        let mut observer =
-            Observer::new([Kind::Max, Kind::Min, Kind::Rms, Kind::When { strict: true }]);
-        let width = std::f64::consts::TAU / 7.0;
-        for step in 0..7 {
-            let span = [step, step + 1].map(|i| f64::from(i) * width);
-            observer.step(span, true, |t, out| {
-                out.copy_from_slice(&[t.sin(), t.sin(), t.sin(), t.sin() - 0.9999])
-            });
-        }
-        for (statistic, exact) in
-            observer.statistics.iter().zip([1.0, -1.0, 0.5f64.sqrt(), 0.9999f64.asin()])
-        {
-            assert!((statistic.value().unwrap() - exact).abs() < 1e-7, "{statistic:?}");
         }
     }
 }

@@ -13,10 +13,12 @@ pub struct Summary {
     /// `COMPLETE`, or why not.
     pub status: String,
     pub interrupted: bool,
+    pub warnings: Vec<String>,
+    /// What the figures leave out, in a sound run too.
+    pub notes: Vec<String>,
     pub parameters: Vec<Figure>,
     pub metrics: Vec<Figure>,
     pub requirements: Vec<Verdict>,
-    pub warnings: Vec<String>,
     pub events: Vec<Event>,
     /// Key figures, each with a name that is a phrase.
     pub findings: Vec<Figure>,
@@ -27,6 +29,20 @@ pub struct Summary {
     pub energy: Option<EnergyBalance>,
     pub solver: Option<SolverFigures>,
     pub fit: Option<FitFigures>,
+    /// From `run --verify`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub verification: Vec<Movement>,
+}
+
+/// A figure as the run gave it, and as a finer run did.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Movement {
+    pub name: String,
+    pub value: Option<f64>,
+    pub finer: Option<f64>,
+    pub unit: String,
+    /// Their difference as a share; none if only one of them has a value.
+    pub moved: Option<f64>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -85,7 +101,7 @@ pub struct PressureFigures {
     pub trough_time: f64,
     /// Pa/s.
     pub fastest_rise: f64,
-    /// What follows the peak, if it rings.
+    /// Of the last free decay, if there is one.
     pub ringing: Option<Ringing>,
 }
 

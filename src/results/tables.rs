@@ -68,10 +68,12 @@ impl Summary {
             self.pressure_table(),
             self.line_table(),
             self.pin_table(),
+            Table::new("Notes", &[], self.notes.iter().map(|note| vec![Cell::text(note)])),
             self.event_table(),
             self.energy_table(),
             Table::of_figures("Metrics", &self.metrics),
             self.requirement_table(),
+            self.verification_table(),
         ]);
         tables.retain(|table| !table.rows.is_empty());
         tables
@@ -189,6 +191,19 @@ impl Summary {
                 vec![Cell::text(name), Cell::value(value, "J"), Cell::text(note)]
             }),
         )
+    }
+
+    fn verification_table(&self) -> Table {
+        let rows = self.verification.iter().map(|figure| {
+            let moved = match figure.moved {
+                Some(moved) if moved < 1e-6 => "under 0.0001 %".into(),
+                Some(moved) => format!("{} %", significant(100.0 * moved, 2)),
+                None => "has a value in one run only".into(),
+            };
+            let [value, finer] = [figure.value, figure.finer].map(|v| Cell::value(v, &figure.unit));
+            vec![Cell::text(&figure.name), value, finer, Cell::text(moved)]
+        });
+        Table::new("Verification", &["figure", "this run", "a finer run", "moved by"], rows)
     }
 
     fn requirement_table(&self) -> Table {

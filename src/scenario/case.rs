@@ -17,6 +17,8 @@ const MOST_VALUES: f64 = 2e9;
 pub struct Case {
     pub machine: Machine,
     pub settings: Option<Settings>,
+    /// No step of a run may be longer, s.
+    pub step_limit: f64,
     /// The positions of an analysis.
     pub points: usize,
     /// In the order of `[parameters]`, fitted ones included.
@@ -48,6 +50,7 @@ impl Scenario {
         Ok(Case {
             machine,
             settings,
+            step_limit: f64::INFINITY,
             points,
             fit,
             warnings: self.warnings.iter().cloned().chain(reader.warnings.take()).collect(),
@@ -143,12 +146,12 @@ impl Scenario {
             self.check_ranges(case)?;
             return crate::analyze::analyze(&case.machine, case.points, request);
         }
-        simulate::simulate(&case.machine, self.settings(case)?, request).map_err(|refusal| {
-            match refusal {
+        simulate::simulate(&case.machine, self.settings(case)?, case.step_limit, request).map_err(
+            |refusal| match refusal {
                 Refusal::Start(fault) => self.start_error(fault),
                 Refusal::Output(error) => error,
-            }
-        })
+            },
+        )
     }
 
     /// Runs or analyses a case with every channel and the whole summary.

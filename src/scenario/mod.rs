@@ -15,6 +15,7 @@ mod optimize;
 mod parameters;
 mod reader;
 mod typing;
+mod verify;
 
 pub(crate) use case::Case;
 pub(crate) use optimize::Goal;

@@ -1,9 +1,12 @@
 //! The time loop: step, look for events, record, and restart where the equations change.
 
-use super::events::Ending;
+use super::corners;
+use super::ending::Ending;
+use super::kinks::Kink;
 use super::lookout::Lookout;
+use super::progress::{Pace, Progress};
 use super::recorder::Recorder;
-use super::steppers::{self, DormandPrince, Stall, Stepper};
+use super::steppers::{self, Dense, DormandPrince, Stall, Stepper};
 use super::system::System;
 use super::{Method, Settings};
 use crate::Error;
@@ -12,9 +15,7 @@ use crate::quantity::{dimension::TIME, display::show};
 use crate::results::{COMPLETE, SolverFigures, Summary};
 use std::cell::RefCell;
 
-/// A run must gain a 400th of its duration in this many steps, and in this many events.
-const STEP_WINDOW: u64 = 500_000;
-const EVENT_WINDOW: u64 = 20_000;
+const TINY_PART: &str = "look there for a tiny volume or mass, a reduced mass that vanishes, or a figure in the wrong unit";
 
 /// Why a stepper handed back control.
 enum Pause {
@@ -34,33 +35,42 @@ struct Driver<'s, 'a, 'r> {
     lookout: Lookout,
     /// Times closer than this are one.
     resolution: f64,
-    steps: u64,
+    steps: Progress,
     stiff_steps: u64,
-    events: u64,
-    /// The time when the present window of steps began, and that of events.
-    windows: [f64; 2],
+    events: Progress,
+    /// The longest first step after a restart, s: short enough to feel a force that has just set in.
+    first_step: f64,
+    /// Where the steps first became absurdly short, and when.
+    crawl: Option<(String, f64)>,
 }
 
 pub fn run(
-    system: System,
+    mut system: System,
     state: Vec<f64>,
     settings: &Settings,
     request: Request,
 ) -> Result<Summary, Error> {
     let recorder = Recorder::new(&system, settings, request)?;
+    let machine = system.now.machine;
+    let is_pressed = |kink: Kink| (kink, kink.depth(&system.now) > 0.0);
+    system.kinks = Kink::all_of(machine).into_iter().map(is_pressed).collect();
+    corners::enter_pieces(&mut system);
+    let ticks_a_second: f64 = machine.circuit.lines.iter().map(|line| 1.0 / line.tick()).sum();
+    let lookout = Lookout::new(&system, settings.duration);
     let system = RefCell::new(system);
     let mut driver = Driver {
         system: &system,
         recorder,
         settings: *settings,
         time: 0.0,
-        lookout: Lookout::new(state.len(), settings.duration),
+        lookout,
         state,
         resolution: 1e-13 * settings.duration,
-        steps: 0,
+        steps: Progress::of_steps(settings).allowing(ticks_a_second.abs().recip()),
         stiff_steps: 0,
-        events: 0,
-        windows: [0.0; 2],
+        events: Progress::of_events(settings),
+        first_step: f64::INFINITY,
+        crawl: None,
     };
     let ending = driver.integrate();
     let system = &mut *system.borrow_mut();
@@ -80,10 +90,16 @@ pub fn run(
         method: settings.method.name().into(),
         rtol: settings.rtol,
         end_time: driver.time,
-        steps: driver.steps,
+        steps: driver.steps.count,
         stiff_steps: driver.stiff_steps,
         evaluations: system.evaluations,
     });
+    summary.warnings.extend(driver.crawl.filter(|_| summary.is_complete()).map(|(part, time)| {
+        format!(
+            "the solver crawls on {part} by {}, in steps of a microsecond or so; {TINY_PART}",
+            show(time, TIME)
+        )
+    }));
     driver.recorder.finish(system, driver.time, &driver.state, &mut summary)?;
     Ok(summary)
 }
@@ -95,13 +111,13 @@ impl Driver<'_, '_, '_> {
         let mut stiff = method == Method::Bdf;
         self.settle_events()?;
         while self.time < self.settings.duration {
-            let (time, steps_before) = (self.time, self.steps);
+            let (time, steps_before) = (self.time, self.steps.count);
             let pause = if stiff {
                 let rival = (method == Method::Auto).then(|| explicit.step_size());
                 let pause = steppers::with_bdf(system, time, &self.state.clone(), rival, |bdf| {
                     self.advance(bdf)
                 });
-                self.stiff_steps += self.steps - steps_before;
+                self.stiff_steps += self.steps.count - steps_before;
                 pause.unwrap_or_else(|stall| Ok(Pause::Stalled(stall)))?
             } else if let Method::Rk4(step) = method {
                 self.advance(&mut steppers::Rk4::new(system, time, &self.state, step))?
@@ -114,7 +130,7 @@ impl Driver<'_, '_, '_> {
                 Pause::Switch => stiff ^= true,
                 // BDF may stumble on a kink that the explicit method walks across.
                 Pause::Stalled(_)
-                    if stiff && (method == Method::Auto || self.steps > steps_before) =>
+                    if stiff && (method == Method::Auto || self.steps.count > steps_before) =>
                 {
                     stiff = method == Method::Bdf;
                     explicit.postpone_switch();
@@ -134,11 +150,7 @@ impl Driver<'_, '_, '_> {
             )),
             (Some(trouble), _) => Ending::Trouble(trouble),
             (None, method) => {
-                let mend = if method == Method::Auto {
-                    "look there for a tiny volume or mass, a reduced mass that vanishes, or a figure in the wrong unit"
-                } else {
-                    "use method \"auto\""
-                };
+                let mend = if method == Method::Auto { TINY_PART } else { "use method \"auto\"" };
                 Ending::Told(format!(
                     "the solver stalls on {}; {mend}",
                     system.owner_of_state(stall.state)
@@ -165,7 +177,9 @@ impl Driver<'_, '_, '_> {
                     .fold(corner, f64::min);
                 (
                     if corner - tick < self.resolution { corner } else { tick },
-                    longest.min(system.longest_step()),
+                    longest
+                        .min(system.longest_step())
+                        .min(std::mem::replace(&mut self.first_step, f64::INFINITY)),
                 )
             };
             let mut event = false;
@@ -174,13 +188,8 @@ impl Driver<'_, '_, '_> {
                     Ok(end) => end,
                     Err(stall) => return Ok(Pause::Stalled(stall)),
                 };
-                let system = &mut *self.system.borrow_mut();
-                let event_time =
-                    self.lookout.first_event(system, stepper, [self.time, end], &self.state);
-                let span = [self.time, event_time.unwrap_or(end)];
-                self.recorder.stretch(system, stepper, span, continues)?;
-                stepper.interpolate(span[1], &mut self.state);
-                (self.time, event, continues) = (span[1], event_time.is_some(), true);
+                event = self.follow(stepper, end, continues)?;
+                continues = true;
             }
             if limit - self.time <= self.resolution {
                 self.time = limit;
@@ -200,25 +209,45 @@ impl Driver<'_, '_, '_> {
         }
     }
 
+    /// Searches and records a step up to its first event, in stretches so short that no linkage's
+    /// ratios change much in one. Returns whether there was an event.
+    #[inline]
+    fn follow(&mut self, dense: &dyn Dense, end: f64, continues: bool) -> Result<bool, Ending> {
+        let (system, start) = (&mut *self.system.borrow_mut(), self.time);
+        let stretches = self.lookout.stretches(system, dense, end, &self.state);
+        for stretch in 1..=stretches {
+            let share = f64::from(stretch) / f64::from(stretches);
+            let to = if stretch == stretches { end } else { start + share * (end - start) };
+            let sighting = self.lookout.first_event(system, dense, [self.time, to], &self.state);
+            let span = [self.time, sighting.map_or(to, |sighting| sighting.time)];
+            self.recorder.stretch(system, dense, span, continues || stretch > 1)?;
+            dense.interpolate(span[1], &mut self.state);
+            self.time = span[1];
+            if let Some(sighting) = sighting {
+                self.first_step = sighting.next_step.max(100.0 * self.resolution);
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     fn count_step(&mut self, stepper: &dyn Stepper) -> Result<(), Ending> {
-        self.steps += 1;
-        if self.steps.is_multiple_of(64) {
+        match self.steps.add(self.time) {
+            Pace::Stalled => return Err(self.explain(stepper.blame())),
+            Pace::Crawling if self.crawl.is_none() => {
+                self.crawl =
+                    Some((self.system.borrow().owner_of_state(stepper.blame().state), self.time))
+            }
+            _ => {}
+        }
+        if self.steps.count.is_multiple_of(64) {
             let control = &self.recorder.request.control;
             control.report(self.time / self.settings.duration);
             if control.is_cancelled() {
                 return Err(Ending::Interrupted);
             }
         }
-        let crawls = self.steps.is_multiple_of(STEP_WINDOW) && self.gains_too_little(0);
-        match crawls {
-            true => Err(self.explain(stepper.blame())),
-            false => Ok(()),
-        }
-    }
-
-    fn gains_too_little(&mut self, window: usize) -> bool {
-        self.time - std::mem::replace(&mut self.windows[window], self.time)
-            < self.settings.duration / 400.0
+        Ok(())
     }
 
     /// Fires every event that is due now; one may bring on another.
@@ -236,16 +265,17 @@ impl Driver<'_, '_, '_> {
             else {
                 break;
             };
-            self.events += 1;
             if round > 100 + self.lookout.guards.len()
-                || self.events.is_multiple_of(EVENT_WINDOW) && self.gains_too_little(1)
+                || self.events.add(self.time) == Pace::Stalled
             {
                 return Err(Ending::Told(format!(
                     "{} meets one event after another without end; add damping or volume there",
                     guard.owner(system)
                 )));
             }
-            guard.fire(system, self.time, &mut self.state, &mut self.recorder.journal)?;
+            if guard.fire(system, self.time, &mut self.state, &mut self.recorder.journal)? {
+                self.recorder.disturb();
+            }
         }
         Ok(())
     }
@@ -288,7 +318,11 @@ impl Driver<'_, '_, '_> {
             ))
         };
         let before = may_jump.then(|| energy_and_speeds(system)).transpose()?;
+        system.now.set_time(time);
+        let inputs: Vec<f64> = system.now.timed_inputs().collect();
         system.now.enter_pieces(time + self.resolution);
+        let jumps = |(new, old): (f64, &f64)| (new - old).abs() > 1e-9 * (new.abs() + old.abs());
+        self.recorder.turn_corner(&system.now, system.now.timed_inputs().zip(&inputs).any(jumps));
         system.forget();
         let Some(before) = before else { return Ok(()) };
         let after = energy_and_speeds(system)?;

@@ -1,18 +1,15 @@
-//! What ends a smooth stretch, and what happens then: stops, sticking, cavities and dead points.
+//! What ends a smooth stretch, and what happens then: stops, sticking, corners and cavities.
 //!
 //! Each guard is a number that turns negative when its event is due.
 
+use super::corners;
+use super::ending::Ending;
 use super::journal::Journal;
+use super::regimes::{SLACK, come_to_rest, reserve, room, stop_cylinder, strike};
 use super::steppers::Dense;
-use super::system::{System, wanted_rates};
+use super::system::System;
 use crate::hydraulics::NodeKind;
-use crate::machine::{DriveKind, Instant, Needs, Regime, Trouble};
-use crate::quantity::dimension::{ANGULAR_IMPULSE, IMPULSE, LENGTH, SPEED, TIME};
-use crate::quantity::display::show;
-use crate::results::Event;
-
-/// How far a stop may be overrun before it counts, in m or rad: clear of rounding.
-const SLACK: f64 = 1e-11;
+use crate::machine::{Gauge, Needs, Regime, Trouble};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Guard {
@@ -26,56 +23,12 @@ pub enum Guard {
     Cavitation(usize),
     /// A device crosses a threshold at which its law jumps.
     Threshold(usize),
-}
-
-/// Why a run cannot go on.
-pub enum Ending {
-    Trouble(Trouble),
-    Told(String),
-    Interrupted,
-}
-
-impl From<Trouble> for Ending {
-    fn from(trouble: Trouble) -> Self {
-        Ending::Trouble(trouble)
-    }
-}
-
-/// The cylinder whose length a stop limits, unless that is the coordinate itself.
-fn stop_cylinder(now: &Instant, index: usize, stop: usize) -> Option<usize> {
-    now.machine.travels[index].stops[stop]
-        .cylinder
-        .filter(|&cylinder| Some(cylinder) != now.machine.coordinate_cylinder(index))
-}
-
-/// The distance left to a stop.
-#[inline]
-fn room(now: &Instant, index: usize, stop: usize) -> f64 {
-    let value = stop_cylinder(now, index, stop)
-        .map_or(now.mechanisms[index].travel.value, |cylinder| {
-            now.motion.struts[cylinder].length.value
-        });
-    let stop = &now.machine.travels[index].stops[stop];
-    stop.side * (stop.limit - value)
-}
-
-/// At rest: how much more force, in the direction that is free, it would take to move.
-fn reserve(system: &System, index: usize, stop: Option<usize>) -> f64 {
-    let now = &system.now;
-    let state = &now.mechanisms[index];
-    let blocked = stop.map(|stop| now.blocked_direction(index, stop));
-    if let Some(drive) = now.machine.travels[index].prescribed {
-        return wanted_rates(now, &now.machine.drives[drive])[0] * blocked.unwrap_or(0.0);
-    }
-    // The solver's own noise in the pressures must not shake a mechanism loose.
-    let struts = now.tracks[index].mechanism.struts.iter();
-    let thrusts: f64 = struts
-        .map(|&strut| (now.cylinders[strut].thrust * now.motion.struts[strut].length.first).abs())
-        .sum();
-    let noise = system.rtol.clamp(1e-10, 1e-6) * thrusts
-        + 1e-10 * (state.friction + state.reduced.weight.abs())
-        + 1e-14;
-    state.friction + noise - blocked.map_or(state.applied.abs(), |blocked| -blocked * state.applied)
+    /// One of the system's kinks is entered or left.
+    Kink(usize),
+    /// A reading passes the corner below it (0) or above it (1).
+    Corner(usize, usize),
+    /// One of the system's holds lets go.
+    Slip(usize),
 }
 
 /// Lists the guards of the present regimes, and returns what must be computed to read them.
@@ -117,7 +70,40 @@ pub fn list_guards(system: &System, guards: &mut Vec<Guard>) -> Needs {
             .is_some_and(|threshold| threshold.jumps)
     };
     guards.extend((0..circuit.devices.len()).filter(jumps).map(Guard::Threshold));
+    guards.extend((0..system.kinks.len()).map(Guard::Kink));
+    guards.extend((0..system.holds.len()).map(Guard::Slip));
+    for reading in 0..now.readings.len() {
+        let sides = (0..2).filter(|&side| corners::bound(system, reading, side).is_some());
+        guards.extend(sides.map(|side| Guard::Corner(reading, side)));
+    }
+    if !system.kinks.is_empty() {
+        needs = Needs::MOTION;
+    }
     needs
+}
+
+/// Whether a gauge is a state whose bounds lie below `at`, or else above it.
+#[inline]
+fn stays(system: &System, dense: &dyn Dense, gauge: Gauge, at: f64, below: bool) -> bool {
+    let machine = system.now.machine;
+    let state = match (gauge, gauge.mechanism(machine)) {
+        (Gauge::Pressure(node), _) => match machine.circuit.nodes[node].kind {
+            NodeKind::Volume { state, .. } if !system.now.flows.cavitating[node] => {
+                system.circuit.start + state
+            }
+            _ => return false,
+        },
+        (_, Some(index)) if machine.travels[index].prescribed.is_some() => return false,
+        (Gauge::Position(index), _) => 2 * index,
+        (Gauge::Length(cylinder), Some(index))
+            if machine.coordinate_cylinder(index) == Some(cylinder) =>
+        {
+            2 * index
+        }
+        _ => return false,
+    };
+    let [low, high] = dense.bounds(state);
+    if below { high <= at } else { low >= at }
 }
 
 impl Guard {
@@ -153,6 +139,12 @@ impl Guard {
                     .map_or(0.0, |threshold| threshold.margin);
                 1e-3 + if now.flows.above[device] { margin } else { -margin }
             }
+            Guard::Kink(index) => {
+                let (kink, is_pressed) = system.kinks[index];
+                SLACK + if is_pressed { kink.depth(now) } else { -kink.depth(now) }
+            }
+            Guard::Corner(reading, side) => corners::room(system, reading, side),
+            Guard::Slip(hold) => system.holds[hold].grip(system),
         }
     }
 
@@ -182,13 +174,30 @@ impl Guard {
                 }
                 _ => false,
             },
+            Guard::Kink(index) => {
+                let (kink, is_pressed) = system.kinks[index];
+                kink.on_cylinder(now.machine).is_some_and(|(cylinder, at, side)| {
+                    stays(system, dense, Gauge::Length(cylinder), at, (side < 0.0) == is_pressed)
+                })
+            }
+            Guard::Corner(reading, side) => corners::bound(system, reading, side)
+                .is_none_or(|at| stays(system, dense, now.readings[reading].gauge, at, side == 1)),
             _ => false,
         }
+    }
+
+    /// Whether it can turn negative and back within the tick of a line.
+    pub fn is_brief(self) -> bool {
+        matches!(self, Guard::Kink(_) | Guard::Corner(..))
     }
 
     /// The part that it belongs to, for a message.
     pub fn owner(self, system: &System) -> String {
         let circuit = &system.now.machine.circuit;
+        let table = |reading: usize| {
+            let input = system.now.readings[reading].first_input();
+            format!("the table of `{}`", system.now.machine.inputs[input].channel)
+        };
         match self {
             Guard::Stop(index, _)
             | Guard::DeadPoint(index)
@@ -198,19 +207,39 @@ impl Guard {
             Guard::Threshold(device) => {
                 format!("{} `{}`", circuit.devices[device].kind, circuit.devices[device].name)
             }
+            Guard::Kink(index) => {
+                let (kind, name) = system.kinks[index].0.part(system.now.machine);
+                format!("{kind} `{name}`")
+            }
+            Guard::Corner(reading, _) => table(reading),
+            Guard::Slip(hold) => table(system.holds[hold].reading),
         }
     }
 
-    /// Changes the state and the regime as the event demands.
+    /// Changes the state and the regime as the event demands. Returns whether the machine is
+    /// another from then on, so that a swing before it and one after are of two decays.
     pub fn fire(
         self,
         system: &mut System,
         time: f64,
         state: &mut [f64],
         journal: &mut Journal,
-    ) -> Result<(), Ending> {
+    ) -> Result<bool, Ending> {
         let machine = system.now.machine;
+        let mut disturbs = !matches!(self, Guard::Halt(_) | Guard::Cavitation(_));
         match self {
+            Guard::Kink(index) => {
+                let (kink, is_pressed) = &mut system.kinks[index];
+                *is_pressed ^= true;
+                kink.log(&system.now, *is_pressed, journal);
+            }
+            Guard::Corner(reading, side) => {
+                disturbs = corners::pass(system, reading, side, state, journal)?
+            }
+            Guard::Slip(index) => {
+                let hold = system.holds.remove(index);
+                system.now.readings[hold.reading].place = hold.exit();
+            }
             Guard::Stop(index, stop) => strike(system, time, state, index, stop, journal)?,
             Guard::DeadPoint(index) => {
                 let (track, position) =
@@ -269,104 +298,9 @@ impl Guard {
             }
         }
         system.forget();
-        Ok(())
+        Ok(disturbs)
     }
 }
 
-/// A plastic impact: the speed drops to zero, and its energy is lost.
-fn strike(
-    system: &mut System,
-    time: f64,
-    state: &mut [f64],
-    index: usize,
-    stop: usize,
-    journal: &mut Journal,
-) -> Result<(), Ending> {
-    system.evaluate(time, state)?;
-    let (now, machine) = (&system.now, system.now.machine);
-    let (mechanism, limit) =
-        (&machine.linkage.mechanisms[index], machine.travels[index].stops[stop]);
-    let (speed, mass) = (now.mechanisms[index].travel.first, now.mechanisms[index].reduced.mass);
-    let ratio = limit.cylinder.map_or(1.0, |cylinder| now.motion.struts[cylinder].length.first);
-    let part = limit
-        .cylinder
-        .map_or(&mechanism.name, |cylinder| &machine.linkage.parts.struts[cylinder].name);
-    let which = if limit.side > 0.0 { "upper" } else { "lower" };
-    if machine.travels[index]
-        .prescribed
-        .is_some_and(|drive| matches!(machine.drives[drive].kind, DriveKind::Position))
-    {
-        return Err(Ending::Told(format!(
-            "the prescribed position takes `{part}` through its {which} stop; keep the motion within the stroke"
-        )));
-    }
-    state[2 * index] = match stop_cylinder(now, index, stop) {
-        Some(_) => state[2 * index] + limit.side * room(now, index, stop) / ratio,
-        None => limit.limit,
-    };
-    state[system.work + 1] += 0.5 * mass * speed * speed;
-    if speed.abs() > 1e-7 * machine.travel_scale(index) {
-        let linear = limit.cylinder.is_some() || mechanism.dim() == LENGTH;
-        let (speed_dim, impulse_dim) =
-            if linear { (SPEED, IMPULSE) } else { (mechanism.dim().over(TIME), ANGULAR_IMPULSE) };
-        let (speed, impulse) = ((speed * ratio).abs(), (mass * speed / ratio).abs());
-        journal.add(|| Event {
-            time,
-            kind: "stop".into(),
-            part: part.clone(),
-            text: format!(
-                "{part} hits its {which} stop at {}, with an impulse of {}",
-                show(speed, speed_dim),
-                show(impulse, impulse_dim)
-            ),
-            speed: Some(speed),
-            impulse: Some(impulse),
-        });
-    }
-    Ok(come_to_rest(system, time, state, index)?)
-}
-
-fn set_regime(system: &mut System, index: usize, regime: Regime) {
-    system.now.mechanisms[index].regime = regime;
-    system.forget();
-}
-
-/// Stops a mechanism, and decides whether it stays or which way it goes.
-fn come_to_rest(
-    system: &mut System,
-    time: f64,
-    state: &mut [f64],
-    index: usize,
-) -> Result<(), Trouble> {
-    let machine = system.now.machine;
-    let driven = machine.travels[index].prescribed.is_some();
-    state[2 * index + 1] = 0.0;
-    system.forget();
-    system.take_state(time, state)?;
-    let touched = (0..machine.travels[index].stops.len())
-        .find(|&stop| room(&system.now, index, stop) <= SLACK);
-    set_regime(system, index, touched.map_or(Regime::Stuck, Regime::OnStop));
-    system.evaluate(time, state)?;
-    let dry = machine.has_dry_friction(index);
-    if reserve(system, index, touched) < 0.0 || touched.is_none() && (driven || !dry) {
-        let sense = if dry { system.now.mechanisms[index].applied.signum() } else { 0.0 };
-        set_regime(system, index, if driven { Regime::Driven } else { Regime::Moving(sense) });
-    }
-    Ok(())
-}
-
-/// The regime at the start.
-pub fn first_regime(system: &mut System, state: &mut [f64], index: usize) -> Result<(), Trouble> {
-    let (machine, speed) = (system.now.machine, state[2 * index + 1]);
-    let travel = &machine.travels[index];
-    match travel.prescribed.map(|drive| &machine.drives[drive].kind) {
-        Some(DriveKind::Position) => {}
-        None if speed != 0.0 => set_regime(
-            system,
-            index,
-            Regime::Moving(if machine.has_dry_friction(index) { speed.signum() } else { 0.0 }),
-        ),
-        _ => come_to_rest(system, 0.0, state, index)?,
-    }
-    Ok(())
-}
+/// The first regime of a mechanism is decided with its other changes.
+pub use super::regimes::first_regime;

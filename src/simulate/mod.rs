@@ -1,12 +1,18 @@
 //! The machine in time: Lagrange's equations and the pressures as one system, with its events.
 
 mod audit;
+mod corners;
 mod driver;
+mod ending;
 mod events;
 mod figures;
+mod holds;
 mod journal;
+mod kinks;
 mod lookout;
+mod progress;
 mod recorder;
+mod regimes;
 mod start;
 mod start_pressures;
 mod steppers;
@@ -15,7 +21,7 @@ mod validity;
 
 use crate::Error;
 use crate::machine::{Machine, Request};
-use crate::results::Summary;
+use crate::results::{Kind, Observer, Summary};
 
 pub use start::{StartFault, Subject};
 
@@ -49,19 +55,29 @@ impl From<Error> for Refusal {
     }
 }
 
-/// Runs to the end, or as far as it can: the summary's status says which.
+/// Runs to the end, or as far as it can: the summary's status says which. No step is longer
+/// than `step_limit`, s.
 pub fn simulate(
     machine: &Machine,
     settings: &Settings,
+    step_limit: f64,
     request: Request,
 ) -> Result<Summary, Refusal> {
-    let (system, state) = start::start(machine, settings).map_err(Refusal::Start)?;
+    let (mut system, state) = start::start(machine, settings).map_err(Refusal::Start)?;
+    system.step_limit = step_limit;
     Ok(driver::run(system, state, settings, request)?)
 }
 
 /// Whether a run could begin.
 pub fn check_start(machine: &Machine, settings: &Settings) -> Result<(), StartFault> {
     start::start(machine, settings).map(drop)
+}
+
+impl Settings {
+    /// For statistics that are as exact as the run.
+    fn observer(&self, kinds: impl IntoIterator<Item = Kind>) -> Observer {
+        Observer::new(kinds, self.rtol, self.duration)
+    }
 }
 
 impl Method {

@@ -2,14 +2,14 @@
 
 use super::Settings;
 use super::audit::Audit;
-use super::events::Ending;
+use super::ending::Ending;
 use super::figures::Figures;
 use super::journal::Journal;
 use super::steppers::Dense;
 use super::system::System;
 use super::validity::Validity;
 use crate::Error;
-use crate::machine::{Needs, Request, Trouble};
+use crate::machine::{Instant, Needs, Request, Trouble};
 use crate::results::{Contents, Observer, ProfileInfo, Summary};
 
 /// A line's pressure is saved at no more stations than this.
@@ -67,10 +67,10 @@ impl<'r> Recorder<'r> {
             journal: Journal::new(request.with_figures, &system.now),
             output_error: None,
             settings: *settings,
-            metrics: Observer::new(request.watch.measures.kinds()),
+            metrics: settings.observer(request.watch.measures.kinds()),
             metric_needs: Needs::of(&request.watch.probes),
             sample_needs: Needs::of(request.channels).and(for_figures),
-            figures: request.with_figures.then(|| Figures::new(system)),
+            figures: request.with_figures.then(|| Figures::new(system, settings)),
             audit: Audit::new(system),
             validity: Validity::new(system),
             stations,
@@ -80,6 +80,16 @@ impl<'r> Recorder<'r> {
             row: Vec::new(),
             request,
         })
+    }
+
+    /// An event has made the machine another.
+    pub fn disturb(&mut self) {
+        self.figures.iter_mut().for_each(Figures::disturb);
+    }
+
+    /// The signals have entered new pieces. `jumps` says that one has a step there.
+    pub fn turn_corner(&mut self, now: &Instant, jumps: bool) {
+        self.figures.iter_mut().for_each(|figures| figures.turn_corner(now, jumps));
     }
 
     /// A stretch of a step. `continues` says that nothing has jumped since the last one.

@@ -3,9 +3,13 @@
 //! The state is each mechanism's position and speed, the circuit's states, each controller's
 //! integral, and last the energy supplied and the energy dissipated.
 
+use super::holds::Hold;
+use super::kinks::Kink;
+use crate::hydraulics::NodeKind;
 use crate::machine::{
-    Actuator, Drive, DriveKind, Energy, Instant, Machine, Needs, Regime, Trouble,
+    Actuator, Drive, DriveKind, Energy, Gauge, Instant, Machine, Needs, Regime, Source, Trouble,
 };
+use crate::quantity::root;
 use std::ops::Range;
 
 pub struct System<'a> {
@@ -26,8 +30,18 @@ pub struct System<'a> {
     /// The time (NaN if none) and the state that `now` belongs to, and the rates there.
     held_time: f64,
     held_state: Vec<f64>,
-    rates: Vec<f64>,
+    pub(super) rates: Vec<f64>,
     has_circuit: bool,
+    /// The steps of tables that the state slides along.
+    pub holds: Vec<Hold>,
+    /// Each with whether it is pressed into.
+    pub kinks: Vec<(Kink, bool)>,
+    /// No step may be longer, s.
+    pub step_limit: f64,
+    /// The nodes with no volume that a table or a controller reads.
+    read_junctions: Vec<usize>,
+    /// How often the feedback must be taken: a source may follow one table and lead another.
+    feedback_rounds: usize,
 }
 
 impl<'a> System<'a> {
@@ -47,6 +61,14 @@ impl<'a> System<'a> {
         // The energies serve the audit alone, which asks less of them. `start` sets their floors.
         floors.extend([1.0; 2]);
         relative.extend([10.0; 2]);
+        let is_read = |&node: &usize| machine.gauges().any(|gauge| gauge == Gauge::Pressure(node));
+        let read_nodes = |wanted: &dyn Fn(NodeKind) -> bool| -> Vec<usize> {
+            let nodes = &machine.circuit.nodes;
+            (0..nodes.len()).filter(|&node| wanted(nodes[node].kind)).filter(is_read).collect()
+        };
+        let led_sources = read_nodes(
+            &|kind| matches!(kind, NodeKind::Source(input) if !matches!(machine.inputs[input].source, Source::Time(_))),
+        );
         Self {
             now: Instant::new(machine),
             work: integrals.end,
@@ -62,6 +84,11 @@ impl<'a> System<'a> {
             floors,
             relative,
             has_circuit: machine.circuit.nodes.len() > 1,
+            holds: Vec::new(),
+            kinks: Vec::new(),
+            step_limit: f64::INFINITY,
+            read_junctions: read_nodes(&|kind| matches!(kind, NodeKind::Junction { .. })),
+            feedback_rounds: 1 + led_sources.len(),
         }
     }
 
@@ -88,25 +115,28 @@ impl<'a> System<'a> {
         if time != self.held_time || state != self.held_state {
             self.forget();
             self.evaluations += 1;
-            self.compute(time, state).inspect_err(|trouble| self.trouble = Some(*trouble))?;
+            let computed = match self.holds.is_empty() {
+                true => self.compute(time, state),
+                false => self.compute_with_holds(time, state),
+            };
+            computed.inspect_err(|trouble| self.trouble = Some(*trouble))?;
             self.held_time = time;
             self.held_state.copy_from_slice(state);
         }
         Ok(&self.rates)
     }
 
-    fn compute(&mut self, time: f64, state: &[f64]) -> Result<(), Trouble> {
+    /// With every table where its reading puts it.
+    pub(super) fn compute(&mut self, time: f64, state: &[f64]) -> Result<(), Trouble> {
         self.take_state(time, state)?;
-        let now = &mut self.now;
         if self.has_circuit {
-            now.fill_chambers();
-            now.flows.evaluate(
-                time,
-                &now.inputs,
-                &state[self.circuit.clone()],
-                &mut self.rates[self.circuit.clone()],
-            );
+            self.now.fill_chambers();
+            match self.read_junctions.is_empty() {
+                true => self.pass_flows(state),
+                false => self.settle_read_junctions(state),
+            }
         }
+        let now = &mut self.now;
         now.apply_loads();
         now.take_thrusts();
         for index in 0..now.mechanisms.len() {
@@ -129,6 +159,58 @@ impl<'a> System<'a> {
         if self.rates.iter().sum::<f64>().is_finite() { Ok(()) } else { Err(Trouble::NotFinite) }
     }
 
+    #[inline]
+    fn pass_flows(&mut self, state: &[f64]) {
+        let (now, own) = (&mut self.now, self.circuit.clone());
+        now.flows.evaluate(now.time, &now.inputs, &state[own.clone()], &mut self.rates[own]);
+    }
+
+    /// A junction's pressure comes from the very flows that its readers set. Finds, for one after
+    /// another, the pressure that brings itself about.
+    fn settle_read_junctions(&mut self, state: &[f64]) {
+        let nodes = self.read_junctions.clone();
+        let mut read: Vec<f64> = nodes.iter().map(|&node| self.now.flows.pressures[node]).collect();
+        let mut miss = |read: &[f64], index: usize| {
+            nodes.iter().zip(read).for_each(|(&node, &p)| self.now.flows.pressures[node] = p);
+            self.take_feedback(state);
+            self.pass_flows(state);
+            self.now.flows.pressures[nodes[index]] - read[index]
+        };
+        for _ in 0..100 {
+            let mut settled = true;
+            for index in 0..nodes.len() {
+                let near = (read[index], miss(&read, index));
+                let tolerance = 1e-9 * (near.0.abs() + 1e5);
+                if near.1.abs() <= tolerance {
+                    continue;
+                }
+                let mut miss_at = |pressure: f64| {
+                    read[index] = pressure;
+                    miss(&read, index)
+                };
+                // Tables and controllers are bounded, so far enough out the miss changes its sign.
+                let strides = (0..40).map(|round| near.0 + near.1 * 2f64.powi(round));
+                let far = strides.map(|p| (p, miss_at(p))).find(|far| far.1 * near.1 <= 0.0);
+                if let Some(far) = far.filter(|far| far.1.abs() > tolerance) {
+                    root::near_zero(miss_at, near, far, tolerance);
+                }
+                settled &= (read[index] - near.0).abs() <= tolerance;
+            }
+            if settled || nodes.len() == 1 {
+                break;
+            }
+        }
+    }
+
+    #[inline]
+    fn take_feedback(&mut self, state: &[f64]) {
+        for _ in 0..self.feedback_rounds {
+            if self.now.feed_back(&state[self.integrals.clone()]) {
+                self.now.flows.read_pressures(&self.now.inputs, &state[self.circuit.clone()]);
+            }
+        }
+    }
+
     /// Inputs, poses and pressures.
     #[inline]
     pub fn take_state(&mut self, time: f64, state: &[f64]) -> Result<(), Trouble> {
@@ -140,13 +222,10 @@ impl<'a> System<'a> {
                 Some(drive) => place_driven(now, &now.machine.drives[drive], state[2 * index])?,
             }
         }
-        let pressures = &state[self.circuit.clone()];
         if self.has_circuit {
-            now.flows.read_pressures(&now.inputs, pressures);
+            now.flows.read_pressures(&now.inputs, &state[self.circuit.clone()]);
         }
-        if now.feed_back(&state[self.integrals.clone()]) {
-            now.flows.read_pressures(&now.inputs, pressures);
-        }
+        self.take_feedback(state);
         Ok(())
     }
 
@@ -211,13 +290,27 @@ impl<'a> System<'a> {
         }
     }
 
-    /// The longest step over which no linkage's ratios can change unseen.
+    /// How far a mechanism may move before its ratios can have changed unseen.
+    #[inline]
+    pub fn stride(&self, index: usize) -> f64 {
+        2.0 * self.now.tracks[index].spacing()
+    }
+
+    /// After `evaluate`: the longest step in which no mechanism outruns its stride.
     #[inline]
     pub fn longest_step(&self) -> f64 {
-        let limits = self.now.tracks.iter().zip(&self.now.mechanisms);
-        limits
-            .map(|(track, state)| 2.0 * track.spacing() / state.travel.first.abs())
-            .fold(f64::INFINITY, f64::min)
+        let time_for_stride = |index: usize| {
+            let (stride, speed) = (self.stride(index), self.rates[2 * index].abs());
+            // A free mechanism's acceleration is watched by the solver's own error.
+            match self.now.mechanisms[index].regime {
+                Regime::Driven => {
+                    let gain = 2.0 * self.now.mechanisms[index].travel.second.abs() * stride;
+                    2.0 * stride / (speed + (speed * speed + gain).sqrt())
+                }
+                _ => stride / speed,
+            }
+        };
+        (0..self.now.mechanisms.len()).map(time_for_stride).fold(self.step_limit, f64::min)
     }
 
     /// The part that a state belongs to, for a message.

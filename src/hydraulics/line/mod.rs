@@ -82,7 +82,8 @@ impl Line {
 
 /// Gives a grid to each line that has none. `quickest` is the time of the fastest input, s.
 ///
-/// A tick is at most a millisecond and a twelfth of the fastest input. It is a sixteenth of the
+/// A tick is at most a twelfth of the fastest input. Past a millisecond it is at most half of that,
+/// and a hundredth of the longest line's transit. It is a sixteenth of the
 /// longest line's transit, or up to a quarter if that keeps it at `SHORT_TICK` and no input has a
 /// step. A step asks for a hundredth of that transit, but no less than `SHORT_TICK`.
 pub fn choose_grids(lines: &mut [Line], fluid: &Fluid, quickest: f64, has_steps: bool) {
@@ -91,9 +92,12 @@ pub fn choose_grids(lines: &mut [Line], fluid: &Fluid, quickest: f64, has_steps:
         true => SHORT_TICK.clamp(longest / 100.0, longest / 16.0),
         false => SHORT_TICK.clamp(longest / 16.0, longest / 4.0),
     };
-    let tick = for_waves.min(1e-3).min(quickest / 12.0).max(longest / MOST_REACHES);
+    let longest_tick = (longest / 100.0).min(quickest / 24.0).max(1e-3);
+    let tick = for_waves.min(longest_tick).min(quickest / 12.0).max(longest / MOST_REACHES);
+    // Air is lumped at the inner points.
+    let least = if fluid.air > 0.0 { 2.0 } else { 1.0 };
     for line in lines.iter_mut().filter(|line| line.reaches == 0) {
         let reaches = (line.transit() / tick).max(line.reaches_for_viscosity(fluid));
-        line.reaches = (reaches - 1e-9).ceil().clamp(1.0, MOST_REACHES) as usize;
+        line.reaches = (reaches - 1e-9).ceil().clamp(least, MOST_REACHES) as usize;
     }
 }

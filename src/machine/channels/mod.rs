@@ -2,6 +2,7 @@
 
 mod checks;
 mod circuit;
+mod cushions;
 mod mechanics;
 
 use super::{Instant, Machine};
@@ -86,6 +87,7 @@ impl Catalog {
         catalog.add_mechanics(machine);
         catalog.add_checks(machine);
         if purpose == Purpose::Run {
+            catalog.add_cushions(machine);
             catalog.add_circuit(machine);
         }
         // An input that some part already shows, such as a pump's flow, is not listed twice.

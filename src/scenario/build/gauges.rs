@@ -39,11 +39,7 @@ impl Builder<'_> {
             offer(&point.name, "x", Gauge::X(index), LENGTH);
             offer(&point.name, "y", Gauge::Y(index), LENGTH);
         }
-        // A junction's pressure comes from the very flows that the reading would set.
-        let nodes =
-            self.machine.circuit.nodes.iter().enumerate().filter(|node| {
-                !matches!(node.1.kind, crate::hydraulics::NodeKind::Junction { .. })
-            });
+        let nodes = self.machine.circuit.nodes.iter().enumerate();
         nodes.for_each(|(index, node)| {
             offer(&node.name, "pressure", Gauge::Pressure(index), PRESSURE)
         });

@@ -1,0 +1,94 @@
+//! Cuts a run into stretches of free motion, and keeps each node's last ringing.
+//!
+//! A stretch ends where an input changes. Within it, the swings after the last event that left any
+//! are preferred; where events come too thick for that, the whole stretch is taken.
+
+use crate::machine::Signals;
+use crate::results::{Criteria, Ringing, RingingTrace};
+
+#[derive(Default)]
+struct Decay {
+    since_input: RingingTrace,
+    since_event: RingingTrace,
+    /// The last that was found between the events of this stretch.
+    between_events: Option<Ringing>,
+    /// The last under level inputs, and the last under ramps.
+    found: [Option<Ringing>; 2],
+    highest: f64,
+    has_cavitated: bool,
+}
+
+pub struct Decays {
+    nodes: Vec<Decay>,
+    signals: Signals,
+    has_events: bool,
+    /// A swing below this share of the pressure may be the solver's own error.
+    noise: f64,
+    floor: f64,
+}
+
+impl Decay {
+    fn criteria(&self, noise: f64) -> Criteria {
+        Criteria { noise: noise * self.highest + 100.0, may_be_lopsided: self.has_cavitated }
+    }
+}
+
+impl Decays {
+    /// `floor` is the vapour pressure.
+    pub fn new(nodes: usize, signals: Signals, rtol: f64, floor: f64) -> Self {
+        let nodes = (0..nodes).map(|_| Decay::default()).collect();
+        Self { nodes, signals, has_events: false, noise: (10.0 * rtol).max(1e-4), floor }
+    }
+
+    #[inline]
+    pub fn add(&mut self, node: usize, time: f64, pressure: f64) {
+        if self.signals == Signals::Swinging {
+            return;
+        }
+        let decay = &mut self.nodes[node];
+        decay.highest = decay.highest.max(pressure.abs());
+        decay.has_cavitated |= pressure <= self.floor;
+        decay.since_input.add(time, pressure);
+        if self.has_events {
+            decay.since_event.add(time, pressure);
+        }
+    }
+
+    pub fn disturb(&mut self) {
+        for decay in &mut self.nodes {
+            let trace = if self.has_events { &decay.since_event } else { &decay.since_input };
+            decay.between_events =
+                trace.ringing(decay.criteria(self.noise)).or(decay.between_events);
+            decay.since_event.clear();
+        }
+        self.has_events = true;
+    }
+
+    pub fn turn_corner(&mut self, signals: Signals, jumps: bool) {
+        if jumps || signals != Signals::Level || self.signals != Signals::Level {
+            self.end_stretch();
+        }
+        self.signals = signals;
+    }
+
+    fn end_stretch(&mut self) {
+        let had_events = self.has_events;
+        self.disturb();
+        for decay in &mut self.nodes {
+            let criteria = decay.criteria(self.noise);
+            let whole = || decay.since_input.ringing(criteria).filter(|_| had_events);
+            let ringing = decay.between_events.or_else(whole);
+            let found = &mut decay.found[usize::from(self.signals != Signals::Level)];
+            *found = ringing.or(*found);
+            decay.since_input.clear();
+            (decay.between_events, decay.highest, decay.has_cavitated) = (None, 0.0, false);
+        }
+        self.has_events = false;
+    }
+
+    /// For each node.
+    pub fn conclude(mut self) -> Vec<Option<Ringing>> {
+        self.end_stretch();
+        self.nodes.iter().map(|decay| decay.found[0].or(decay.found[1])).collect()
+    }
+}

@@ -1,0 +1,103 @@
+//! The key figures: how far each mechanism went, and the extremes of forces that size parts.
+
+use super::Stretch;
+use crate::machine::{Catalog, Instant, Machine, Needs, Probe, Purpose};
+use crate::quantity::dimension::{FORCE, TIME};
+use crate::quantity::display::show;
+use crate::results::{Figure, Kind, Observer, Summary};
+use crate::simulate::Settings;
+
+pub struct Extremes {
+    /// Each channel with its phrase.
+    channels: Vec<(Probe, String)>,
+    /// Each mechanism's least and greatest position, and then those channels.
+    observer: Observer,
+    needs: Needs,
+}
+
+/// The channels to watch, if the machine has them: each with its extreme and its phrase.
+fn wanted(machine: &Machine) -> Vec<(String, Kind, String)> {
+    let mut wanted = Vec::new();
+    let mut want = |owner: &str, field: &str, kind: Kind, phrase: &str| {
+        wanted.push((format!("{owner}.{field}"), kind, format!("{phrase} {owner}")))
+    };
+    for contact in &machine.contacts {
+        want(&contact.name, "force", Kind::Max, "largest force of");
+    }
+    for (strut, cylinder) in machine.linkage.parts.struts.iter().zip(&machine.cylinders) {
+        if cylinder.bumper.is_some() {
+            want(&strut.name, "stop_force", Kind::Max, "largest force on a stop of");
+        }
+        want(&strut.name, "trapped_pressure", Kind::Max, "highest cushion pressure in");
+    }
+    for drive in &machine.drives {
+        want(&drive.name, "force", Kind::Max, "greatest force of");
+        want(&drive.name, "force", Kind::Min, "least force of");
+        want(&drive.name, "pressure", Kind::Max, "highest pressure of");
+    }
+    if machine.vehicle.is_some() {
+        want("vehicle", "front_load", Kind::Min, "least front axle load of the");
+        want("vehicle", "rear_load", Kind::Min, "least rear axle load of the");
+    }
+    wanted
+}
+
+impl Extremes {
+    pub fn new(machine: &Machine, settings: &Settings) -> Self {
+        let catalog = Catalog::new(machine, Purpose::Run);
+        let found = wanted(machine).into_iter().filter_map(|(name, kind, phrase)| {
+            let probe = catalog.probes.iter().find(|probe| probe.info.name == name)?;
+            Some((kind, (probe.clone(), phrase)))
+        });
+        let (kinds, channels): (Vec<Kind>, Vec<_>) = found.unzip();
+        let ranges = machine.travels.iter().flat_map(|_| [Kind::Min, Kind::Max]);
+        let is_free = machine.travels.iter().all(|travel| travel.prescribed.is_none());
+        Self {
+            observer: settings.observer(ranges.chain(kinds)),
+            needs: if channels.is_empty() && is_free { Needs::STATE } else { Needs::FORCES },
+            channels,
+        }
+    }
+
+    pub fn follow(&mut self, stretch: &mut Stretch) {
+        if self.observer.statistics.is_empty() {
+            return;
+        }
+        self.observer.step(stretch.span, stretch.continues, |time, values| {
+            let Ok(now) = stretch.at(time, self.needs) else { return values.fill(f64::NAN) };
+            let positions = now.mechanisms.iter().flat_map(|state| [state.travel.value; 2]);
+            let series = positions.chain(self.channels.iter().map(|channel| channel.0.read(now)));
+            values.iter_mut().zip(series).for_each(|(value, found)| *value = found);
+        });
+    }
+
+    pub fn conclude(self, now: &Instant, summary: &mut Summary) {
+        let (ranges, extremes) = self.observer.statistics.split_at(2 * now.mechanisms.len());
+        for (index, mechanism) in now.machine.linkage.mechanisms.iter().enumerate() {
+            let last = now.mechanisms[index].travel.value;
+            let [low, high] = [0, 1].map(|end| ranges[2 * index + end].value().unwrap_or(last));
+            let name = format!("final position of {}", mechanism.name);
+            let note =
+                format!("it moved between {} and {}", mechanism.show(low), mechanism.show(high));
+            summary.findings.push(Figure::new(name, last, mechanism.dim().si_unit()).noting(note));
+            summary.warnings.extend(now.singular_warnings(index, [low, high]));
+        }
+        for ((probe, phrase), statistic) in self.channels.iter().zip(extremes) {
+            let Ok(value) = statistic.value() else { continue };
+            let when = show(statistic.at, TIME);
+            let figure = Figure::new(phrase, value, &probe.info.unit);
+            summary.findings.push(figure.noting(format!("at {when}")));
+            let axle = probe
+                .info
+                .name
+                .strip_prefix("vehicle.")
+                .and_then(|name| name.strip_suffix("_load"));
+            if let (Some(axle), true) = (axle, value < 0.0) {
+                summary.warnings.push(format!(
+                    "the {axle} axle lifts: its load falls to {} at {when}, and the vehicle would no longer stand still",
+                    show(value, FORCE)
+                ));
+            }
+        }
+    }
+}

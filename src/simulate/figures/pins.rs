@@ -1,0 +1,69 @@
+//! The largest force at each pin, between the samples too.
+
+use super::Stretch;
+use crate::machine::{Catalog, Instant, Machine, Needs, PinPeaks, Probe, Purpose, Trouble};
+use crate::quantity::{dimension::TIME, display::show};
+use crate::results::{Kind, Observer, Summary};
+use crate::simulate::Settings;
+
+pub struct Pins {
+    peaks: PinPeaks,
+    forces: Vec<Probe>,
+    /// It chooses where to look; `peaks` takes note of every look.
+    observer: Observer,
+}
+
+impl Pins {
+    pub fn new(machine: &Machine, settings: &Settings) -> Self {
+        let mut forces = Catalog::new(machine, Purpose::Run).probes;
+        forces
+            .retain(|probe| probe.needs == Needs::REACTIONS && probe.info.name.ends_with("force"));
+        let observer = settings.observer(forces.iter().map(|_| Kind::Max));
+        Self { peaks: PinPeaks::new(machine), forces, observer }
+    }
+
+    /// After the reactions are solved.
+    pub fn sample(&mut self, now: &Instant) {
+        self.peaks.update(now, |_| now.time);
+    }
+
+    pub fn follow(&mut self, stretch: &mut Stretch) -> Result<(), Trouble> {
+        let [from, to] = stretch.span;
+        if self.forces.is_empty() {
+            return Ok(());
+        }
+        // A line's ticks are closer than the linkage's forces can turn.
+        if !stretch.system.now.flows.waves.is_empty() && to - from < 2e-4 {
+            self.sample(stretch.at(to, Needs::REACTIONS)?);
+            return Ok(());
+        }
+        self.observer.step(stretch.span, stretch.continues, |time, values| {
+            let Ok(now) = stretch.at(time, Needs::REACTIONS) else { return values.fill(f64::NAN) };
+            self.peaks.update(now, |_| time);
+            values.iter_mut().zip(&self.forces).for_each(|(value, force)| *value = force.read(now));
+        });
+        Ok(())
+    }
+
+    pub fn conclude(self, now: &Instant, summary: &mut Summary) {
+        summary.pins = self.peaks.figures(now, |_| "s".into());
+        let mut told: Vec<&str> = Vec::new();
+        for impact in summary.events.iter().filter(|event| event.impulse.is_some()) {
+            if told.contains(&&*impact.part) {
+                continue;
+            }
+            told.push(&impact.part);
+            let is_cylinder =
+                now.machine.linkage.parts.struts.iter().any(|strut| strut.name == impact.part);
+            let mend = match is_cylinder {
+                true => "give the cylinder an elastic `stop = { stiffness, damping }`",
+                false => "put a [contact] in the stop's place",
+            };
+            summary.notes.push(format!(
+                "the pin forces leave out the impact of `{}` on its rigid stop at {}, which takes no time and so has no finite force; to include it, {mend}",
+                impact.part,
+                show(impact.time, TIME)
+            ));
+        }
+    }
+}

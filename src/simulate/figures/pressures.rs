@@ -1,0 +1,150 @@
+//! Each node's peak, trough, fastest rise and ringing.
+
+use super::Stretch;
+use super::decays::Decays;
+use super::spikes::{Lasting, Window};
+use crate::hydraulics::NodeKind;
+use crate::machine::{Instant, Machine};
+use crate::quantity::dimension::{PRESSURE, TIME};
+use crate::quantity::display::show;
+use crate::quantity::peak::{PARTS, Quartic, fourth_difference};
+use crate::results::{Kind, Observer, Piece, PressureFigures, Summary};
+use crate::simulate::Settings;
+
+struct Record {
+    node: usize,
+    fastest_rise: f64,
+    sampled_peak: f64,
+    /// For a line's end.
+    window: Option<Window>,
+    lasting: Lasting,
+}
+
+pub struct Pressures {
+    records: Vec<Record>,
+    /// The peak and the trough of each node.
+    observer: Observer,
+    pub decays: Decays,
+}
+
+/// The greatest rise from one part to the next, for a smooth series at its steepest instant.
+#[inline]
+fn steepest_rise(values: [f64; PARTS + 1]) -> f64 {
+    let plain = values.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
+    let is_smooth = fourth_difference(values).abs() < 0.05 * plain;
+    if is_smooth { Quartic::through(values).steepest_rise() } else { plain }
+}
+
+impl Pressures {
+    pub fn new(now: &Instant, settings: &Settings) -> Self {
+        let circuit = &now.machine.circuit;
+        let mut windows: Vec<Option<Window>> = circuit.nodes.iter().map(|_| None).collect();
+        let mut lines: Vec<_> = circuit.lines.iter().collect();
+        lines.sort_by(|a, b| a.transit().total_cmp(&b.transit()));
+        for line in lines {
+            line.ends.iter().for_each(|&end| windows[end] = Some(Window::new(line)));
+        }
+        let records: Vec<Record> = (windows.into_iter().enumerate())
+            .filter(|(node, _)| {
+                !matches!(circuit.nodes[*node].kind, NodeKind::Tank | NodeKind::Source(_))
+            })
+            .map(|(node, window)| Record {
+                node,
+                fastest_rise: 0.0,
+                sampled_peak: f64::MIN,
+                window,
+                lasting: Lasting::NONE,
+            })
+            .collect();
+        Self {
+            observer: settings.observer(records.iter().flat_map(|_| [Kind::Max, Kind::Min])),
+            decays: Decays::new(
+                records.len(),
+                now.signals_are(),
+                settings.rtol,
+                circuit.fluid.floor(),
+            ),
+            records,
+        }
+    }
+
+    pub fn sample(&mut self, now: &Instant) {
+        for record in &mut self.records {
+            record.sampled_peak = record.sampled_peak.max(now.flows.pressure(record.node));
+        }
+    }
+
+    /// `lines_have_parted` says that there may be spikes from now on.
+    pub fn follow(&mut self, stretch: &mut Stretch, lines_have_parted: bool) {
+        if self.records.is_empty() {
+            return;
+        }
+        let (needs, span, continues) =
+            (stretch.system.pressure_needs(), stretch.span, stretch.continues);
+        let nodes: Vec<usize> = self.records.iter().map(|record| record.node).collect();
+        let sample = |time: f64, values: &mut [f64]| {
+            let Ok(now) = stretch.at(time, needs) else { return values.fill(f64::NAN) };
+            for (pair, &node) in values.chunks_exact_mut(2).zip(&nodes) {
+                pair.fill(now.flows.pressure(node));
+            }
+        };
+        let show = |piece: &Piece| {
+            let (times, part) = (piece.times, piece.times[1] - piece.times[0]);
+            for (index, record) in self.records.iter_mut().enumerate() {
+                let values = piece.values(2 * index);
+                // Over a sliver of a step, rounding would pass for a steep rise.
+                if part > 2.5e-10 {
+                    record.fastest_rise = record.fastest_rise.max(steepest_rise(values) / part);
+                }
+                (1..=PARTS).for_each(|i| self.decays.add(index, times[i], values[i]));
+                if let (Some(window), true) = (&mut record.window, lines_have_parted) {
+                    window.add(times[PARTS], values[PARTS], &mut record.lasting);
+                }
+            }
+        };
+        self.observer.step_showing(span, continues, sample, show);
+        for (record, peak) in
+            self.records.iter_mut().zip(self.observer.statistics.iter().step_by(2))
+        {
+            if let (Ok(value), false) = (peak.value(), lines_have_parted && record.window.is_some())
+            {
+                record.lasting = Lasting { peak: value, time: peak.at };
+            }
+        }
+    }
+
+    pub fn conclude(self, machine: &Machine, settings: &Settings, summary: &mut Summary) {
+        let extremes = self.observer.statistics.chunks(2).zip(self.decays.conclude());
+        for (record, (extremes, ringing)) in self.records.iter().zip(extremes) {
+            let (Ok(highest), Ok(trough)) = (extremes[0].value(), extremes[1].value()) else {
+                continue;
+            };
+            let node = machine.circuit.nodes[record.node].name.clone();
+            let doubt = record.lasting.doubt(highest, &format!("node `{node}`"));
+            let Lasting { peak, time: peak_time } = match doubt {
+                Some(_) => record.lasting,
+                None => Lasting { peak: highest, time: extremes[0].at },
+            };
+            summary.warnings.extend(doubt);
+            if record.sampled_peak > f64::MIN
+                && peak - record.sampled_peak > 0.02 * (peak - trough) + 1e-4 * peak.abs() + 10.0
+            {
+                summary.warnings.push(format!(
+                    "`sample` ({}) is too coarse to show the peak at node `{node}`: the samples reach {}, the pressure {}",
+                    show(settings.sample, TIME),
+                    show(record.sampled_peak, PRESSURE),
+                    show(peak, PRESSURE)
+                ));
+            }
+            summary.pressures.push(PressureFigures {
+                node,
+                peak,
+                peak_time,
+                trough,
+                trough_time: extremes[1].at,
+                fastest_rise: record.fastest_rise,
+                ringing,
+            });
+        }
+    }
+}

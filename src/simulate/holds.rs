@@ -1,0 +1,212 @@
+//! Sliding along the step of a table, by Filippov's rule.
+//!
+//! Where both sides of a step drive the channel back to it, the channel stays there, and the
+//! tables take those values between their two sides that keep it so. A mechanism, or a pressure
+//! behind a lag, first bounces about the step; it is held once the bounces are too small to matter.
+
+use super::system::System;
+use crate::hydraulics::NodeKind;
+use crate::machine::{Gauge, Place, Regime, Trouble};
+use crate::quantity::root;
+
+/// What is kept at zero.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Kept {
+    /// The force on this mechanism, which rests.
+    Force(usize),
+    /// The rate of this state, a pressure.
+    Rate(usize),
+    /// That rate's own rate, found by looking this far ahead, s.
+    Bend(usize, f64),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Hold {
+    pub reading: usize,
+    corner: usize,
+    kept: Kept,
+    /// How the channel is driven upwards with the lower side's values, and with the upper's.
+    drives: [f64; 2],
+    /// The rate that the pressure would have, were it not held.
+    slip: f64,
+}
+
+impl Hold {
+    /// After `System::evaluate`: negative once it can hold no longer.
+    pub fn grip(&self, system: &System) -> f64 {
+        let [below, above] = self.drives;
+        let weaker = below.min(-above) + 1e-9 * (below - above).abs();
+        match self.kept {
+            Kept::Force(index) if system.now.mechanisms[index].regime == Regime::Stuck => 1.0,
+            Kept::Force(_) => -1.0,
+            Kept::Rate(_) => weaker,
+            Kept::Bend(..) => 8.0 * weaker * self.small_bounce(system) - self.slip.powi(2),
+        }
+    }
+
+    /// The side that the channel leaves to.
+    pub fn exit(&self) -> Place {
+        let [below, above] = self.drives;
+        let rises = match self.kept {
+            Kept::Bend(..) if below > 0.0 && above < 0.0 => self.slip > 0.0,
+            _ => below + above > 0.0,
+        };
+        Place::Below(self.corner + usize::from(rises))
+    }
+
+    fn at(&self, system: &System) -> f64 {
+        system.now.readings[self.reading].corners[self.corner].at()
+    }
+
+    /// The height of a bounce that no longer matters. Their number grows as it shrinks.
+    fn small_bounce(&self, system: &System) -> f64 {
+        let gauge = system.now.readings[self.reading].gauge;
+        system.rtol.clamp(1e-7, 1e-5) * gauge.size(system.now.machine, self.at(system))
+    }
+}
+
+impl System<'_> {
+    /// How the channel is driven upwards with its tables this share of the way up their step.
+    fn drive(&mut self, hold: &Hold, share: f64, time: f64, state: &[f64]) -> Result<f64, Trouble> {
+        self.now.readings[hold.reading].place = Place::OnStep(hold.corner, share);
+        self.compute(time, state)?;
+        Ok(match hold.kept {
+            Kept::Force(index) => {
+                let ratio = self.now.readings[hold.reading].gauge.ratio(&self.now);
+                self.now.mechanisms[index].applied * ratio.signum()
+            }
+            Kept::Rate(pressure) => self.rates[pressure],
+            Kept::Bend(pressure, ahead) => {
+                let rate = self.rates[pressure];
+                let later: Vec<f64> =
+                    state.iter().zip(&self.rates).map(|(x, rate)| x + ahead * rate).collect();
+                self.compute(time + ahead, &later)?;
+                (self.rates[pressure] - rate) / ahead
+            }
+        })
+    }
+
+    fn drives(&mut self, hold: &Hold, time: f64, state: &[f64]) -> Result<[f64; 2], Trouble> {
+        Ok([self.drive(hold, 0.0, time, state)?, self.drive(hold, 1.0, time, state)?])
+    }
+
+    /// Finds each hold's share, in turns until none moves.
+    pub(super) fn compute_with_holds(&mut self, time: f64, state: &[f64]) -> Result<(), Trouble> {
+        for _ in 0..50 {
+            let mut moved = false;
+            for index in 0..self.holds.len() {
+                let hold = self.holds[index];
+                let before = self.now.readings[hold.reading].place;
+                let [below, above] = self.drives(&hold, time, state)?;
+                let share = if below > 0.0 && above < 0.0 {
+                    let drive = |share| self.drive(&hold, share, time, state).unwrap_or(f64::NAN);
+                    root::near_zero(drive, (0.0, below), (1.0, above), 1e-11 * (below - above))
+                } else {
+                    f64::from(below + above > 0.0)
+                };
+                moved |= !matches!(before, Place::OnStep(_, old) if (old - share).abs() < 1e-10);
+                self.now.readings[hold.reading].place = Place::OnStep(hold.corner, share);
+                self.holds[index].drives = [below, above];
+            }
+            if !moved || self.holds.len() == 1 {
+                break;
+            }
+        }
+        self.compute(time, state)?;
+        for hold in &mut self.holds {
+            match hold.kept {
+                Kept::Force(index) if hold.drives[0] > 0.0 && hold.drives[1] < 0.0 => {
+                    self.now.mechanisms[index].applied = 0.0
+                }
+                Kept::Force(_) => {}
+                Kept::Rate(pressure) | Kept::Bend(pressure, _) => {
+                    hold.slip = std::mem::take(&mut self.rates[pressure])
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Holds a channel that has just reached a step, if it would stay there. The caller gives the
+    /// reading its place otherwise.
+    pub(super) fn try_to_hold(
+        &mut self,
+        reading: usize,
+        corner: usize,
+        time: f64,
+        state: &mut [f64],
+    ) -> Result<bool, Trouble> {
+        let (machine, gauge) = (self.now.machine, self.now.readings[reading].gauge);
+        let hold = |kept| Hold { reading, corner, kept, drives: [0.0; 2], slip: 0.0 };
+        self.forget();
+        let held = match (gauge, gauge.mechanism(machine)) {
+            (Gauge::Pressure(node), _) => match machine.circuit.nodes[node].kind {
+                NodeKind::Volume { state: own, .. } if !self.now.flows.cavitating[node] => {
+                    let pressure = self.circuit.start + own;
+                    self.hold_pressure(hold(Kept::Rate(pressure)), pressure, time, state)?
+                }
+                _ => None,
+            },
+            (_, Some(index)) if matches!(self.now.mechanisms[index].regime, Regime::Moving(_)) => {
+                self.hold_mechanism(hold(Kept::Force(index)), index, time, state)?
+            }
+            _ => None,
+        };
+        self.holds.extend(held);
+        Ok(held.is_some())
+    }
+
+    fn hold_mechanism(
+        &mut self,
+        hold: Hold,
+        index: usize,
+        time: f64,
+        state: &mut [f64],
+    ) -> Result<Option<Hold>, Trouble> {
+        let (speed, mut at_rest) = (state[2 * index + 1], state.to_vec());
+        at_rest[2 * index + 1] = 0.0;
+        let [below, above] = self.drives(&hold, time, &at_rest)?;
+        let (gauge, own) = (self.now.readings[hold.reading].gauge, self.now.mechanisms[index]);
+        let (ratio, energy) = (gauge.ratio(&self.now), 0.5 * own.reduced.mass * speed * speed);
+        let weaker = below.min(-above) + own.friction;
+        if below <= above || energy * ratio.abs() >= weaker * hold.small_bounce(self) {
+            return Ok(None);
+        }
+        state[2 * index + 1] = 0.0;
+        state[self.work + 1] += energy;
+        self.now.mechanisms[index].regime = Regime::Stuck;
+        Ok(Some(hold))
+    }
+
+    fn hold_pressure(
+        &mut self,
+        hold: Hold,
+        pressure: usize,
+        time: f64,
+        state: &mut [f64],
+    ) -> Result<Option<Hold>, Trouble> {
+        let below = self.drive(&hold, 0.0, time, state)?;
+        let rates_below = self.rates.clone();
+        let above = self.drive(&hold, 1.0, time, state)?;
+        if below != above {
+            return Ok((below > 0.0 && above < 0.0).then_some(hold));
+        }
+        // The step does not act on this rate at once. It pushes the other states along `kick`.
+        let mut kick: Vec<f64> = self.rates.iter().zip(&rates_below).map(|(a, b)| a - b).collect();
+        kick[self.work..].fill(0.0);
+        let pace = (0..self.work)
+            .map(|i| kick[i].abs() / (self.floors[i] + self.relative[i] * state[i].abs()));
+        let ahead = 1e-5 / pace.fold(0.0, f64::max);
+        if !ahead.is_finite() {
+            return Ok(None);
+        }
+        let hold = Hold { kept: Kept::Bend(pressure, ahead.min(1e-6)), ..hold };
+        let (rate, [below, above]) = (below, self.drives(&hold, time, state)?);
+        if rate * rate >= 2.0 * below.min(-above) * hold.small_bounce(self) {
+            return Ok(None);
+        }
+        // The last half bounce, in no time.
+        state.iter_mut().zip(&kick).for_each(|(x, kick)| *x += kick * rate / (below - above));
+        Ok(Some(hold))
+    }
+}
