@@ -1,4 +1,4 @@
-//! The frequency and the damping of the swings in a stretch of a series.
+//! The frequency and the damping of the swings in a stretch of a pressure.
 //!
 //! A running mean leaves a damped sine's frequency and decrement as they are, and takes out the
 //! noise of a grid. Its width must suit the period, which is not known, so every width is tried.
@@ -11,6 +11,11 @@ const POINTS_A_LEVEL: usize = 512;
 const MOST_SWINGS: usize = 9;
 /// Fewer points to a period cannot show a swing.
 const LEAST_POINTS: usize = 6;
+
+/// Pa.
+const LEAST_SWING: f64 = 100.0;
+/// In a free decay each swing is a like share of the one before: within this factor.
+const UNEVEN_DECAY: f64 = 2.5;
 
 type Point = (f64, f64);
 
@@ -33,6 +38,7 @@ struct Swing {
 /// What tells a swing from a wobble.
 #[derive(Clone, Copy)]
 pub struct Criteria {
+    /// The share of a value that may be the solver's own error.
     pub noise: f64,
     /// A cavity makes the low half of a swing far longer than the high half.
     pub may_be_lopsided: bool,
@@ -104,15 +110,18 @@ fn running_mean(points: &[Point], width: f64) -> Vec<Point> {
 /// A turn counts once this share of the swing before it is retraced.
 fn swings(points: &[Point], retrace: f64, criteria: Criteria) -> Vec<Swing> {
     let value = |index: usize| points[index].1;
-    let sets_out = (1..points.len()).find(|&i| (value(i) - value(0)).abs() > criteria.noise);
+    let noise = |index: usize| criteria.noise * value(index).abs() + LEAST_SWING;
+    let sets_out = (1..points.len()).find(|&i| (value(i) - value(0)).abs() > noise(0));
     let Some(mut extreme) = sets_out else { return Vec::new() };
     let (mut turns, mut sense) = (Vec::new(), (value(extreme) - value(0)).signum());
+    // The pulse before a cavity may be under way when the trace begins.
+    turns.extend((criteria.may_be_lopsided && sense < 0.0).then_some(0));
     for index in extreme..points.len() {
         let gain = (value(index) - value(extreme)) * sense;
         let swing = (value(extreme) - value(turns.last().copied().unwrap_or(0))).abs();
         if gain > 0.0 {
             extreme = index;
-        } else if -gain > criteria.noise.max(retrace * swing) {
+        } else if -gain > noise(extreme).max(retrace * swing) {
             turns.push(extreme);
             (extreme, sense) = (index, -sense);
         }
@@ -141,6 +150,8 @@ fn trains(swings: &[Swing], criteria: Criteria) -> impl Iterator<Item = &[Swing]
             let own = three[2].time - three[0].time;
             (own / period - 1.0).abs() < 0.25
                 && ((three[1].time - three[0].time) / own - 0.5).abs() < lopsidedness
+                && (three[0].height * three[2].height / three[1].height.powi(2)).ln().abs()
+                    < UNEVEN_DECAY.ln()
                 && three[2].point - three[0].point >= LEAST_POINTS
         };
         let periods = rest.windows(3).take_while(keeps_time).count();
@@ -178,7 +189,7 @@ mod tests {
                 let swing = 2e6 * (-zeta * omega * time).exp() * (damped * time).sin();
                 trace.add(time, 1e7 + swing + noise * (9000.0 * time).sin() + drift * time);
             }
-            let found = trace.ringing(Criteria { noise: 1e3, may_be_lopsided: false }).unwrap();
+            let found = trace.ringing(Criteria { noise: 1e-4, may_be_lopsided: false }).unwrap();
             assert!((found.frequency * 2.0 * PI / damped - 1.0).abs() < tolerance, "{found:?}");
             assert!((found.damping_ratio - zeta).abs() < tolerance, "{found:?}");
         }

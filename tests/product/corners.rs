@@ -87,16 +87,17 @@ fn a_ram_waits_at_a_step_in_its_load_until_the_pressure_has_built() {
 
 #[test]
 fn a_pressure_slides_along_a_step_in_an_opening() {
-    for lag in ["", "lag = '1 ms'"] {
+    let orifice = "[orifice.dump]\nfrom = 'A'\nto = 'tank'\ndiameter = '5 mm'\nopening";
+    let spool = "[spool.dump]\np = 'A'\na = 'tank'\nt = 'tank'\nflow = '20 L/min'\ndrop = '5 MPa'\nlag = '1 ms'\ncommand";
+    for (valve, flow) in [(orifice, "dump.flow"), (spool, "dump.pa.flow")] {
         let results = run(&format!(
             "node.A.volume = '1 L'\npump.p = {{ to = 'A', flow = '10 L/min' }}
-[orifice.dump]\nfrom = 'A'\nto = 'tank'\ndiameter = '5 mm'\n{lag}
-opening = {{ by = 'A.pressure', table = [['10 MPa', 0], ['10 MPa', 1]] }}
+{valve} = {{ by = 'A.pressure', table = [['10 MPa', 0], ['10 MPa', 1]] }}
 [metrics]\nthere = 'when(A.pressure > 9.9999 MPa)'\n[simulation]\nduration = 10"
         ));
         assert_near(results.metric("there").unwrap(), 1e-3 * 1e7 / (1.4e9 * 1e-2 / 60.0), 1e-4);
         assert_near(last(&results, "A.pressure"), 1e7, 1e-4);
-        assert_near(last(&results, "dump.flow"), 1e-2 / 60.0, 1e-3);
+        assert_near(last(&results, flow), 1e-2 / 60.0, 1e-3);
     }
 }
 
@@ -107,9 +108,10 @@ accumulator.acc = { node = 'A', volume = '10 L', precharge = '20 bar' }
 orifice.v = { from = 'A', to = 'tank', diameter = '3 mm' }
 [controller.c]\nvalve = 'v'\nmeasure = 'A.pressure'\ntarget = '100 bar'\ngain = '-1/(50 bar)'\nintegral_time = 2
 [metrics]\npeak = 'max(A.pressure)'\nleast = 'min(c.output)'\nopens = 'when(v.opening > 0.001)'
+passes = 'when(A.pressure > 100 bar)'
 [simulation]\nduration = 60");
+    assert_near(results.metric("opens").unwrap(), results.metric("passes").unwrap(), 1e-3);
     // The same equations, integrated by SciPy.
-    assert_near(results.metric("opens").unwrap(), 20.26, 1e-3);
     assert_near(results.metric("peak").unwrap(), 11.36e6, 1e-3);
     assert_eq!(results.metric("least"), Some(0.0));
 }

@@ -70,13 +70,17 @@ impl Designer {
             } else {
                 ("ram.length", [1.1, 1.12])
             };
-            let lag = if self.chance(0.3) { self.size(2e-3, 2e-2) } else { 0.0 };
-            text += &format!(
-                "[orifice.dump]\nfrom = 'A'\nto = 'tank'\ndiameter = {}\nopening = {}\n",
-                self.size(2e-3, 5e-3),
-                self.narrow_table(by, span, 1.0)
-            );
-            text += &if lag > 0.0 { format!("lag = {lag}\n") } else { String::new() };
+            let valve = match self.chance(0.3) {
+                true => format!(
+                    "[spool.dump]\np = 'A'\na = 'tank'\nt = 'tank'\nflow = {flow}\ndrop = 2e6\nlag = {}\ncommand",
+                    self.size(2e-3, 2e-2)
+                ),
+                false => format!(
+                    "[orifice.dump]\nfrom = 'A'\nto = 'tank'\ndiameter = {}\nopening",
+                    self.size(2e-3, 5e-3)
+                ),
+            };
+            text += &format!("{valve} = {}\n", self.narrow_table(by, span, 1.0));
         }
         text
     }
@@ -112,7 +116,7 @@ impl Designer {
         let (start, speed, height) =
             (self.within(1.0, 5.0), self.size(20.0, 150.0), self.size(1e2, 3e4));
         let mut rest = format!(
-            "start = {start}\nvelocity = {speed}\n[force.cut]\nat = 'B'\nx = {}\n",
+            "start = '{start} rad'\nvelocity = '{speed} rad/s'\n[force.cut]\nat = 'B'\nx = {}\n",
             self.narrow_table("B.x", [0.3, 0.5], -height)
         );
         if self.chance(0.7) {
@@ -126,7 +130,7 @@ impl Designer {
 
 fn solve(machine: &str, settings: &str) -> Result<Results, String> {
     let results =
-        over("", &format!("{machine}[simulation]\nduration = {DURATION}\n{settings}")).run();
+        over("", &format!("{machine}[simulation]\nduration = {DURATION}\nrtol = 1e-8\n{settings}")).run();
     let results = results.map_err(|error| error.to_string())?;
     if results.is_complete() { Ok(results) } else { Err(results.status().into()) }
 }
@@ -156,7 +160,7 @@ fn check(seed: u64) -> Result<(), String> {
         );
     }
     let compare = || -> Result<(), String> {
-        let auto = solve(&machine, &format!("rtol = 1e-8\nsample = {FINE_STEP}"))?;
+        let auto = solve(&machine, &format!("sample = {FINE_STEP}"))?;
         let fixed = solve(
             &machine,
             &format!("method = 'rk4'\nstep = {FINE_STEP}\nsample = {}", 10.0 * FINE_STEP),

@@ -14,7 +14,6 @@ struct Decay {
     between_events: Option<Ringing>,
     /// The last under level inputs, and the last under ramps.
     found: [Option<Ringing>; 2],
-    highest: f64,
     has_cavitated: bool,
 }
 
@@ -29,7 +28,7 @@ pub struct Decays {
 
 impl Decay {
     fn criteria(&self, noise: f64) -> Criteria {
-        Criteria { noise: noise * self.highest + 100.0, may_be_lopsided: self.has_cavitated }
+        Criteria { noise, may_be_lopsided: self.has_cavitated }
     }
 }
 
@@ -46,7 +45,6 @@ impl Decays {
             return;
         }
         let decay = &mut self.nodes[node];
-        decay.highest = decay.highest.max(pressure.abs());
         decay.has_cavitated |= pressure <= self.floor;
         decay.since_input.add(time, pressure);
         if self.has_events {
@@ -81,7 +79,7 @@ impl Decays {
             let found = &mut decay.found[usize::from(self.signals != Signals::Level)];
             *found = ringing.or(*found);
             decay.since_input.clear();
-            (decay.between_events, decay.highest, decay.has_cavitated) = (None, 0.0, false);
+            (decay.between_events, decay.has_cavitated) = (None, false);
         }
         self.has_events = false;
     }
