@@ -74,6 +74,8 @@ pub struct Stop {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum StartPressure {
     Given(f64),
+    /// Zero, or steady where zero would give a line a flow that cannot exist.
+    Unwritten,
     /// It holds the mechanism still, with no help from friction.
     Balance,
     /// Its flows add up to zero.

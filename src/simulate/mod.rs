@@ -8,6 +8,7 @@ mod journal;
 mod lookout;
 mod recorder;
 mod start;
+mod start_lines;
 mod start_pressures;
 mod steppers;
 mod system;
