@@ -1,6 +1,6 @@
 //! What a circuit is made of, and what a component must provide.
 
-use super::{Fluid, Line, Medium};
+use super::{Fluid, Limit, Line, Medium};
 use crate::quantity::{Dim, dimension::FLOW};
 
 /// The tank is the first node.
@@ -22,6 +22,17 @@ pub struct Node {
     pub name: String,
     pub kind: NodeKind,
     pub medium: Medium,
+    /// The growth, for each pascal, of all its volume but the hose's. It is part of `medium`.
+    pub expansion: f64,
+    pub hose: Hose,
+}
+
+/// A part of a node's volume that grows with pressure at a rate of its own.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Hose {
+    pub volume: f64,
+    /// A share of that volume for each pascal.
+    pub expansion: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -79,6 +90,11 @@ pub trait Component: std::fmt::Debug + Send + Sync {
     fn threshold(&self, _pressures: &[f64]) -> Option<Threshold> {
         None
     }
+
+    /// Where its law stops being valid.
+    fn limits(&self) -> Vec<Limit> {
+        Vec::new()
+    }
 }
 
 pub struct Threshold {
@@ -103,6 +119,8 @@ pub struct Ledger {
 pub struct Ports<'a> {
     pub pressures: &'a [f64],
     pub(super) enthalpies: &'a [f64],
+    /// For each node, the share of a pump's swept volume that it can fill: 0 once it is empty.
+    pub fillings: &'a [f64],
     pub inputs: &'a [f64],
     /// `None` at the start, when each state is at its equilibrium and is written to `rates`.
     pub states: Option<&'a [f64]>,
@@ -147,7 +165,7 @@ impl Ports<'_> {
 
 impl Circuit {
     pub fn new(fluid: Fluid) -> Self {
-        let tank = Node { name: "tank".into(), kind: NodeKind::Tank, medium: fluid.medium(0.0) };
+        let tank = Node::new("tank", NodeKind::Tank, &fluid, 0.0);
         Self { fluid, nodes: vec![tank], ..Self::default() }
     }
 
@@ -171,6 +189,12 @@ impl Circuit {
         self.devices.push(Device { name: name.to_owned(), kind, ports, law, states, first_output });
     }
 
+    /// The oil in the lines that end at a node, m³.
+    pub fn line_volume_at(&self, node: usize) -> f64 {
+        let lines = self.lines.iter().filter(|line| line.ends.contains(&node));
+        lines.map(|line| line.area() * line.length).sum()
+    }
+
     /// The node or device that a state belongs to.
     pub fn owner_of_state(&self, state: usize) -> String {
         let node = self.nodes.iter().find(|node| node.kind.state() == Some(state));
@@ -178,6 +202,19 @@ impl Circuit {
         let node = node.map(|node| format!("node `{}`", node.name));
         node.or(device.map(|device| format!("{} `{}`", device.kind, device.name)))
             .unwrap_or_default()
+    }
+}
+
+impl Node {
+    pub fn new(name: &str, kind: NodeKind, fluid: &Fluid, expansion: f64) -> Self {
+        let (name, medium) = (name.to_owned(), fluid.medium(expansion));
+        Self { name, kind, medium, expansion, hose: Hose::default() }
+    }
+
+    /// What the hose's wall takes for each pascal, beyond what `medium` allows for, m³/Pa.
+    #[inline]
+    pub fn swelling(&self) -> f64 {
+        self.hose.volume * (self.hose.expansion - self.expansion)
     }
 }
 

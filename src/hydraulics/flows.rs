@@ -3,7 +3,7 @@
 use super::circuit::Ledger;
 use super::line::Wave;
 use super::settle::Settler;
-use super::{Circuit, NodeKind, Ports};
+use super::{Circuit, Limit, Line, NodeKind, Ports};
 
 /// A junction's state is its cavity divided by this, m³/Pa: the compliance of a spoonful of oil.
 const JUNCTION_COMPLIANCE: f64 = 1e-14;
@@ -11,6 +11,11 @@ const JUNCTION_COMPLIANCE: f64 = 1e-14;
 const REFILLED: f64 = 1.0;
 /// Lets a shut-in node down to where a valve opens, m³/s for each Pa.
 const FAINT_LEAK: f64 = 1e-18;
+
+/// A pump's filling falls to nothing over this last share of its inlet's own oil.
+const DREGS: f64 = 0.5;
+/// The share of its lines' oil that a pump can draw from a junction before the void reaches it.
+const NEAR_THE_END: f64 = 0.01;
 
 /// The workspace of a circuit.
 #[derive(Debug)]
@@ -25,6 +30,10 @@ pub struct Flows<'a> {
     /// For each device, its side of its threshold.
     pub above: Vec<bool>,
     pub waves: Vec<Wave>,
+    /// For each node, the share of a pump's swept volume that it can fill.
+    pub fillings: Vec<f64>,
+    /// The nodes that a pump could empty, each with its own oil, m³.
+    inlets: Vec<(usize, f64)>,
     enthalpies: Vec<f64>,
     junctions: Vec<usize>,
     settler: Settler,
@@ -46,6 +55,8 @@ impl<'a> Flows<'a> {
             cavitating: vec![false; nodes],
             above: vec![false; circuit.devices.len()],
             waves: Vec::new(),
+            fillings: vec![1.0; nodes],
+            inlets: Vec::new(),
             enthalpies: vec![0.0; nodes],
             junctions: Vec::new(),
             settler: Settler::default(),
@@ -68,6 +79,7 @@ impl<'a> Flows<'a> {
     /// After `read_pressures`, with `chambers` set: every flow, and the rate of every state.
     #[inline]
     pub fn evaluate(&mut self, time: f64, inputs: &[f64], states: &[f64], rates: &mut [f64]) {
+        self.fill_pumps(states);
         if !self.junctions.is_empty() {
             self.settle_junctions(time, inputs, states, rates);
         }
@@ -85,13 +97,34 @@ impl<'a> Flows<'a> {
                         (self.volume(index, volume), node.medium.compliance(pressure));
                     // The last term keeps the cavity, (pressure - state) · compliance, a true volume.
                     let surplus = inflow - growth + (pressure - states[state]) * softness * growth;
-                    rates[state] = surplus / (volume * softness + self.ledger.stored[index][1]);
+                    rates[state] = surplus
+                        / (volume * softness + node.swelling() + self.ledger.stored[index][1]);
                 }
                 NodeKind::Junction { state } => {
                     rates[state] =
                         if self.cavitating[index] { inflow / JUNCTION_COMPLIANCE } else { 0.0 };
                 }
             }
+        }
+    }
+
+    /// No pump may draw more oil from a node than it holds.
+    #[inline]
+    fn fill_pumps(&mut self, states: &[f64]) {
+        for &(index, own) in &self.inlets {
+            let node = &self.circuit.nodes[index];
+            self.fillings[index] = match node.kind {
+                NodeKind::Volume { state, .. } if states[state] < 0.0 => {
+                    let volume = (own + self.chambers[index][0]).max(1e-2 * own);
+                    let void = self.cavity_in(index, volume, states)
+                        + volume * node.medium.frothing(self.pressures[index]);
+                    ((volume - void) / (DREGS * own.min(volume))).clamp(0.0, 1.0)
+                }
+                NodeKind::Junction { .. } => {
+                    ((own - self.cavity(index, states)) / (DREGS * own)).clamp(0.0, 1.0)
+                }
+                _ => 1.0,
+            };
         }
     }
 
@@ -113,6 +146,7 @@ impl<'a> Flows<'a> {
             device.law.evaluate(&mut Ports {
                 pressures: &self.pressures,
                 enthalpies: &self.enthalpies,
+                fillings: &self.fillings,
                 inputs,
                 states: states.map(|states| &states[device.states.clone()]),
                 rates: &mut rates[device.states.clone()],
@@ -145,46 +179,94 @@ impl<'a> Flows<'a> {
         self.settler = settler;
     }
 
-    /// Gives these nodes the pressures at which their flows add up to zero, with every valve at its
-    /// equilibrium and every line in steady flow. Where shut valves leave a choice, it is the
-    /// pressure nearest to zero. The error is a node for which there is none.
+    /// Takes each source's pressure from its input.
+    pub fn read_sources(&mut self, inputs: &[f64]) {
+        for (node, pressure) in self.circuit.nodes.iter().zip(&mut self.pressures) {
+            if let NodeKind::Source(input) = node.kind {
+                *pressure = inputs[input].max(self.circuit.fluid.floor());
+            }
+        }
+    }
+
+    /// A line's steady flow at the present pressures.
+    pub fn steady_flow(&self, line: &Line) -> f64 {
+        let [from, to] = line.ends.map(|node| self.pressures[node]);
+        line.steady_flow(&self.circuit.fluid, from - to)
+    }
+
+    /// Leaves in the ledger what each node gains beyond its chambers' growth, with every valve at
+    /// its equilibrium and every line in steady flow. `states` is scratch space.
+    pub fn tally_steady(&mut self, inputs: &[f64], states: &mut [f64]) {
+        self.pass_flows(0.0, inputs, None, states);
+        for line in &self.circuit.lines {
+            let flow = self.steady_flow(line);
+            self.ledger.inflow[line.ends[0]] -= flow;
+            self.ledger.inflow[line.ends[1]] += flow;
+        }
+        for (inflow, chambers) in self.ledger.inflow.iter_mut().zip(&self.chambers) {
+            *inflow -= chambers[1];
+        }
+    }
+
+    /// Gives these nodes the pressures at which `tally`, which ends in `tally_steady`, leaves them
+    /// nothing. Where shut valves leave a choice, it is the pressure nearest to zero. The error is a
+    /// node for which there is none.
     pub fn settle(
         &mut self,
         nodes: &[usize],
-        inputs: &[f64],
-        states: &mut [f64],
+        mut tally: impl FnMut(&mut Flows),
     ) -> Result<(), usize> {
         if nodes.is_empty() {
             return Ok(());
         }
         let mut settler = Settler::default();
         settler.nodes.extend(nodes);
-        let mut steady_inflows = |flows: &mut Flows, leak: f64| {
-            flows.pass_flows(0.0, inputs, None, states);
-            for line in &flows.circuit.lines {
-                let [from, to] = line.ends;
-                let flow = line
-                    .steady_flow(&flows.circuit.fluid, flows.pressures[from] - flows.pressures[to]);
-                flows.ledger.inflow[from] -= flow;
-                flows.ledger.inflow[to] += flow;
-            }
+        settler.solve(self, |flows| {
+            tally(flows);
             for &node in nodes {
-                flows.ledger.inflow[node] -= flows.chambers[node][1] + leak * flows.pressures[node];
+                flows.ledger.inflow[node] -= FAINT_LEAK * flows.pressures[node];
             }
-        };
-        settler.solve(self, |flows| steady_inflows(flows, FAINT_LEAK))?;
-        settler.solve(self, |flows| steady_inflows(flows, 0.0))
+        })?;
+        settler.solve(self, tally)
     }
 
-    /// Starts from the present pressures: fills the states and sets the lines flowing.
-    pub fn start(&mut self, inputs: &[f64], states: &mut [f64]) {
-        let circuit = self.circuit;
-        for (device, above) in circuit.devices.iter().zip(&mut self.above) {
+    /// A workspace with these pressures and chambers, in which to try others before a run.
+    pub fn for_trial(&self) -> Flows<'a> {
+        let (pressures, chambers) = (self.pressures.clone(), self.chambers.clone());
+        Flows { pressures, chambers, ..Flows::new(self.circuit) }
+    }
+
+    /// Puts each device on the side of its threshold that the present pressures give.
+    pub fn take_sides(&mut self) {
+        for (device, above) in self.circuit.devices.iter().zip(&mut self.above) {
             *above = device
                 .law
                 .threshold(&self.pressures)
                 .is_some_and(|threshold| threshold.margin > 0.0);
         }
+    }
+
+    fn list_inlets(&mut self) {
+        let circuit = self.circuit;
+        for limit in circuit.devices.iter().flat_map(|device| device.law.limits()) {
+            let Limit::Sucks { ends, .. } = limit else { continue };
+            self.inlets.extend(ends.into_iter().filter_map(
+                |node| match circuit.nodes[node].kind {
+                    NodeKind::Volume { volume, .. } => Some((node, volume)),
+                    NodeKind::Junction { .. } => {
+                        Some((node, NEAR_THE_END * circuit.line_volume_at(node)))
+                    }
+                    NodeKind::Tank | NodeKind::Source(_) => None,
+                },
+            ));
+        }
+    }
+
+    /// Starts from the present pressures: fills the states and sets the lines flowing.
+    pub fn start(&mut self, inputs: &[f64], states: &mut [f64]) {
+        let circuit = self.circuit;
+        self.take_sides();
+        self.list_inlets();
         self.pass_flows(0.0, inputs, None, states);
         for (index, node) in circuit.nodes.iter().enumerate() {
             match node.kind {
@@ -196,7 +278,7 @@ impl<'a> Flows<'a> {
                 NodeKind::Tank | NodeKind::Source(_) => {}
             }
         }
-        let start = |line: &super::Line| {
+        let start = |line: &Line| {
             Wave::new(line, &circuit.fluid, line.ends.map(|node| self.pressures[node]))
         };
         self.waves = circuit.lines.iter().map(start).collect();
@@ -234,13 +316,20 @@ impl<'a> Flows<'a> {
 
     /// The volume of vapour in a node, m³.
     pub fn cavity(&self, index: usize, states: &[f64]) -> f64 {
-        let (node, floor) = (&self.circuit.nodes[index], self.circuit.fluid.floor());
-        let compliance = match node.kind {
+        match self.circuit.nodes[index].kind {
             NodeKind::Volume { volume, .. } => {
-                self.volume(index, volume) * node.medium.compliance(floor)
+                self.cavity_in(index, self.volume(index, volume), states)
             }
-            _ => JUNCTION_COMPLIANCE,
-        };
+            NodeKind::Junction { state } => {
+                (self.circuit.fluid.floor() - states[state]).max(0.0) * JUNCTION_COMPLIANCE
+            }
+            NodeKind::Tank | NodeKind::Source(_) => 0.0,
+        }
+    }
+
+    fn cavity_in(&self, index: usize, volume: f64, states: &[f64]) -> f64 {
+        let (node, floor) = (&self.circuit.nodes[index], self.circuit.fluid.floor());
+        let compliance = volume * node.medium.compliance(floor) + node.swelling();
         node.kind.state().map_or(0.0, |state| (floor - states[state]).max(0.0) * compliance)
     }
 
@@ -251,6 +340,9 @@ impl<'a> Flows<'a> {
             let (pressure, enthalpy) = (self.pressures[index], self.enthalpies[index]);
             if let NodeKind::Volume { volume, .. } = node.kind {
                 energy += self.volume(index, volume) * (enthalpy - pressure);
+            }
+            if node.hose.volume > 0.0 {
+                energy += node.swelling() * node.medium.wall_energy(pressure);
             }
             energy -= self.cavity(index, states) * enthalpy;
         }

@@ -12,6 +12,8 @@ pub struct Fluid {
     pub vapour_pressure: f64,
     /// Free air's share of the volume at one atmosphere.
     pub air: f64,
+    /// Up to which these figures, and the parts, are taken to hold.
+    pub highest_pressure: f64,
 }
 
 impl Default for Fluid {
@@ -22,6 +24,7 @@ impl Default for Fluid {
             viscosity: 46e-6,
             vapour_pressure: 100.0,
             air: 0.0,
+            highest_pressure: 1e8,
         }
     }
 }
@@ -80,6 +83,24 @@ impl Medium {
         }
     }
 
+    /// `∫ h dp` from zero: the energy in a wall that takes a unit of volume for each pascal.
+    pub fn wall_energy(&self, pressure: f64) -> f64 {
+        // Gauss's rule of three points; h is very nearly p.
+        let at = |place: f64| self.enthalpy(0.5 * pressure * (1.0 + place));
+        let outer = 0.6_f64.sqrt();
+        pressure * (5.0 * (at(-outer) + at(outer)) + 8.0 * at(0.0)) / 18.0
+    }
+
+    /// The share of a vessel's volume that is drawn off while its air swells to this vacuum.
+    #[inline]
+    pub fn frothing(&self, pressure: f64) -> f64 {
+        if self.air == 0.0 || pressure >= 0.0 {
+            return 0.0;
+        }
+        let (liquid, gas, _) = self.shares(pressure);
+        (liquid + gas).ln()
+    }
+
     fn shares(&self, pressure: f64) -> (f64, f64, f64) {
         let absolute = (pressure + ATMOSPHERE).max(1e-3);
         (
@@ -122,7 +143,7 @@ pub fn preset(name: &str, celsius: f64) -> Result<Fluid, [f64; 2]> {
                 bulk_modulus: softer * density * sound * sound,
                 viscosity: thicker * 2.414e-5 * 10f64.powf(247.8 / (kelvin - 140.0)) / density,
                 vapour_pressure: 133.322 * 10f64.powf(8.07131 - 1730.63 / (233.426 + celsius)),
-                air: 0.0,
+                ..Fluid::default()
             });
         }
     };

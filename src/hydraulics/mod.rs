@@ -4,10 +4,12 @@ mod circuit;
 pub mod components;
 mod flows;
 mod fluid;
+mod limit;
 mod line;
 mod settle;
 
-pub use circuit::{Circuit, Component, Node, NodeKind, Ports, TANK, Threshold};
+pub use circuit::{Circuit, Component, Hose, Node, NodeKind, Ports, TANK, Threshold};
 pub use flows::Flows;
 pub use fluid::{Fluid, Medium, PRESETS, preset};
+pub use limit::Limit;
 pub use line::{Friction, Line, choose_grids};

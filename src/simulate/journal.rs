@@ -1,8 +1,8 @@
 //! The events of a run, and the warnings that they call for.
 
-use crate::hydraulics::NodeKind;
-use crate::machine::{Instant, Machine, StartPressure};
-use crate::quantity::dimension::{PRESSURE, TIME};
+use super::start_lines;
+use crate::machine::{Instant, Machine};
+use crate::quantity::dimension::TIME;
 use crate::quantity::display::show;
 use crate::results::{Event, Summary};
 
@@ -22,19 +22,9 @@ pub struct Journal {
 }
 
 impl Journal {
-    /// `now` is the start, at which only a node with no volume can have left its given pressure.
+    /// `now` is the start.
     pub fn new(keeps: bool, now: &Instant) -> Self {
-        let nodes = now.machine.circuit.nodes.iter().zip(&now.machine.start_pressures);
-        let jumps = nodes.zip(&now.flows.pressures).filter_map(|((node, start), &found)| {
-            let (NodeKind::Junction { .. }, &StartPressure::Given(given)) = (node.kind, start) else {
-                return None;
-            };
-            ((found - given).abs() > 1e4 + 0.01 * given.abs()).then(|| format!(
-                "node `{}` jumps from its given {} to {} at the start: it has no volume, and its flows do not add up to zero; unless that shock is meant, give it `pressure = \"steady\"`",
-                node.name, show(given, PRESSURE), show(found, PRESSURE)
-            ))
-        });
-        Self { keeps, start_warnings: jumps.collect(), ..Self::default() }
+        Self { keeps, start_warnings: start_lines::warnings(now), ..Self::default() }
     }
 
     pub fn add(&mut self, event: impl FnOnce() -> Event) {
@@ -88,7 +78,7 @@ impl Journal {
         for (part, first, count) in self.cavitations {
             let often = if count == 1 { "once".to_owned() } else { format!("{count} times") };
             summary.warnings.push(format!(
-                "{part} cavitates {often}, first at {}: its pressure falls to the vapour pressure",
+                "{part} cavitates {often}, first at {}: its pressure falls to the vapour pressure; feed it through a check valve or a wider passage, hold the load back, or make the change slower",
                 show(first, TIME)
             ));
         }

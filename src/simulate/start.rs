@@ -1,7 +1,7 @@
 //! The state at t = 0: positions, pressures, and each mechanism's regime.
 
 use super::system::System;
-use super::{Settings, events, start_pressures};
+use super::{Settings, events, start_lines, start_pressures};
 use crate::hydraulics::NodeKind;
 use crate::machine::{DriveKind, Machine, Needs, Regime, StartPressure, Trouble};
 use crate::quantity::dimension::{LENGTH, PRESSURE};
@@ -95,24 +95,42 @@ fn check_mechanism(system: &System, index: usize) -> Result<(), StartFault> {
 }
 
 fn start_circuit(system: &mut System, state: &mut [f64]) -> Result<(), StartFault> {
-    let machine = system.now.machine;
-    let circuit = &machine.circuit;
-    for (node, start) in machine.start_pressures.iter().enumerate() {
-        if let (StartPressure::Given(pressure), Some(_)) = (start, circuit.nodes[node].kind.state())
-        {
-            system.now.flows.pressures[node] = *pressure;
-        }
-    }
+    let states = &mut state[system.circuit.clone()];
     system.now.fill_chambers();
-    let own = system.circuit.clone();
-    start_pressures::find(system, &mut state[own])?;
-    check_pressures(system)?;
+    let mut starts = system.now.machine.start_pressures.clone();
+    find_pressures(system, &starts, states)?;
+    // Each round makes at least one more node steady. One that cannot be so is left, and warned of.
+    while let Some(steadier) = start_lines::steadier(&system.now, &starts) {
+        if find_pressures(system, &steadier, states).and_then(|()| check_vapour(system)).is_err() {
+            find_pressures(system, &starts, states)?;
+            break;
+        }
+        starts = steadier;
+    }
+    check_vapour(system)?;
+    check_lines(system)?;
     let now = &mut system.now;
-    now.flows.start(&now.inputs, &mut state[system.circuit.clone()]);
+    now.flows.start(&now.inputs, states);
     Ok(())
 }
 
-fn check_pressures(system: &System) -> Result<(), StartFault> {
+fn find_pressures(
+    system: &mut System,
+    starts: &[StartPressure],
+    states: &mut [f64],
+) -> Result<(), StartFault> {
+    let flows = &mut system.now.flows;
+    for ((node, start), pressure) in
+        flows.circuit.nodes.iter().zip(starts).zip(&mut flows.pressures)
+    {
+        if node.kind.state().is_some() {
+            *pressure = if let StartPressure::Given(given) = start { *given } else { 0.0 };
+        }
+    }
+    start_pressures::find(system, starts, states)
+}
+
+fn check_vapour(system: &System) -> Result<(), StartFault> {
     let circuit = &system.now.machine.circuit;
     let pressures = &system.now.flows.pressures;
     for (index, node) in circuit.nodes.iter().enumerate() {
@@ -129,9 +147,14 @@ fn check_pressures(system: &System) -> Result<(), StartFault> {
             ));
         }
     }
-    for (index, line) in circuit.lines.iter().enumerate() {
-        let [from, to] = line.ends.map(|node| pressures[node]);
-        if line.steady_flow(&circuit.fluid, from - to).abs() > 0.2 * line.wave_speed * line.area() {
+    Ok(())
+}
+
+fn check_lines(system: &System) -> Result<(), StartFault> {
+    let flows = &system.now.flows;
+    for (index, line) in flows.circuit.lines.iter().enumerate() {
+        let [from, to] = line.ends.map(|node| flows.pressures[node]);
+        if flows.steady_flow(line).abs() > 0.2 * line.wave_speed * line.area() {
             let cause = format!(
                 "line `{}` would start with a flow near the speed of sound: its ends are at {} and {}",
                 line.name,

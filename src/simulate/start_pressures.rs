@@ -5,7 +5,7 @@
 
 use super::start::{StartFault, Subject, fault};
 use super::system::System;
-use crate::machine::StartPressure;
+use crate::machine::{Instant, StartPressure};
 use crate::quantity::{dimension::PRESSURE, display::show};
 use nalgebra::{DMatrix, DVector};
 
@@ -24,12 +24,22 @@ struct Search<'s, 'a> {
 }
 
 /// Leaves them in the circuit's pressures, where the given ones are already.
-pub fn find(system: &mut System, states: &mut [f64]) -> Result<(), StartFault> {
-    let starts = &system.now.machine.start_pressures;
+pub fn find(
+    system: &mut System,
+    starts: &[StartPressure],
+    states: &mut [f64],
+) -> Result<(), StartFault> {
     let [balanced, steady] = [StartPressure::Balance, StartPressure::Steady]
         .map(|wanted| (0..starts.len()).filter(|&node| starts[node] == wanted).collect());
     let mut search = Search { system, states, balanced, steady };
     if search.balanced.is_empty() { search.settle() } else { search.balance() }
+}
+
+/// Brings up to date the inputs that read a pressure, and the sources among them.
+fn follow_pressures(now: &mut Instant) {
+    if now.feed_back(&[]) {
+        now.flows.read_sources(&now.inputs);
+    }
 }
 
 /// The change of the pressures that best cancels the forces, and each mechanism's weight in that:
@@ -53,30 +63,55 @@ impl Search<'_, '_> {
 
     /// Always from zero, so that behind a check valve no earlier trial leaves its pressure.
     fn settle(&mut self) -> Result<(), StartFault> {
-        let now = &mut self.system.now;
+        let settled = self.settle_together().or_else(|node| match self.system.now.has_feedback {
+            true => self.settle_in_turns().ok_or(node),
+            false => Err(node),
+        });
+        settled.map_err(|node| {
+            self.refuse(
+                node,
+                "has no steady pressure: its flows cannot add up to zero",
+                "give the flow a way out, such as a relief valve, or give the node a pressure",
+            )
+        })
+    }
+
+    /// The inputs that follow a pressure, such as a pump's curve, follow each trial of it.
+    fn settle_together(&mut self) -> Result<(), usize> {
+        let (now, states) = (&mut self.system.now, &mut *self.states);
         self.steady.iter().for_each(|&node| now.flows.pressures[node] = 0.0);
-        // An input may follow a pressure, so the two take turns until neither moves.
-        let mut restless = 0;
+        if !self.steady.is_empty() {
+            let mut trial = now.flows.for_trial();
+            trial.settle(&self.steady, |trial| {
+                now.flows.pressures.copy_from_slice(&trial.pressures);
+                follow_pressures(now);
+                trial.read_sources(&now.inputs);
+                trial.tally_steady(&now.inputs, states);
+            })?;
+            now.flows.pressures = trial.pressures;
+        }
+        follow_pressures(now);
+        Ok(())
+    }
+
+    /// Where an input acts on other nodes than it reads, the search above may circle. Then the
+    /// inputs and the pressures take turns until neither moves.
+    fn settle_in_turns(&mut self) -> Option<()> {
+        let (now, states) = (&mut self.system.now, &mut *self.states);
+        self.steady.iter().for_each(|&node| now.flows.pressures[node] = 0.0);
         for _ in 0..200 {
             let before = now.flows.pressures.clone();
-            let has_feedback = now.feed_back(&[]);
-            if let Err(node) = now.flows.settle(&self.steady, &now.inputs, self.states) {
-                return Err(self.refuse(
-                    node,
-                    "has no steady pressure: its flows cannot add up to zero",
-                    "give the flow a way out, such as a relief valve, or give the node a pressure",
-                ));
-            }
-            let moved = |&&node: &&usize| {
-                (now.flows.pressures[node] - before[node]).abs() > 1.0 + 1e-7 * before[node].abs()
+            follow_pressures(now);
+            let inputs = &now.inputs;
+            now.flows.settle(&self.steady, |flows| flows.tally_steady(inputs, states)).ok()?;
+            let rests = |&node: &usize| {
+                (now.flows.pressures[node] - before[node]).abs() <= 1.0 + 1e-7 * before[node].abs()
             };
-            match self.steady.iter().find(moved) {
-                Some(&node) if has_feedback => restless = node,
-                _ => return Ok(()),
+            if self.steady.iter().all(rests) {
+                return Some(());
             }
         }
-        let cause = "has no steady pressure: it and the inputs that follow it do not settle";
-        Err(self.refuse(restless, cause, "give it a pressure"))
+        None
     }
 
     /// The generalised force on each mechanism if all stood still.
@@ -150,7 +185,7 @@ impl Search<'_, '_> {
         if leverages.is_empty() {
             return self.check_determined(&leverages);
         }
-        self.system.now.feed_back(&[]);
+        follow_pressures(&mut self.system.now);
         let mut pressures = correction(&leverages, &self.forces_at_rest()).0;
         let mut forces = self.settled_forces(&pressures)?;
         let mut slopes = self.slopes(&leverages, &pressures, &forces)?;

@@ -3,7 +3,7 @@
 //! Below its precharge it is empty. The gas is ideal and has one exponent, so there is no thermal
 //! loss. The port has no resistance: put an orifice and a node before it for that.
 
-use crate::hydraulics::{Component, Ports, Threshold};
+use crate::hydraulics::{Component, Limit, Ports, Threshold};
 use crate::quantity::{ATMOSPHERE, Dim, dimension::VOLUME};
 
 #[derive(Debug)]
@@ -52,5 +52,9 @@ impl Component for Accumulator {
             verbs: ["runs empty", "starts to fill"],
             jumps: true,
         })
+    }
+
+    fn limits(&self) -> Vec<Limit> {
+        vec![Limit::Gas { node: self.node, precharge: self.precharge, exponent: self.exponent }]
     }
 }

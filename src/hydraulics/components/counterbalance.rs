@@ -5,7 +5,7 @@
 //! `1 + ratio`: the spring chamber is not vented. The pilot takes no flow.
 
 use super::Seat;
-use crate::hydraulics::{Component, Ports, Threshold};
+use crate::hydraulics::{Component, Limit, Ports, Threshold};
 use crate::quantity::Dim;
 
 #[derive(Debug)]
@@ -46,5 +46,11 @@ impl Component for Counterbalance {
 
     fn threshold(&self, pressures: &[f64]) -> Option<Threshold> {
         Some(self.seat.threshold(self.lifting(pressures)))
+    }
+
+    fn limits(&self) -> Vec<Limit> {
+        self.seat
+            .response
+            .limits(0.0, &[Limit::Relieves { flow: self.seat.flow }, self.check.passes(-1.0)])
     }
 }

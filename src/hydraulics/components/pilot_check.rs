@@ -4,7 +4,7 @@
 //! The pilot takes no flow, and there is no decompression stage.
 
 use super::Seat;
-use crate::hydraulics::{Component, Ports};
+use crate::hydraulics::{Component, Limit, Ports};
 use crate::quantity::Dim;
 
 #[derive(Debug)]
@@ -32,5 +32,9 @@ impl Component for PilotCheck {
 
     fn state_scales(&self) -> Vec<f64> {
         self.seat.response.state_scales()
+    }
+
+    fn limits(&self) -> Vec<Limit> {
+        self.seat.response.limits(0.0, &[self.seat.passes(0.0)])
     }
 }

@@ -4,7 +4,7 @@
 //! is no hysteresis, seat leakage or flow force.
 
 use super::{Response, signed_root};
-use crate::hydraulics::{Component, Ports, Threshold};
+use crate::hydraulics::{Component, Limit, Ports, Threshold};
 use crate::quantity::{
     Dim,
     dimension::{FLOW, NONE},
@@ -33,6 +33,11 @@ impl Seat {
     /// The flow, either way, through an opening.
     pub fn flow_at(&self, opening: f64, drop: f64) -> f64 {
         self.flow * opening * signed_root(drop) / self.full.sqrt()
+    }
+
+    /// Its rating as a check valve, for flow of this sign, or of either if 0.
+    pub fn passes(&self, sense: f64) -> Limit {
+        Limit::Passes { flow: self.flow, drop: self.full, sense }
     }
 
     pub fn threshold(&self, lifting: f64) -> Threshold {
@@ -72,5 +77,13 @@ impl Component for Poppet {
 
     fn threshold(&self, pressures: &[f64]) -> Option<Threshold> {
         self.relieves.then(|| self.seat.threshold(pressures[self.from] - pressures[self.to]))
+    }
+
+    fn limits(&self) -> Vec<Limit> {
+        let rating = match self.relieves {
+            true => Limit::Relieves { flow: self.seat.flow },
+            false => self.seat.passes(1.0),
+        };
+        self.seat.response.limits(0.0, &[rating])
     }
 }

@@ -1,11 +1,11 @@
 //! A displacement pump: `q = stroke · scale · input - leakage · rise`.
 //!
 //! The input is a flow, or a shaft speed with the displacement per radian as its scale. A pressure
-//! compensator takes the stroke from 1 to 0 between two pressure rises. There is no ripple, no
-//! mechanical loss, and no starving at the inlet.
+//! compensator takes the stroke from 1 to 0 between two pressure rises. As its inlet runs out of
+//! oil it sweeps vapour, and delivers only what reaches it. There is no ripple or mechanical loss.
 
 use super::Response;
-use crate::hydraulics::{Component, Ports};
+use crate::hydraulics::{Component, Limit, Ports};
 use crate::quantity::{
     Dim,
     dimension::{FLOW, POWER},
@@ -30,6 +30,7 @@ impl Component for Pump {
         let swept = self.response.follow(ports, wanted).clamp(0.0, 1.0)
             * self.scale
             * ports.inputs[self.input];
+        let swept = swept * ports.fillings[if swept > 0.0 { self.from } else { self.to }];
         ports.drive(self.from, self.to, swept);
         ports.pass(self.to, self.from, self.leakage * rise);
         ports.outputs[..2].copy_from_slice(&[swept - self.leakage * rise, swept * rise]);
@@ -41,5 +42,9 @@ impl Component for Pump {
 
     fn state_scales(&self) -> Vec<f64> {
         self.response.state_scales()
+    }
+
+    fn limits(&self) -> Vec<Limit> {
+        self.response.limits(0.0, &[Limit::Sucks { ends: [self.from, self.to], input: self.input }])
     }
 }

@@ -1,6 +1,6 @@
 //! How a valve's moving part follows what is asked of it. It stores and spends no energy.
 
-use crate::hydraulics::Ports;
+use crate::hydraulics::{Limit, Ports};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Response {
@@ -21,6 +21,12 @@ impl Response {
             Response::Lag(_) => vec![0.1],
             Response::Oscillator { omega, .. } => vec![0.1, 0.1 * omega],
         }
+    }
+
+    /// A valve's own limits, with that of a travel from `least` to 1.
+    pub fn limits(self, least: f64, own: &[Limit]) -> Vec<Limit> {
+        let swings = matches!(self, Response::Oscillator { .. });
+        own.iter().copied().chain(swings.then_some(Limit::Overshoots { least })).collect()
     }
 
     /// The present position, with the rates of the states written.

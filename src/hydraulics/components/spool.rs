@@ -4,7 +4,7 @@
 //! p-b and a-t. The edges that the centre holds open close in a straight line by `transition`.
 
 use super::{Edge, Response};
-use crate::hydraulics::{Component, Ports};
+use crate::hydraulics::{Component, Limit, Ports};
 use crate::quantity::{
     Dim,
     dimension::{FLOW, NONE},
@@ -29,6 +29,8 @@ pub struct Spool {
     pub a: usize,
     pub b: Option<usize>,
     pub edge: Edge,
+    /// At which an edge is rated.
+    pub flow: f64,
     pub overlap: f64,
     pub centre: Centre,
     pub transition: f64,
@@ -78,5 +80,9 @@ impl Component for Spool {
 
     fn state_scales(&self) -> Vec<f64> {
         self.response.state_scales()
+    }
+
+    fn limits(&self) -> Vec<Limit> {
+        self.response.limits(-1.0, &[Limit::Meters { flow: self.flow, edges: 4 }])
     }
 }

@@ -1,10 +1,13 @@
 //! The fluid, nodes, sources and lines.
 
 use super::Builder;
-use crate::hydraulics::{Circuit, Fluid, Friction, Line, Node, NodeKind, PRESETS, TANK, preset};
+use crate::hydraulics::{
+    Circuit, Fluid, Friction, Hose, Line, Node, NodeKind, PRESETS, TANK, preset,
+};
 use crate::machine::StartPressure;
 use crate::quantity::dimension::{NONE, PRESSURE};
 use crate::quantity::{display::show, evaluate, parse};
+use crate::scenario::document::{self, Value};
 use crate::scenario::reader::Section;
 
 const MOST_REACHES: f64 = 100_000.0;
@@ -49,6 +52,17 @@ fn read_fluid(section: Section) -> Fluid {
         viscosity: section.maybe("viscosity").unwrap_or(base.viscosity),
         vapour_pressure: section.maybe("vapour_pressure").unwrap_or(base.vapour_pressure),
         air: section.number("air"),
+        highest_pressure: section.maybe("highest_pressure").unwrap_or(base.highest_pressure),
+    }
+}
+
+/// Whether a table, a controller or a metric anywhere under `node` reads this channel.
+fn reads(node: &document::Node, channel: &str) -> bool {
+    let parts_names = |c: char| !(c.is_alphanumeric() || c == '_' || c == '.');
+    match &node.value {
+        Value::Text(text, _) => text.split(parts_names).any(|word| word == channel),
+        Value::Table(entries) => entries.iter().any(|entry| reads(&entry.node, channel)),
+        _ => false,
     }
 }
 
@@ -57,21 +71,24 @@ impl Builder<'_> {
         let fluid = self.root.table("fluid").map(read_fluid).unwrap_or_default();
         let (mut circuit, mut starts) = (Circuit::new(fluid), vec![StartPressure::Given(0.0)]);
         for section in self.root.tables("node") {
-            let (volume, state) = (section.number("volume"), circuit.pressure_state());
+            let hose = section.table("hose").map_or(Hose::default(), |hose| Hose {
+                volume: hose.number("volume"),
+                expansion: hose.number("expansion"),
+            });
+            let (volume, state) =
+                (section.number("volume") + hose.volume, circuit.pressure_state());
             let kind = if volume == 0.0 {
                 NodeKind::Junction { state }
             } else {
                 NodeKind::Volume { volume, state }
             };
-            circuit.nodes.push(Node {
-                name: section.name.to_owned(),
-                kind,
-                medium: fluid.medium(section.number("expansion")),
-            });
+            let node = Node::new(section.name, kind, &fluid, section.number("expansion"));
+            circuit.nodes.push(Node { hose, ..node });
             starts.push(
                 match section.node.get("pressure").and_then(|node| node.text()).map(str::trim) {
                     Some("balance") => StartPressure::Balance,
                     Some("steady") => StartPressure::Steady,
+                    _ if !section.has("pressure") => StartPressure::Unwritten,
                     _ => {
                         let pressure = section.number("pressure");
                         if pressure < fluid.floor() {
@@ -91,11 +108,7 @@ impl Builder<'_> {
         }
         // Their signals are read later, since a table may be read by any other part.
         for section in self.root.tables("source") {
-            circuit.nodes.push(Node {
-                name: section.name.to_owned(),
-                kind: NodeKind::Source(0),
-                medium: fluid.medium(0.0),
-            });
+            circuit.nodes.push(Node::new(section.name, NodeKind::Source(0), &fluid, 0.0));
             starts.push(StartPressure::Given(0.0));
         }
         (self.machine.circuit, self.machine.start_pressures) = (circuit, starts);
@@ -181,7 +194,10 @@ impl Builder<'_> {
                 .devices
                 .iter()
                 .filter(|device| device.ports.iter().any(|port| port.1 == index));
-            if !on_line && !on_cylinder && devices.clone().next().is_none() {
+            let is_read = || reads(self.root.node, &format!("{}.pressure", section.name));
+            let is_source = matches!(circuit.nodes[index].kind, NodeKind::Source(_));
+            let is_piped = on_line || on_cylinder || devices.clone().next().is_some();
+            if !(is_piped || is_source && is_read()) {
                 self.reader.fault(
                     section.place,
                     format!("`{}` is dangling: nothing is connected to it", section.name),

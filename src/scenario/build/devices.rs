@@ -186,16 +186,14 @@ impl<'r> Builder<'r> {
     fn read_spool(&mut self, section: &Section) -> Device {
         let [p, t, a] = ["p", "t", "a"].map(|key| self.node(section, key).unwrap_or(TANK));
         let (b, overlap) = (self.node(section, "b"), section.number("overlap"));
+        let flow = section.number("flow");
         let spool = Spool {
             p,
             t,
             a,
             b,
-            edge: Edge::rated(
-                &self.machine.circuit.fluid,
-                section.number("flow"),
-                section.number("drop"),
-            ),
+            edge: Edge::rated(&self.machine.circuit.fluid, flow, section.number("drop")),
+            flow,
             overlap,
             centre: [Centre::Closed, Centre::Open, Centre::Tandem, Centre::Float]
                 [section.choice("centre").unwrap_or(0)],

@@ -45,15 +45,29 @@ pub const FLUID: Spec = Spec {
             .optional()
             .within(0.0, ATMOSPHERE),
         amount("air", NONE, "free air's share of the volume at 1 atm").within(0.0, 0.5),
+        size("highest_pressure", PRESSURE, "up to which these figures and the parts hold; a run warns above it; 100 MPa unless given").optional().usually(1e4, 1e11),
+    ],
+};
+
+const HOSE: Spec = Spec {
+    about: "A hose that is short enough to hold one pressure.",
+    keys: &[
+        size("volume", VOLUME, "added to the node's").usually(0.0, 0.3),
+        Key {
+            about: "the growth of that volume alone with pressure, as \"0.1 %/MPa\"",
+            ..EXPANSION
+        }
+        .required(),
     ],
 };
 
 pub const NODE: Spec = Spec {
     about: "A volume of oil at one pressure. `tank` is built in, at 0 Pa.",
     keys: &[
-        amount("volume", VOLUME, "without the cylinders' chambers; it may be 0 only at a line's end").usually(0.0, 0.3),
-        key("pressure", Kind::Value(PRESSURE), "at the start, or \"balance\" to hold the mechanism still, or \"steady\" for flows that add up to zero").or(0.0).usually(500.0, 5e8),
-        EXPANSION,
+        amount("volume", VOLUME, "without the cylinders' chambers and the `hose`; it may be 0 only with a `hose` or at a line's end").usually(0.0, 0.3),
+        key("pressure", Kind::Value(PRESSURE), "at the start, or \"balance\" to hold the mechanism still, or \"steady\" for flows that add up to zero; unless it is given, a line's end is steady where 0 would give the line a flow with no source or outlet").or(0.0).usually(500.0, 5e8),
+        Key { about: "the growth with pressure of `volume` and of the cylinders' chambers too; for a hose, use `hose`", ..EXPANSION },
+        key("hose", Kind::Table(&HOSE), "").optional(),
     ],
 };
 

@@ -1,0 +1,201 @@
+//! The limits of the fluid, the nodes, the lines and the controllers.
+
+use super::Watch;
+use crate::hydraulics::NodeKind;
+use crate::machine::{Instant, Machine};
+use crate::quantity::dimension::{PRESSURE, VOLUME};
+use crate::quantity::display::{show, significant};
+
+/// No steel barrel grows by more than this for each pascal: 0.015 %/MPa is a bore of 30 walls.
+const SOFTEST_BARREL: f64 = 1.5e-10;
+/// The share of a node's compliance that may come from a hose's figure applied to a barrel.
+const FALSE_SOFTNESS: f64 = 0.05;
+/// A wall is linear, and a line's bore constant, up to this growth in volume.
+const MOST_GROWTH: f64 = 0.25;
+/// A line counts as full while its cavities are under this share of it.
+const MOST_VOID: f64 = 0.1;
+/// A source may be asked for this much less than the vapour pressure, Pa.
+const SLIGHT_VACUUM: f64 = 2e3;
+
+pub fn watch(machine: &Machine, watches: &mut Vec<Watch>) {
+    let circuit = &machine.circuit;
+    for (index, node) in circuit.nodes.iter().enumerate().skip(1) {
+        let part = move |machine: &Machine| {
+            let node = &machine.circuit.nodes[index];
+            let kind = if node.kind.state().is_some() { "node" } else { "source" };
+            format!("{kind} `{}`", node.name)
+        };
+        let mend = match node.kind {
+            NodeKind::Source(_) => "check its figure and unit",
+            _ => "give the oil a way out, such as a relief valve that is large enough",
+        };
+        watches.push(overpressure(machine, part, mend, move |now| now.flows.pressures[index]));
+        let expansion = node.expansion.max(node.hose.expansion);
+        if expansion > 0.0 {
+            watches.push(swollen(part, expansion, [index; 2]));
+        }
+        match node.kind {
+            NodeKind::Source(input) => watches.push(boiling_source(index, input)),
+            NodeKind::Volume { volume, .. } if node.expansion > SOFTEST_BARREL => {
+                watches.push(softened_barrel(index, volume))
+            }
+            _ => {}
+        }
+        let in_lines = circuit.line_volume_at(index);
+        if in_lines > 0.0 && node.kind.state().is_some() {
+            watches.push(drained_node(machine, index, in_lines));
+        }
+    }
+    for (index, line) in circuit.lines.iter().enumerate() {
+        let part = move |machine: &Machine| format!("line `{}`", machine.circuit.lines[index].name);
+        let softness = (circuit.fluid.density * line.wave_speed.powi(2)).recip();
+        watches.push(swollen(part, softness - circuit.fluid.bulk_modulus.recip(), line.ends));
+        watches.push(drained_line(index, line.area() * line.length));
+    }
+    watches.extend((0..machine.controllers.len()).map(overpowered_controller));
+}
+
+/// The bulk modulus is constant, and nothing bursts.
+pub fn overpressure(
+    machine: &Machine,
+    part: impl Fn(&Machine) -> String + 'static,
+    mend: &'static str,
+    pressure: impl Fn(&Instant) -> f64 + 'static,
+) -> Watch {
+    let highest = machine.circuit.fluid.highest_pressure;
+    Watch::new(
+        move |now, _| pressure(now) / highest,
+        move |machine, worst, when| {
+            format!(
+                "{} passes {} at {when} and reaches about {} MPa: real parts would burst, and the fluid's bulk modulus would not be constant; {mend}, or raise `highest_pressure` in [fluid] if the machine is built for it",
+                part(machine),
+                show(highest, PRESSURE),
+                significant(1e-6 * worst * highest, 3)
+            )
+        },
+    )
+}
+
+fn swollen(
+    part: impl Fn(&Machine) -> String + 'static,
+    expansion: f64,
+    nodes: [usize; 2],
+) -> Watch {
+    Watch::new(
+        move |now, _| {
+            let [first, second] = nodes.map(|node| now.flows.pressures[node]);
+            expansion * first.max(second) / MOST_GROWTH
+        },
+        move |machine, worst, when| {
+            format!(
+                "the wall of {} swells too far for a linear law from {when}, by up to {:.0} % in volume; give the `expansion` or wave speed that holds at this pressure, and check its unit",
+                part(machine),
+                100.0 * worst * MOST_GROWTH
+            )
+        },
+    )
+}
+
+fn boiling_source(node: usize, input: usize) -> Watch {
+    Watch::new(
+        move |now, _| (now.flows.pressures[node] - now.inputs[input]) / SLIGHT_VACUUM,
+        move |machine, _, when| {
+            format!(
+                "source `{}` is asked for less than the vapour pressure from {when}, and gives {} instead; raise its `pressure`, which is gauge",
+                machine.circuit.nodes[node].name,
+                show(machine.circuit.fluid.floor(), PRESSURE)
+            )
+        },
+    )
+}
+
+fn softened_barrel(index: usize, own: f64) -> Watch {
+    Watch::new(
+        move |now, _| {
+            let (flows, node) = (&now.flows, &now.machine.circuit.nodes[index]);
+            let (chambers, softness) =
+                (flows.chambers[index][0], node.medium.compliance(flows.pressures[index]));
+            let compliance =
+                (own + chambers) * softness + node.swelling() + flows.ledger.stored[index][1];
+            chambers * node.expansion / compliance / FALSE_SOFTNESS
+        },
+        move |machine, worst, when| {
+            let node = &machine.circuit.nodes[index];
+            let cylinders = machine.cylinders.iter().zip(&machine.linkage.parts.struts);
+            let names: Vec<String> = cylinders
+                .filter(|pair| pair.0.nodes.contains(&index))
+                .map(|pair| format!("`{}`", pair.1.name))
+                .collect();
+            format!(
+                "the `expansion` of node `{}` also softens the barrel of cylinder {}, which from {when} makes up to {:.0} % of the node's compliance; if it is a hose's, write hose = {{ volume = \"{}\", expansion = \"{} %/MPa\" }} in place of `volume` and `expansion`",
+                node.name,
+                names.join(" and "),
+                100.0 * worst * FALSE_SOFTNESS,
+                show(own - node.hose.volume, VOLUME),
+                significant(1e8 * node.expansion, 5)
+            )
+        },
+    )
+}
+
+const KEEP_IT_FULL: &str = "a line is taken to stay full, so the flows after that are not to be trusted; feed it through a check valve or a wider passage, or raise the pressure at its outlet";
+
+/// A line goes on drawing from a node that has no oil left.
+fn drained_node(machine: &Machine, index: usize, in_lines: f64) -> Watch {
+    let own = match machine.circuit.nodes[index].kind {
+        NodeKind::Volume { volume, .. } => volume,
+        _ => 0.0,
+    };
+    Watch::new(
+        move |now, states| match now.flows.cavitating[index] {
+            true => {
+                let room = own + now.flows.chambers[index][0];
+                (now.flows.cavity(index, states) - room) / (MOST_VOID * in_lines)
+            }
+            false => 0.0,
+        },
+        move |machine, worst, when| {
+            format!(
+                "node `{}` is empty at {when}, and its lines draw {} more than it holds: {KEEP_IT_FULL}",
+                machine.circuit.nodes[index].name,
+                show(worst * MOST_VOID * in_lines, VOLUME)
+            )
+        },
+    )
+}
+
+fn drained_line(index: usize, volume: f64) -> Watch {
+    Watch::new(
+        move |now, _| now.flows.waves[index].cavity / (MOST_VOID * volume),
+        move |machine, worst, when| {
+            format!(
+                "line `{}` runs partly empty from {when}, with cavities of up to {:.0} % of its volume: {KEEP_IT_FULL}",
+                machine.circuit.lines[index].name,
+                100.0 * worst * MOST_VOID
+            )
+        },
+    )
+}
+
+/// At its limit and not gaining on its target, it is no longer a controller.
+fn overpowered_controller(index: usize) -> Watch {
+    let mut least_error = f64::INFINITY;
+    Watch::new(
+        move |now, _| {
+            let command = &now.controls[index];
+            let error = if command.output.abs() < 1.0 { f64::INFINITY } else { command.error.abs() };
+            let gains = error < 0.999 * least_error;
+            if gains || error.is_infinite() {
+                least_error = error;
+            }
+            if gains || error.is_infinite() { 0.0 } else { 2.0 }
+        },
+        move |machine, _, when| {
+            format!(
+                "controller `{}` holds its valve wide open without gaining on its target, from {when} and for most of the run; check the sign of `gain`, and that the valve and the supply can reach the target",
+                machine.controllers[index].name
+            )
+        },
+    )
+    .lasting(f64::INFINITY, 0.6)
+}

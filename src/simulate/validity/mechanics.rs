@@ -1,0 +1,180 @@
+//! The limits of cylinders, drives, springs and contacts.
+
+use super::Watch;
+use super::circuit::overpressure;
+use crate::machine::{Drive, DriveKind, Instant, Machine, Regime};
+use crate::quantity::dimension::{LENGTH, PRESSURE};
+use crate::quantity::display::show;
+use std::f64::consts::{FRAC_PI_4, PI};
+
+/// Young's modulus of a rod, Pa.
+const STEEL: f64 = 2.1e11;
+/// An elastic stop may give way by this share of the stroke.
+const MOST_OVERTRAVEL: f64 = 0.05;
+/// A point may press into a surface by this share of its mechanism's size.
+const MOST_DEPTH: f64 = 0.25;
+/// A spring may be squeezed to this share of its length.
+const SOLID: f64 = 0.1;
+
+/// `start` is the machine at t = 0.
+pub fn watch(start: &Instant, watches: &mut Vec<Watch>) {
+    let machine = start.machine;
+    for (index, cylinder) in machine.cylinders.iter().enumerate() {
+        watches.extend((cylinder.rod > 0.0).then(|| buckled_rod(machine, index)));
+        watches.extend(cylinder.bumper.map(|_| crushed_stop(machine, index)));
+        watches.extend(cylinder.cushion.map(|_| burst_cushion(machine, index)));
+    }
+    for (index, drive) in machine.drives.iter().enumerate() {
+        if let (DriveKind::Flow, Some(cylinder)) = (&drive.kind, drive.cylinder) {
+            let pressure =
+                move |now: &Instant| drive_pressure(now, &now.machine.drives[index], cylinder);
+            let part = move |machine: &Machine| format!("drive `{}`", machine.drives[index].name);
+            let mend = "lessen the load, or give the cylinder more bore or leverage";
+            watches.push(overpressure(machine, part, mend, pressure));
+            watches.push(overrun_drive(machine, index, pressure));
+        }
+        if matches!(drive.kind, DriveKind::Flow | DriveKind::Velocity) {
+            watches.push(blocked_drive(index));
+        }
+    }
+    for (index, spring) in machine.springs.iter().enumerate() {
+        // A soft strut with a preload is written with a free length far beyond its own.
+        let length = spring.length.min(start.springs[index][0]);
+        watches.extend((spring.stiffness * length > 0.0).then(|| solid_spring(index, length)));
+    }
+    for (index, contact) in machine.contacts.iter().enumerate() {
+        let owner = machine.linkage.owner_of_point(contact.at);
+        watches
+            .extend(owner.map(|owner| sunk_contact(index, machine.linkage.mechanisms[owner].size)));
+    }
+}
+
+fn cylinder_name(machine: &Machine, index: usize) -> &str {
+    &machine.linkage.parts.struts[index].name
+}
+
+/// A pinned column of an elastic rod of length a and a rigid barrel of length b buckles where
+/// `k a + atan(k b) = π`, with `k² = F / E I`. Only the extension counts as rod, so a real one
+/// buckles sooner.
+fn buckled_rod(machine: &Machine, index: usize) -> Watch {
+    let cylinder = &machine.cylinders[index];
+    let pieces = cylinder.areas[0] / (FRAC_PI_4 * cylinder.bore.powi(2));
+    let (rigidity, barrel) =
+        (pieces * STEEL * PI * cylinder.rod.powi(4) / 64.0, cylinder.length[0]);
+    Watch::new(
+        move |now, _| {
+            let state = &now.cylinders[index];
+            let k = ((state.thrust - state.drag + state.from_stop).max(0.0) / rigidity).sqrt();
+            let rod = now.motion.struts[index].length.value - barrel;
+            if k * rod < 0.5 * PI { 0.0 } else { (k * rod + (k * barrel).atan()) / PI }
+        },
+        move |machine, _, when| {
+            format!(
+                "the rod of cylinder `{}` would buckle at {when}: it passes Euler's load for a steel rod between pins, with no margin, and the run takes it as rigid; thicken `rod`, shorten the stroke, or lessen the load",
+                cylinder_name(machine, index)
+            )
+        },
+    )
+}
+
+fn crushed_stop(machine: &Machine, index: usize) -> Watch {
+    let [low, high] = machine.cylinders[index].length;
+    let allowed = MOST_OVERTRAVEL * (high - low);
+    Watch::new(
+        move |now, _| {
+            now.machine.cylinders[index].overtravel(now.motion.struts[index].length.value).0
+                / allowed
+        },
+        move |machine, worst, when| {
+            format!(
+                "the piston of cylinder `{}` goes far through its elastic stop from {when}, by up to {}: no real stop gives so much, and the force of the impact is too low; raise the `stiffness` of its `stop`",
+                cylinder_name(machine, index),
+                show(worst * allowed, LENGTH)
+            )
+        },
+    )
+}
+
+fn burst_cushion(machine: &Machine, index: usize) -> Watch {
+    overpressure(
+        machine,
+        move |machine| format!("the cushion of cylinder `{}`", cylinder_name(machine, index)),
+        "widen its `diameter`, or enter it more slowly",
+        move |now| {
+            let (cylinder, speed) = (&now.machine.cylinders[index], now.cylinder_speed(index));
+            let drop = cylinder.cushion_pressure(now.motion.struts[index].length.value, speed);
+            let behind = now.flows.pressures[cylinder.nodes[usize::from(speed > 0.0)]];
+            if drop > 0.0 { drop + behind } else { 0.0 }
+        },
+    )
+}
+
+/// On a stop, it is the stop that holds the load.
+fn drive_pressure(now: &Instant, drive: &Drive, cylinder: usize) -> f64 {
+    let area = now.machine.cylinders[cylinder].areas[drive.chamber] * [1.0, -1.0][drive.chamber];
+    match now.mechanisms[drive.mechanism].regime {
+        Regime::OnStop(_) => 0.0,
+        _ => now.cylinders[cylinder].thrust / area,
+    }
+}
+
+fn overrun_drive(
+    machine: &Machine,
+    index: usize,
+    pressure: impl Fn(&Instant) -> f64 + 'static,
+) -> Watch {
+    let floor = machine.circuit.fluid.floor().min(-1.0);
+    Watch::new(
+        move |now, _| pressure(now) / floor,
+        move |machine, worst, when| {
+            format!(
+                "drive `{}` needs less than the vapour pressure from {when}, down to {}: no oil can pull, so the chamber would cavitate and the load run ahead of the flow; meter the flow out of the other `chamber`, or model the circuit with a counterbalance valve",
+                machine.drives[index].name,
+                show(worst * floor, PRESSURE)
+            )
+        },
+    )
+}
+
+fn blocked_drive(index: usize) -> Watch {
+    Watch::new(
+        move |now, _| {
+            let drive = &now.machine.drives[index];
+            let rests = matches!(now.mechanisms[drive.mechanism].regime, Regime::OnStop(_));
+            if rests && now.inputs[drive.input] != 0.0 { 2.0 } else { 0.0 }
+        },
+        move |machine, _, when| {
+            format!(
+                "drive `{}` goes on against a stop from {when}: it is not followed there, and its force is only that which holds the load, where a real one would rise to its relief setting; end its signal sooner, or model the pump and its relief valve",
+                machine.drives[index].name
+            )
+        },
+    )
+    .lasting(0.05, 0.01)
+}
+
+fn solid_spring(index: usize, length: f64) -> Watch {
+    Watch::new(
+        move |now, _| (1.0 - now.springs[index][0] / length) / (1.0 - SOLID),
+        move |machine, _, when| {
+            format!(
+                "spring `{}` is squeezed to under {} at {when}: a real one would be solid long before, and this one can pass through itself; stiffen it, or add `stops` or a [contact]",
+                machine.springs[index].name,
+                show(SOLID * length, LENGTH)
+            )
+        },
+    )
+}
+
+fn sunk_contact(index: usize, size: f64) -> Watch {
+    Watch::new(
+        move |now, _| now.contacts[index][0] / (MOST_DEPTH * size),
+        move |machine, worst, when| {
+            format!(
+                "contact `{}` is pressed in too far for a surface from {when}, by up to {}; check `through` and the direction of `normal`, or raise its `stiffness`",
+                machine.contacts[index].name,
+                show(worst * MOST_DEPTH * size, LENGTH)
+            )
+        },
+    )
+}

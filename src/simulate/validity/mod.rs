@@ -1,0 +1,170 @@
+//! Watches that each law is used within its validity. `docs/validity.md` lists the thresholds.
+
+mod circuit;
+mod devices;
+mod mechanics;
+
+use super::steppers::Dense;
+use super::system::System;
+use crate::machine::{DriveKind, Instant, Machine, Needs};
+use crate::quantity::display::significant;
+use crate::quantity::root;
+use crate::results::Summary;
+
+/// A look costs one evaluation at most, and a step six or more.
+const STEPS_BETWEEN_LOOKS: u32 = 6;
+/// Looks are also no further apart than this share of the time so far, once that is `LONG_GAP`, s.
+const GAP_SHARE: f64 = 0.1;
+const LONG_GAP: f64 = 0.02;
+
+/// The machine at an instant, and its circuit's states.
+type Strain = dyn FnMut(&Instant, &[f64]) -> f64;
+/// The machine, the greatest strain, and the time from which it was too great, in words.
+type Warning = dyn Fn(&Machine, f64, &str) -> String;
+
+/// How long a law may be overused, over the whole run, before that matters.
+#[derive(Clone, Copy)]
+struct Patience {
+    seconds: f64,
+    /// Of the run, if that is shorter.
+    share: f64,
+}
+
+/// One law of one part.
+struct Watch {
+    /// Above 1 where the law is outside its validity.
+    strain: Box<Strain>,
+    warning: Box<Warning>,
+    patience: Patience,
+    first: Option<f64>,
+    worst: f64,
+    lasted: f64,
+    is_over: bool,
+}
+
+impl Watch {
+    fn new(
+        strain: impl FnMut(&Instant, &[f64]) -> f64 + 'static,
+        warning: impl Fn(&Machine, f64, &str) -> String + 'static,
+    ) -> Self {
+        Self {
+            strain: Box::new(strain),
+            warning: Box::new(warning),
+            patience: Patience { seconds: 0.0, share: 0.0 },
+            first: None,
+            worst: 0.0,
+            lasted: 0.0,
+            is_over: false,
+        }
+    }
+
+    fn lasting(self, seconds: f64, share: f64) -> Self {
+        Self { patience: Patience { seconds, share }, ..self }
+    }
+}
+
+pub struct Validity {
+    watches: Vec<Watch>,
+    /// Whether a motion is prescribed by a flow. Nothing then keeps the steps short.
+    looks_closely: bool,
+    last_look: f64,
+    unseen_steps: u32,
+    /// Whether the last stretch ended at a signal's corner, or there was none.
+    has_turned: bool,
+    state: Vec<f64>,
+}
+
+impl Validity {
+    /// `system` must be evaluated at the start.
+    pub fn new(system: &System) -> Self {
+        let (machine, mut watches) = (system.now.machine, Vec::new());
+        devices::watch(machine, &mut watches);
+        circuit::watch(machine, &mut watches);
+        mechanics::watch(&system.now, &mut watches);
+        Self {
+            watches,
+            looks_closely: machine.drives.iter().any(|drive| matches!(drive.kind, DriveKind::Flow)),
+            last_look: 0.0,
+            unseen_steps: 0,
+            has_turned: true,
+            state: system.floors.clone(),
+        }
+    }
+
+    /// After each accepted stretch of a step.
+    #[inline]
+    pub fn stretch(&mut self, system: &mut System, dense: &dyn Dense, [from, to]: [f64; 2]) {
+        if self.watches.is_empty() {
+            return;
+        }
+        if self.has_turned && (self.looks_closely || from == 0.0) {
+            self.look(system, dense, [from, from]);
+        }
+        if self.looks_closely {
+            self.look(system, dense, [from, 0.5 * (from + to)]);
+        }
+        self.unseen_steps += 1;
+        self.has_turned = to >= system.now.horizon().0;
+        if self.looks_closely
+            || self.has_turned
+            || self.unseen_steps >= STEPS_BETWEEN_LOOKS
+            || to - self.last_look > LONG_GAP.max(GAP_SHARE * to)
+        {
+            self.look(system, dense, [from, to]);
+        }
+    }
+
+    /// Reads every watch at `time`. One that is newly over is traced back as far as `from`.
+    fn look(&mut self, system: &mut System, dense: &dyn Dense, [from, time]: [f64; 2]) {
+        let (state, circuit) = (&mut self.state, system.circuit.clone());
+        let go_to = |system: &mut System, state: &mut [f64], time: f64| {
+            dense.interpolate(time, state);
+            system.prepare(time, state, Needs::MOTION).is_ok()
+        };
+        if !go_to(system, state, time) {
+            return;
+        }
+        for watch in &mut self.watches {
+            let strain = (watch.strain)(&system.now, &state[circuit.clone()]);
+            let was_over = std::mem::replace(&mut watch.is_over, strain > 1.0);
+            let ends_over = f64::from(was_over) + f64::from(watch.is_over);
+            watch.lasted += 0.5 * ends_over * (time - self.last_look);
+            watch.worst = watch.worst.max(strain);
+            if watch.is_over && watch.first.is_none() {
+                let mut reserve = |time: f64| match go_to(system, state, time) {
+                    true => 1.0 - (watch.strain)(&system.now, &state[circuit.clone()]),
+                    false => 1.0,
+                };
+                let at_start = reserve(from);
+                watch.first = Some(match at_start < 0.0 {
+                    true => from,
+                    false => {
+                        root::narrow(reserve, (from, at_start), (time, 1.0 - strain), 1e-4 * time).0
+                    }
+                });
+                go_to(system, state, time);
+            }
+        }
+        (self.last_look, self.unseen_steps) = (time, 0);
+    }
+
+    /// `system` must be evaluated at the end.
+    pub fn conclude(mut self, system: &System, summary: &mut Summary) {
+        let (now, end) = (&system.now, system.now.time);
+        let mut warnings = Vec::new();
+        for watch in &mut self.watches {
+            // The circuit's states are those of the last look, a few steps before.
+            let strain = (watch.strain)(now, &self.state[system.circuit.clone()]);
+            let lasted = watch.lasted + f64::from(watch.is_over) * (end - self.last_look);
+            let Some(first) = watch.first.or((strain > 1.0).then_some(end)) else { continue };
+            if lasted >= watch.patience.seconds.min(watch.patience.share * end) {
+                let when = format!("{} s", significant(first, 3));
+                warnings
+                    .push((first, (watch.warning)(now.machine, watch.worst.max(strain), &when)));
+            }
+        }
+        // The first is likely to be the cause of the others.
+        warnings.sort_by(|a, b| a.0.total_cmp(&b.0));
+        summary.warnings.extend(warnings.into_iter().map(|warning| warning.1));
+    }
+}
