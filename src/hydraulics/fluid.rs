@@ -101,6 +101,12 @@ impl Medium {
         (liquid + gas).ln()
     }
 
+    /// The air's share of the volume.
+    pub fn air_share(&self, pressure: f64) -> f64 {
+        let (liquid, gas, _) = self.shares(pressure);
+        gas / (liquid + gas)
+    }
+
     fn shares(&self, pressure: f64) -> (f64, f64, f64) {
         let absolute = (pressure + ATMOSPHERE).max(1e-3);
         (

@@ -9,6 +9,8 @@ mod parse;
 pub mod peak;
 pub mod root;
 mod signal;
+pub mod smoothing;
+mod spline;
 #[cfg(test)]
 mod tests;
 mod units;
@@ -18,6 +20,7 @@ pub use dimension::Dim;
 pub use evaluate::{Bare, Function, Quantity, Scope, apply, combine, evaluate};
 pub use parse::{Expr, ExprError, Operator, parse, parse_unit};
 pub use signal::{Jet, Piece, Signal};
+pub use spline::Spline;
 
 /// Standard atmosphere, Pa: the zero of gauge pressure.
 pub const ATMOSPHERE: f64 = 101_325.0;

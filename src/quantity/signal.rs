@@ -1,6 +1,6 @@
 //! Inputs that vary in time.
 
-use super::Curve;
+use super::{Curve, Spline, spline::polynomial};
 use std::f64::consts::TAU;
 
 /// A number with its first and second derivatives.
@@ -24,6 +24,8 @@ pub enum Signal {
     Linear(Curve),
     /// From row to row along `10u³ - 15u⁴ + 6u⁵`, so that rate and acceleration have no jumps.
     Smooth(Curve),
+    /// A smooth curve through the noise of a log, and level outside it.
+    Fitted(Spline),
     /// `mean + amplitude sin(2π frequency t + phase)`.
     Sine {
         mean: f64,
@@ -47,10 +49,62 @@ pub struct Piece {
 enum Shape {
     Ramp { slope: f64 },
     Blend { rise: f64 },
+    Polynomial([f64; 6]),
     Sine { amplitude: f64, omega: f64, phase: f64 },
 }
 
+/// A row is on a line if it misses it by no more than these shares of its time and its value.
+const ROUNDING: (f64, f64) = (1e-14, 1e-12);
+
+/// The rows at which a table bends or steps, and its first and last. Each row that is left out is
+/// within rounding of the line that replaces it, so a gentle curve is not flattened bit by bit.
+fn bends(rows: &[(f64, f64)]) -> Vec<(f64, f64)> {
+    const ANY: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
+    // The slopes from the last bend that pass all the rows since.
+    let (mut kept, mut slopes) = (vec![rows[0]], ANY);
+    for (index, &(time, value)) in rows.iter().enumerate().skip(1) {
+        let bend = kept[kept.len() - 1];
+        let slope_to = |row: (f64, f64)| (row.1 - bend.1) / (row.0 - bend.0);
+        let slope = slope_to((time, value));
+        let slack = ROUNDING.0 * (slope * time).abs() + ROUNDING.1 * value.abs().max(bend.1.abs());
+        let slack = slack / (time - bend.0);
+        slopes = [slopes[0].max(slope - slack), slopes[1].min(slope + slack)];
+        let goes_on = |&next: &(f64, f64)| {
+            bend.0 < time && time < next.0 && (slopes[0]..=slopes[1]).contains(&slope_to(next))
+        };
+        if !rows.get(index + 1).is_some_and(goes_on) {
+            kept.push((time, value));
+            slopes = ANY;
+        }
+    }
+    kept
+}
+
 impl Signal {
+    /// Leaves out the rows that change nothing, since the solver restarts at every row.
+    pub fn keep_only_corners(&mut self) {
+        let rows = match self {
+            Signal::Linear(curve) => {
+                curve.rows = bends(&curve.rows);
+                &mut curve.rows
+            }
+            // It comes to rest at every row, so only those within a level stretch are idle.
+            Signal::Smooth(curve) => {
+                let levels = curve.rows.chunk_by(|a, b| a.1 == b.1);
+                curve.rows = levels.flat_map(|level| [level[0], level[level.len() - 1]]).collect();
+                curve.rows.dedup();
+                &mut curve.rows
+            }
+            _ => return,
+        };
+        // A table is level outside its rows anyway.
+        while matches!(rows[..], [.., before, last] if before.1 == last.1) {
+            rows.pop();
+        }
+        let idle = rows.windows(2).take_while(|pair| pair[0].1 == pair[1].1).count();
+        rows.drain(..idle);
+    }
+
     /// The piece that holds from `time` on.
     pub fn piece_from(&self, time: f64) -> Piece {
         let level = |base, end| Piece { start: 0.0, base, shape: Shape::Ramp { slope: 0.0 }, end };
@@ -60,11 +114,26 @@ impl Signal {
                 shape: Shape::Sine { amplitude, omega: TAU * frequency, phase },
                 ..level(mean, f64::INFINITY)
             },
+            Signal::Fitted(ref spline) => match spline.span() {
+                [first, _] if time < first => level(spline.at(first)[0], first),
+                [_, last] if time >= last => level(spline.at(last)[0], f64::INFINITY),
+                _ => {
+                    let piece = spline.piece_at(time);
+                    let shape = Shape::Polynomial(spline.powers(piece));
+                    Piece {
+                        start: spline.knot(piece),
+                        base: 0.0,
+                        shape,
+                        end: spline.knot(piece + 1),
+                    }
+                }
+            },
             Signal::Linear(ref curve) | Signal::Smooth(ref curve) => {
                 let next = curve.rows_passed(time);
                 let (start, base) = curve.rows[next.saturating_sub(1)];
                 match curve.rows.get(next) {
                     None => level(base, f64::INFINITY),
+                    Some(_) if curve.rows.len() == 1 => level(base, f64::INFINITY),
                     Some(_) if next == 0 => level(base, start),
                     Some(&(end, last)) => {
                         let shape = match self {
@@ -83,6 +152,7 @@ impl Signal {
         match self {
             Signal::Constant(value) => (*value, *value),
             Signal::Linear(curve) | Signal::Smooth(curve) => curve.bounds(),
+            Signal::Fitted(spline) => spline.bounds(),
             Signal::Sine { mean, amplitude, .. } => {
                 (mean - amplitude.abs(), mean + amplitude.abs())
             }
@@ -102,6 +172,12 @@ impl Signal {
         match self {
             Signal::Constant(_) => f64::INFINITY,
             Signal::Sine { frequency, .. } => 0.25 / frequency,
+            Signal::Fitted(spline) => {
+                let (low, high) = spline.bounds();
+                Some((high - low) / spline.peak(1).0)
+                    .filter(|&time| time > 0.0)
+                    .unwrap_or(f64::INFINITY)
+            }
             Signal::Linear(curve) | Signal::Smooth(curve) => {
                 let (low, high) = curve.bounds();
                 let changes = curve.rows.windows(2).filter(|w| w[0].1 != w[1].1 && w[0].0 < until);
@@ -136,6 +212,7 @@ impl Piece {
                     rise * 60.0 * u * (1.0 - u) * (1.0 - 2.0 * u) / (span * span),
                 )
             }
+            Shape::Polynomial(powers) => polynomial(&powers, time - self.start).into(),
             Shape::Sine { amplitude, omega, phase } => {
                 let (sin, cos) = (omega * time + phase).sin_cos();
                 (amplitude * sin, amplitude * omega * cos, -amplitude * omega * omega * sin)
@@ -147,7 +224,7 @@ impl Piece {
     /// The longest step, s, that cannot hide a swing of the signal from a machine at rest.
     pub fn longest_step(&self) -> f64 {
         match self.shape {
-            Shape::Ramp { .. } => f64::INFINITY,
+            Shape::Ramp { .. } | Shape::Polynomial(_) => f64::INFINITY,
             Shape::Blend { .. } => (self.end - self.start) / 4.0,
             Shape::Sine { omega, .. } => TAU / omega / 16.0,
         }

@@ -99,3 +99,38 @@ fn a_repeated_time_is_a_step() {
     assert_eq!(signal.piece_from(1.0).value(2.0), 4.0);
     assert_eq!(signal.piece_from(2.0).value(2.0), 9.0);
 }
+
+/// The times of a table's corners, once its idle rows are left out.
+fn corners(mut signal: Signal) -> Vec<f64> {
+    signal.keep_only_corners();
+    let next = |&time: &f64| Some(signal.piece_from(time).end).filter(|end| end.is_finite());
+    std::iter::successors(next(&-1.0), next).collect()
+}
+
+#[test]
+fn rows_on_a_straight_line_are_no_corners() {
+    let shape =
+        |time: f64| 0.3 + 0.7 * (time.clamp(10.0, 60.0) - 10.0) - 1.1 * (time - 80.0).max(0.0);
+    let rows = (0..=100_000).map(|row| f64::from(row) / 1000.0).map(|time| (time, shape(time)));
+    let table = Signal::Linear(Curve { rows: rows.collect() });
+    assert_eq!(corners(table), [10.0, 60.0, 80.0, 100.0]);
+
+    let rows =
+        vec![(0.0, 0.0), (1.0, 1.0), (2.0, 2.0), (2.0, 2.0), (2.0, 5.0), (3.0, 5.0), (4.0, 5.0)];
+    assert_eq!(corners(Signal::Linear(Curve { rows: rows.clone() })), [0.0, 2.0]);
+    assert_eq!(corners(Signal::Smooth(Curve { rows })), [0.0, 1.0, 2.0]);
+    assert!(corners(Signal::Linear(Curve { rows: vec![(1.0, 3.0), (2.0, 3.0)] })).is_empty());
+}
+
+#[test]
+fn leaving_out_rows_flattens_neither_a_gentle_curve_nor_a_faint_pulse() {
+    // Each row of the parabola is within rounding of the line between its two neighbours.
+    let times = (0..=100_000).map(|row| f64::from(row) / 1e5);
+    let mut rows: Vec<(f64, f64)> = times.map(|time| (time, 1.0 + 1e-3 * time * time)).collect();
+    rows[777].1 += 1e-10;
+    let mut signal = Signal::Linear(Curve { rows: rows.clone() });
+    signal.keep_only_corners();
+    for (time, value) in rows {
+        assert!((signal.piece_from(time).value(time) - value).abs() < 1.1e-12, "at {time}");
+    }
+}

@@ -350,10 +350,6 @@ impl Figures {
                     .fold(f64::MAX, f64::min)
                     .max(machine.circuit.fluid.floor()),
             });
-            if wave.fastest_flow > 0.05 * line.wave_speed * line.area() {
-                let speed = wave.fastest_flow / line.area();
-                summary.warnings.push(format!("the flow in line `{}` reaches {speed:.0} m/s, too fast for its wave model to be trusted; check its diameter and the start pressures at its ends", line.name));
-            }
         }
         summary.pins = self.pins.figures(now, |_| "s".into());
     }

@@ -1,7 +1,8 @@
 //! The events of a run, and the warnings that they call for.
 
 use super::start_lines;
-use crate::machine::{Instant, Machine};
+use crate::machine::{DriveKind, Instant, Machine, Source};
+use crate::quantity::Signal;
 use crate::quantity::dimension::TIME;
 use crate::quantity::display::show;
 use crate::results::{Event, Summary};
@@ -19,6 +20,20 @@ pub struct Journal {
     cavitations: Vec<(String, f64, usize)>,
     first_jump: Option<(String, f64)>,
     start_warnings: Vec<String>,
+}
+
+/// A log that begins or ends at rest does so only as nearly as its noise allows.
+fn is_noise_of_log(time: f64, machine: &Machine, index: usize, jump: f64) -> bool {
+    let drive = machine.travels[index].prescribed.map(|drive| &machine.drives[drive]);
+    let Some(drive) = drive.filter(|drive| matches!(drive.kind, DriveKind::Position)) else {
+        return false;
+    };
+    let Source::Time(Signal::Fitted(spline)) = &machine.inputs[drive.input].source else {
+        return false;
+    };
+    let [first, last] = spline.span();
+    let is_within = time > first + 1e-9 * (last - first) && time < last - 1e-9 * (last - first);
+    is_within || jump.abs() <= 0.05 * spline.peak(1).0
 }
 
 impl Journal {
@@ -58,7 +73,9 @@ impl Journal {
 
     /// A drive changes a mechanism's speed in no time.
     pub fn speed_jump(&mut self, time: f64, machine: &Machine, index: usize, jump: f64) {
-        if jump.abs() <= 1e-9 * machine.travel_scale(index) {
+        if jump.abs() <= 1e-9 * machine.travel_scale(index)
+            || is_noise_of_log(time, machine, index, jump)
+        {
             return;
         }
         let mechanism = &machine.linkage.mechanisms[index];
@@ -71,7 +88,7 @@ impl Journal {
         summary.warnings.append(&mut self.start_warnings);
         if let Some((name, time)) = self.first_jump {
             summary.warnings.push(format!(
-                "the prescribed speed of `{name}` jumps, first at {}: that takes an unbounded force, which no channel shows; ramp the flow or speed, or use a `smooth` signal",
+                "the prescribed speed of `{name}` jumps, first at {}: that takes an unbounded force, which no channel shows; ramp the flow or speed; for a position, write its rows as a `smooth` signal, or give a `file` with closer rows that covers the run",
                 show(time, TIME)
             ));
         }

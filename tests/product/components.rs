@@ -216,3 +216,56 @@ fn a_controller_settles_at_its_dead_band_or_with_an_integral_on_target() {
     leaking.set("cylinder.ram.leakage", "1e-12").unwrap();
     assert!(last(&finish(&leaking), "c.error").abs() < 1e-7);
 }
+
+#[test]
+fn a_hose_softens_its_own_volume_and_not_the_barrel() {
+    for (own, volume) in [("", 0.0), ("volume = '0.4 L'", 4e-4)] {
+        let mut scenario = ram(&format!(
+            "cap = 'A'\n[node.A]\n{own}\npressure = 'balance'\nhose = {{ volume = '0.2 L', expansion = '0.5 %/MPa' }}\n[simulation]\nduration = 0.1\nrtol = 1e-9\n[metrics]\npeak = 'max(A.pressure)'\nquarter = 'when(lift.velocity < 0)'"
+        ));
+        scenario.set("mechanism.lift.velocity", "1e-4").unwrap();
+        let results = finish(&scenario);
+        let compliance = (volume + 2e-4 + 0.2 * RAM_AREA) / 1.4e9 + 2e-4 * 5e-9;
+        let omega = RAM_AREA / (1000.0 * compliance).sqrt();
+        assert_near(results.metric("quarter").unwrap(), 2.0 * FRAC_PI_4 / omega, 1e-5);
+        let swing = results.metric("peak").unwrap() - 1000.0 * 9.80665 / RAM_AREA;
+        assert_near(swing, 1e-4 * (1000.0 / compliance).sqrt(), 1e-4);
+    }
+}
+
+#[test]
+fn a_starved_pump_delivers_only_what_reaches_it() {
+    let strained =
+        0.65 * FRAC_PI_4 * 0.003f64.powi(2) * (2.0 * (ATMOSPHERE - 100.0) / 870.0).sqrt();
+    for (pump, sense, air) in [
+        ("from = 'S', to = 'A', flow = 1e-3", 1.0, 0.0),
+        ("from = 'A', to = 'S', flow = -1e-3", -1.0, 0.0),
+        ("from = 'S', to = 'A', flow = 1e-3", 1.0, 0.01),
+    ] {
+        let results = finish(&ram(&format!(
+            "cap = 'A'\nfriction.viscous = 5e4\n[fluid]\nviscosity = 1e-6\nair = {air}\n[node]\nS.volume = '0.1 L'\nA = {{ volume = '1 L', pressure = 'balance' }}\n[orifice.strainer]\nfrom = 'tank'\nto = 'S'\ndiameter = '3 mm'\n[pump]\np = {{ {pump} }}\n[simulation]\nduration = 4"
+        )));
+        // Air keeps the inlet a little above the vapour pressure.
+        assert_near(sense * last(&results, "p.flow"), strained, 1e-4 + air);
+        let delivered = (last(&results, "ram.length") - 0.7) * RAM_AREA;
+        assert!((0.0..=1e-4).contains(&(delivered - 4.0 * strained)), "{delivered}");
+        assert!(largest(results.channel("S.cavity").unwrap()) <= 1e-4);
+        assert!(warns(&results, "pump `p` is starved"), "{:?}", results.warnings());
+    }
+}
+
+#[test]
+fn a_source_that_only_a_table_reads_is_not_dangling() {
+    let spool = "[spool.v]\np = 'P'\nt = 'tank'\na = 'tank'\nflow = 1e-3\ndrop = 1e6\ncommand = ";
+    let sources = [("P", "1e6"), ("joy", "4e5")];
+    let piloted =
+        between(&sources, &format!("{spool}{{ by = 'joy.pressure', table = [[0, 0], [1e6, 1]] }}"));
+    assert_near(last(&piloted, "v.travel"), 0.4, 1e-12);
+    let unread = over(
+        "",
+        &format!(
+            "source.P.pressure = 1e6\nsource.joy.pressure = 4e5\nsimulation.duration = 1\n{spool}1"
+        ),
+    );
+    assert!(unread.run().unwrap_err().to_string().contains("`joy` is dangling"));
+}

@@ -1,7 +1,7 @@
 //! Incompressible drives and prescribed motions.
 
-use super::Builder;
-use crate::machine::{Drive, DriveKind};
+use super::{Builder, logs::keep_within};
+use crate::machine::{Drive, DriveKind, Source};
 use crate::quantity::Signal;
 use crate::quantity::dimension::{FORCE, NONE, TIME};
 use crate::scenario::reader::Section;
@@ -82,38 +82,47 @@ impl Builder<'_> {
                 (DriveKind::Characteristic(curve), self.input(section, "command", "command"))
             }
         };
+        let chamber = section.choice("chamber").unwrap_or(0);
+        let drive =
+            Drive { name: section.name.to_owned(), mechanism, cylinder, chamber, kind, input };
         if form != "characteristic" {
-            let signal = self.timed(section, form, input)?;
-            if form == "position" {
-                self.check_position(section, signal, mechanism);
-            }
+            self.timed(section, form, input)?;
+            self.take_logged_motion(section, form, &drive);
         }
-        Some(Drive {
-            name: section.name.to_owned(),
-            mechanism,
-            cylinder,
-            chamber: section.choice("chamber").unwrap_or(0),
-            kind,
-            input,
-        })
+        if form == "position" {
+            self.check_position(section, input, mechanism);
+        }
+        Some(drive)
     }
 
-    fn check_position(&self, section: &Section, signal: &Signal, index: usize) {
-        let (machine, (low, high)) = (&self.machine, signal.bounds());
+    fn check_position(&mut self, section: &Section, input: usize, index: usize) {
+        let machine = &mut self.machine;
+        let (own_cylinder, travel) =
+            (machine.coordinate_cylinder(index), machine.travel_scale(index));
+        let (mut least, mut most) = (f64::NEG_INFINITY, f64::INFINITY);
+        for stop in &machine.travels[index].stops {
+            match (stop.cylinder.is_none() || stop.cylinder == own_cylinder, stop.side > 0.0) {
+                (true, true) => most = most.min(stop.limit),
+                (true, false) => least = least.max(stop.limit),
+                (false, _) => {}
+            }
+        }
+        let Source::Time(signal) = &mut machine.inputs[input].source else { return };
+        if let (Signal::Fitted(spline), true) = (&mut *signal, least < most) {
+            keep_within(spline, [least, most], travel);
+        }
         if !signal.steps(f64::INFINITY).is_empty() {
             section.fault("position", "a position cannot have a step", "give the change some time");
         }
-        let on_coordinate = |stop: &&crate::machine::Stop| {
-            stop.cylinder.is_none() || stop.cylinder == machine.coordinate_cylinder(index)
-        };
-        let mut stops = machine.travels[index].stops.iter().filter(on_coordinate);
-        if let Some(stop) = stops.find(|stop| {
-            (if stop.side > 0.0 { high - stop.limit } else { stop.limit - low }) > 1e-11
-        }) {
-            let limit = machine.linkage.mechanisms[index].show(stop.limit);
+        let (low, high) = signal.bounds();
+        if least - low > 1e-11 || high - most > 1e-11 {
+            let limit = if least - low > 1e-11 { least } else { most };
             section.fault(
                 "position",
-                format!("the position goes past the stop at {limit}"),
+                format!(
+                    "the position goes past the stop at {}",
+                    machine.linkage.mechanisms[index].show(limit)
+                ),
                 "keep it within the stroke and the stops",
             );
         }

@@ -7,6 +7,7 @@ mod drives;
 mod gauges;
 mod linkage;
 mod loads;
+mod logs;
 mod mechanisms;
 mod signals;
 
@@ -40,6 +41,8 @@ struct Builder<'r> {
     /// Until they are assembled into the machine's linkage.
     parts: Parts,
     coordinates: Vec<Coordinate>,
+    /// Of the run, if there is one.
+    duration: Option<f64>,
 }
 
 /// Faults are left in the reader. If there is a gap to draw, it comes back as the error.
@@ -48,12 +51,14 @@ pub fn build<'r>(
     root: &'r Node,
 ) -> Result<Built, Option<Box<Unassembled>>> {
     let root = reader.section("the scenario", root, &ROOT);
+    let settings = root.table("simulation").map(read_settings);
     let mut builder = Builder {
         root,
         reader,
         machine: Machine::default(),
         parts: Parts::default(),
         coordinates: Vec::new(),
+        duration: settings.map(|settings| settings.duration),
     };
     root.text("title");
     builder.read_bodies();
@@ -68,7 +73,6 @@ pub fn build<'r>(
     builder.read_lines();
     builder.read_controllers();
     builder.check_nodes();
-    let settings = root.table("simulation").map(read_settings);
     let points = root.table("analysis").map_or(51.0, |analysis| analysis.number("points"));
     if points < 2.0 {
         reader.fault(
@@ -84,6 +88,7 @@ pub fn build<'r>(
     builder.read_travels();
     builder.read_drives();
     builder.read_checks();
+    builder.keep_only_corners();
     if let (Some(settings), true) = (&settings, reader.is_sound()) {
         builder.grid_lines(settings);
     }

@@ -1,16 +1,30 @@
 //! Signals in all their forms.
 
 use super::Builder;
-use crate::error::{Diagnostic, Place};
+use crate::error::Place;
 use crate::machine::{Input, Source};
 use crate::quantity::dimension::*;
 use crate::quantity::{Curve, Dim, Signal, display::show};
-use crate::results::Columns;
 use crate::scenario::document::{Node, Value};
-use crate::scenario::keys::{Key, Kind, Presence, SIGNAL, key};
+use crate::scenario::keys::{Bound, Key, Kind, Presence, SIGNAL, key};
 use crate::scenario::reader::Section;
 
 const FIRST_COLUMN: Key = key("the row's first value", Kind::AnyValue, "");
+
+/// Whether a row lies between the two of a step.
+fn is_hidden(rows: &[(f64, f64)], index: usize) -> bool {
+    index > 0 && rows.get(index + 1).is_some_and(|next| next.0 == rows[index - 1].0)
+}
+
+/// A signal passes through small values, so any one of them is implausible only if it is large.
+pub fn only_large(key: &Key) -> Key {
+    Key { usual: [0.0, key.usual[1]], ..*key }
+}
+
+/// But its largest value is implausible if even that is small.
+pub fn only_small(key: &Key) -> Key {
+    Key { usual: [key.usual[0], f64::INFINITY], bound: Bound::Any, ..*key }
+}
 
 impl Builder<'_> {
     /// Reads a signal of the key's own dimension as an input, shown by the channel `<part>.<field>`.
@@ -26,7 +40,11 @@ impl Builder<'_> {
         field: &str,
         dim: Dim,
     ) -> usize {
-        let key = section.key(name);
+        let key = &match (section.key(name), dim) {
+            (key @ Key { kind: Kind::AnySignal, .. }, PRESSURE) => key.usually(500.0, 5e8),
+            (key @ Key { kind: Kind::AnySignal, .. }, LENGTH) => key.usually(0.0, 100.0),
+            (key, _) => *key,
+        };
         let default = if let Presence::Default(value) = key.presence { value } else { 0.0 };
         let source = section.get(name).and_then(|node| self.read_source(node, key, dim));
         self.add_input(
@@ -46,6 +64,15 @@ impl Builder<'_> {
     ) -> usize {
         self.machine.inputs.push(Input { channel: [section.name, field].join("."), dim, source });
         self.machine.inputs.len() - 1
+    }
+
+    /// Comes last, since smoothing a log needs all its rows.
+    pub(super) fn keep_only_corners(&mut self) {
+        for input in &mut self.machine.inputs {
+            if let Source::Time(signal) = &mut input.source {
+                signal.keep_only_corners();
+            }
+        }
     }
 
     /// An input that depends on time alone, as one whose rate is needed must.
@@ -82,7 +109,7 @@ impl Builder<'_> {
         let form = section.one_of(&["smooth", "amplitude", "file", "by"]);
         let belongs = [
             ("amplitude", &["mean", "frequency", "phase"][..]),
-            ("file", &["column"]),
+            ("file", &["column", "time_zero", "bandwidth"]),
             ("by", &["table"]),
         ];
         for (owner, name) in
@@ -104,9 +131,12 @@ impl Builder<'_> {
                 needed("frequency")?;
                 let (mean, amplitude) =
                     (section.maybe_as("mean", dim)?, section.maybe_as("amplitude", dim)?);
-                let unusual = Key { usual: [0.0, key.usual[1]], ..*key };
                 for extreme in [mean - amplitude, mean + amplitude] {
-                    self.reader.bounded(extreme, section.place, &unusual, dim, false);
+                    self.reader.bounded(extreme, section.place, &only_large(key), dim, false);
+                }
+                let largest = mean.abs() + amplitude.abs();
+                if largest < key.usual[0] {
+                    self.reader.bounded(largest, section.place, &only_small(key), dim, false);
                 }
                 Signal::Sine {
                     mean,
@@ -117,10 +147,7 @@ impl Builder<'_> {
             }
             Some("file") => {
                 let Value::Csv(table) = &needed("file")?.value else { return None };
-                let curve = self.read_file(table, &section, key, dim);
-                Signal::Linear(
-                    curve.map_err(|fault| self.reader.faults.borrow_mut().push(fault)).ok()??,
-                )
+                self.read_log(table, &section, key, dim)?
             }
             Some(_) => {
                 let (gauge, by) = self.gauge(&section, "by")?;
@@ -157,20 +184,22 @@ impl Builder<'_> {
             );
             return None;
         }
-        // A ramp passes through small values, so only large ones are implausible.
-        let key = Key { usual: [0.0, key.usual[1]], ..*key };
         let read = |row: &[Node]| {
             (
                 self.reader.value(&row[0], &FIRST_COLUMN, along),
-                self.reader.value(&row[1], &key, dim),
+                self.reader.value(&row[1], &only_large(key), dim),
             )
         };
-        self.in_order(items.iter().filter_map(Node::items).map(read).collect(), along, |index| {
-            items[index].place.clone()
-        })
+        let cells = items.iter().filter_map(Node::items);
+        let rows: Vec<(f64, f64)> = cells.clone().map(read).collect();
+        let largest = rows.iter().zip(cells).max_by(|a, b| a.0.1.abs().total_cmp(&b.0.1.abs()));
+        if let Some((_, row)) = largest.filter(|largest| largest.0.1.abs() < key.usual[0]) {
+            self.reader.value(&row[1], &only_small(key), dim);
+        }
+        self.in_order(rows, along, |index| items[index].place.clone())
     }
 
-    fn in_order(
+    pub(super) fn in_order(
         &self,
         mut rows: Vec<(f64, f64)>,
         along: Dim,
@@ -195,58 +224,33 @@ impl Builder<'_> {
                 return None;
             }
         }
-        Some(Curve { rows })
+        self.warn_of_hidden_rows(&rows, along, place);
+        let is_seen = |&index: &usize| !is_hidden(&rows, index);
+        Some(Curve { rows: (0..rows.len()).filter(is_seen).map(|index| rows[index]).collect() })
     }
 
-    fn read_file(
-        &self,
-        table: &Columns,
-        section: &Section,
-        key: &Key,
-        dim: Dim,
-    ) -> Result<Option<Curve>, Diagnostic> {
-        let (time, others) = table.split_axis(|column| {
-            column.dim == Some(TIME)
-                || matches!(&*column.name.to_lowercase(), "time" | "t" | "время")
+    fn warn_of_hidden_rows(&self, rows: &[(f64, f64)], along: Dim, place: impl Fn(usize) -> Place) {
+        // A row that repeats one of the step's own two values loses nothing.
+        let mut lost = (0..rows.len()).filter(|&index| is_hidden(rows, index)).filter(|&index| {
+            let (here, value) = rows[index];
+            let first = rows.partition_point(|row| row.0 < here);
+            let last = rows.partition_point(|row| row.0 <= here).saturating_sub(1);
+            [first, last].iter().all(|&end| rows.get(end).is_some_and(|row| row.1 != value))
         });
-        let column = match (section.text("column"), &others[..]) {
-            (Some(name), _) => table.named(name)?,
-            (None, [only]) => only,
-            // Its cells' own fault says more than the list of columns would.
-            (None, []) if table.columns.len() == 2 => &table.columns[1],
-            (None, _) => {
-                let names = crate::text::list(table.columns.iter().map(|column| &column.name));
-                return Err(Diagnostic::new(
-                    format!("the file has the columns {names}"),
-                    "put the time first, and say which other to take with `column`",
-                )
-                .at(section.place));
-            }
+        let Some(first) = lost.next() else { return };
+        let others = match lost.count() {
+            0 => String::new(),
+            1 => ", and so is one more row".to_owned(),
+            count => format!(", and so are {count} more rows"),
         };
-        let (times, values) = (time.values_as(TIME)?, column.values_as(dim)?);
-        let filled: Vec<usize> = (0..times.len()).filter(|&row| !values[row].is_nan()).collect();
-        if let Some(row) = filled
-            .iter()
-            .copied()
-            .find(|&row| times[row].is_nan())
-            .or(filled.is_empty().then_some(0))
-        {
-            return Err(Diagnostic::new(
-                "this row lacks its time or its value",
-                "fill it in, or delete the row",
-            )
-            .at(&table.row(row)));
-        }
-        let key = Key { usual: [0.0, key.usual[1]], ..*key };
-        for pick in [f64::min, f64::max] {
-            let extreme = filled.iter().map(|&row| values[row]).fold(values[filled[0]], pick);
-            let row = values.iter().position(|&value| value == extreme).unwrap_or(0);
-            self.reader.bounded(extreme, &table.row(row), &key, dim, column.dim.is_none());
-        }
-        Ok(self.in_order(
-            filled.iter().map(|&row| (times[row], values[row])).collect(),
-            TIME,
-            |index| table.row(filled[index]),
-        ))
+        let what = if along == TIME { "time" } else { "first value" };
+        self.reader.warn(
+            &place(first),
+            format!(
+                "three or more rows have the same {what}, {}: a step takes only the first and the last of them, so this one is ignored{others}",
+                show(rows[first].0, along)
+            ),
+            format!("give each row its own {what}; a logger may need to write more digits"),
+        );
     }
 }

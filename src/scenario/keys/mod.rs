@@ -166,6 +166,8 @@ pub const SIGNAL: Spec = Spec {
         key("file", Kind::Csv, "a CSV file whose first column is the time").optional(),
         key("column", Kind::Text, "the file's column to take; needed if it has more than two")
             .optional(),
+        key("time_zero", Kind::Value(TIME), "the file's time at which the run begins, or \"first\" for its first row's").or(0.0),
+        size("bandwidth", FREQUENCY, "smooths the file, halving a swing of this frequency; chosen from the rows for a drive's `position`").optional(),
         key(
             "by",
             Kind::Name,

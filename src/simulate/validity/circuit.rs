@@ -1,8 +1,9 @@
-//! The limits of the fluid, the nodes, the lines and the controllers.
+//! The limits of the fluid, the nodes and the controllers.
 
 use super::Watch;
 use crate::hydraulics::NodeKind;
 use crate::machine::{Instant, Machine};
+use crate::quantity::ATMOSPHERE;
 use crate::quantity::dimension::{PRESSURE, VOLUME};
 use crate::quantity::display::{show, significant};
 
@@ -12,8 +13,8 @@ const SOFTEST_BARREL: f64 = 1.5e-10;
 const FALSE_SOFTNESS: f64 = 0.05;
 /// A wall is linear, and a line's bore constant, up to this growth in volume.
 const MOST_GROWTH: f64 = 0.25;
-/// A line counts as full while its cavities are under this share of it.
-const MOST_VOID: f64 = 0.1;
+/// Below half an atmosphere, oil is a froth once air is this share of it.
+const MOST_AIR: f64 = 0.2;
 /// A source may be asked for this much less than the vapour pressure, Pa.
 const SLIGHT_VACUUM: f64 = 2e3;
 
@@ -41,16 +42,9 @@ pub fn watch(machine: &Machine, watches: &mut Vec<Watch>) {
             }
             _ => {}
         }
-        let in_lines = circuit.line_volume_at(index);
-        if in_lines > 0.0 && node.kind.state().is_some() {
-            watches.push(drained_node(machine, index, in_lines));
+        if circuit.fluid.air > 0.0 && node.kind.state().is_some() {
+            watches.push(frothing_node(index));
         }
-    }
-    for (index, line) in circuit.lines.iter().enumerate() {
-        let part = move |machine: &Machine| format!("line `{}`", machine.circuit.lines[index].name);
-        let softness = (circuit.fluid.density * line.wave_speed.powi(2)).recip();
-        watches.push(swollen(part, softness - circuit.fluid.bulk_modulus.recip(), line.ends));
-        watches.push(drained_line(index, line.area() * line.length));
     }
     watches.extend((0..machine.controllers.len()).map(overpowered_controller));
 }
@@ -76,7 +70,7 @@ pub fn overpressure(
     )
 }
 
-fn swollen(
+pub fn swollen(
     part: impl Fn(&Machine) -> String + 'static,
     expansion: f64,
     nodes: [usize; 2],
@@ -138,40 +132,22 @@ fn softened_barrel(index: usize, own: f64) -> Watch {
     )
 }
 
-const KEEP_IT_FULL: &str = "a line is taken to stay full, so the flows after that are not to be trusted; feed it through a check valve or a wider passage, or raise the pressure at its outlet";
-
-/// A line goes on drawing from a node that has no oil left.
-fn drained_node(machine: &Machine, index: usize, in_lines: f64) -> Watch {
-    let own = match machine.circuit.nodes[index].kind {
-        NodeKind::Volume { volume, .. } => volume,
-        _ => 0.0,
-    };
+/// Free air keeps a node above the vapour pressure, so it empties with no cavitation to tell of it.
+fn frothing_node(index: usize) -> Watch {
     Watch::new(
-        move |now, states| match now.flows.cavitating[index] {
-            true => {
-                let room = own + now.flows.chambers[index][0];
-                (now.flows.cavity(index, states) - room) / (MOST_VOID * in_lines)
+        move |now, _| {
+            let (pressure, node) = (now.flows.pressures[index], &now.machine.circuit.nodes[index]);
+            if pressure > -0.5 * ATMOSPHERE {
+                0.0
+            } else {
+                node.medium.air_share(pressure) / MOST_AIR
             }
-            false => 0.0,
         },
         move |machine, worst, when| {
             format!(
-                "node `{}` is empty at {when}, and its lines draw {} more than it holds: {KEEP_IT_FULL}",
+                "node `{}` runs short of oil from {when}: it is near to a vacuum, and its free air swells to {:.0} % of it, which is no longer one fluid; feed it through a check valve or a wider passage, or hold the load back",
                 machine.circuit.nodes[index].name,
-                show(worst * MOST_VOID * in_lines, VOLUME)
-            )
-        },
-    )
-}
-
-fn drained_line(index: usize, volume: f64) -> Watch {
-    Watch::new(
-        move |now, _| now.flows.waves[index].cavity / (MOST_VOID * volume),
-        move |machine, worst, when| {
-            format!(
-                "line `{}` runs partly empty from {when}, with cavities of up to {:.0} % of its volume: {KEEP_IT_FULL}",
-                machine.circuit.lines[index].name,
-                100.0 * worst * MOST_VOID
+                100.0 * worst * MOST_AIR
             )
         },
     )

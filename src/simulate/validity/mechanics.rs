@@ -2,9 +2,11 @@
 
 use super::Watch;
 use super::circuit::overpressure;
-use crate::machine::{Drive, DriveKind, Instant, Machine, Regime};
+use crate::machine::{Drive, DriveKind, Instant, Machine, Regime, Source};
+use crate::quantity::Signal;
 use crate::quantity::dimension::{LENGTH, PRESSURE};
 use crate::quantity::display::show;
+use crate::results::Figure;
 use std::f64::consts::{FRAC_PI_4, PI};
 
 /// Young's modulus of a rod, Pa.
@@ -25,13 +27,16 @@ pub fn watch(start: &Instant, watches: &mut Vec<Watch>) {
         watches.extend(cylinder.cushion.map(|_| burst_cushion(machine, index)));
     }
     for (index, drive) in machine.drives.iter().enumerate() {
-        if let (DriveKind::Flow, Some(cylinder)) = (&drive.kind, drive.cylinder) {
+        if let Some(cylinder) = drive.cylinder {
             let pressure =
                 move |now: &Instant| drive_pressure(now, &now.machine.drives[index], cylinder);
             let part = move |machine: &Machine| format!("drive `{}`", machine.drives[index].name);
             let mend = "lessen the load, or give the cylinder more bore or leverage";
             watches.push(overpressure(machine, part, mend, pressure));
-            watches.push(overrun_drive(machine, index, pressure));
+            watches.push(match drive.kind {
+                DriveKind::Flow => overrun_drive(machine, index, pressure),
+                _ => wrong_chamber(machine, index, pressure),
+            });
         }
         if matches!(drive.kind, DriveKind::Flow | DriveKind::Velocity) {
             watches.push(blocked_drive(index));
@@ -47,6 +52,18 @@ pub fn watch(start: &Instant, watches: &mut Vec<Watch>) {
         watches
             .extend(owner.map(|owner| sunk_contact(index, machine.linkage.mechanisms[owner].size)));
     }
+}
+
+/// Each smoothed log that prescribes a motion, since its forces depend on the bandwidth.
+pub fn bandwidths(machine: &Machine) -> impl Iterator<Item = Figure> {
+    machine.drives.iter().filter_map(|drive| {
+        let Source::Time(Signal::Fitted(spline)) = &machine.inputs[drive.input].source else {
+            return None;
+        };
+        let figure =
+            Figure::new(format!("bandwidth of the log of {}", drive.name), spline.bandwidth, "Hz");
+        Some(figure.noting("faster motion is smoothed away, with its forces"))
+    })
 }
 
 fn cylinder_name(machine: &Machine, index: usize) -> &str {
@@ -128,12 +145,34 @@ fn overrun_drive(
         move |now, _| pressure(now) / floor,
         move |machine, worst, when| {
             format!(
-                "drive `{}` needs less than the vapour pressure from {when}, down to {}: no oil can pull, so the chamber would cavitate and the load run ahead of the flow; meter the flow out of the other `chamber`, or model the circuit with a counterbalance valve",
+                "drive `{}` needs less than the vapour pressure from {when}, down to {}: no oil can pull, so the chamber would cavitate and the load run ahead of the flow; give the flow of the other `chamber`, with the opposite sign, or model the circuit with a counterbalance valve",
                 machine.drives[index].name,
                 show(worst * floor, PRESSURE)
             )
         },
     )
+}
+
+/// A drive by motion or force works both ways, but gives the pressure of one chamber only.
+fn wrong_chamber(
+    machine: &Machine,
+    index: usize,
+    pressure: impl Fn(&Instant) -> f64 + 'static,
+) -> Watch {
+    let floor = machine.circuit.fluid.floor().min(-1.0);
+    Watch::new(
+        move |now, _| pressure(now) / floor,
+        move |machine, worst, when| {
+            let drive = &machine.drives[index];
+            format!(
+                "the `pressure` of drive `{}` is below the vapour pressure from {when} and for most of the run, down to {}: no oil can pull, so it is the other chamber that carries the load; give `chamber = \"{}\"`",
+                drive.name,
+                show(worst * floor, PRESSURE),
+                ["annulus", "cap"][drive.chamber]
+            )
+        },
+    )
+    .lasting(f64::INFINITY, 0.75)
 }
 
 fn blocked_drive(index: usize) -> Watch {

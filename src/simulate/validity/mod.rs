@@ -2,11 +2,12 @@
 
 mod circuit;
 mod devices;
+mod lines;
 mod mechanics;
 
 use super::steppers::Dense;
 use super::system::System;
-use crate::machine::{DriveKind, Instant, Machine, Needs};
+use crate::machine::{Instant, Machine, Needs};
 use crate::quantity::display::significant;
 use crate::quantity::root;
 use crate::results::Summary;
@@ -16,6 +17,8 @@ const STEPS_BETWEEN_LOOKS: u32 = 6;
 /// Looks are also no further apart than this share of the time so far, once that is `LONG_GAP`, s.
 const GAP_SHARE: f64 = 0.1;
 const LONG_GAP: f64 = 0.02;
+/// While a strain is above this and climbing, every step is looked at, so that a brief peak is seen.
+const NEAR: f64 = 0.7;
 
 /// The machine at an instant, and its circuit's states.
 type Strain = dyn FnMut(&Instant, &[f64]) -> f64;
@@ -39,7 +42,8 @@ struct Watch {
     first: Option<f64>,
     worst: f64,
     lasted: f64,
-    is_over: bool,
+    /// At the last look.
+    last: f64,
 }
 
 impl Watch {
@@ -54,7 +58,7 @@ impl Watch {
             first: None,
             worst: 0.0,
             lasted: 0.0,
-            is_over: false,
+            last: 0.0,
         }
     }
 
@@ -65,8 +69,9 @@ impl Watch {
 
 pub struct Validity {
     watches: Vec<Watch>,
-    /// Whether a motion is prescribed by a flow. Nothing then keeps the steps short.
+    /// Whether a motion is prescribed. Nothing then keeps the steps short.
     looks_closely: bool,
+    is_near: bool,
     last_look: f64,
     unseen_steps: u32,
     /// Whether the last stretch ended at a signal's corner, or there was none.
@@ -80,10 +85,12 @@ impl Validity {
         let (machine, mut watches) = (system.now.machine, Vec::new());
         devices::watch(machine, &mut watches);
         circuit::watch(machine, &mut watches);
+        lines::watch(machine, &mut watches);
         mechanics::watch(&system.now, &mut watches);
         Self {
             watches,
-            looks_closely: machine.drives.iter().any(|drive| matches!(drive.kind, DriveKind::Flow)),
+            looks_closely: machine.travels.iter().any(|travel| travel.prescribed.is_some()),
+            is_near: false,
             last_look: 0.0,
             unseen_steps: 0,
             has_turned: true,
@@ -107,6 +114,7 @@ impl Validity {
         self.has_turned = to >= system.now.horizon().0;
         if self.looks_closely
             || self.has_turned
+            || self.is_near
             || self.unseen_steps >= STEPS_BETWEEN_LOOKS
             || to - self.last_look > LONG_GAP.max(GAP_SHARE * to)
         {
@@ -124,13 +132,15 @@ impl Validity {
         if !go_to(system, state, time) {
             return;
         }
+        self.is_near = false;
         for watch in &mut self.watches {
             let strain = (watch.strain)(&system.now, &state[circuit.clone()]);
-            let was_over = std::mem::replace(&mut watch.is_over, strain > 1.0);
-            let ends_over = f64::from(was_over) + f64::from(watch.is_over);
+            let before = std::mem::replace(&mut watch.last, strain);
+            self.is_near |= strain > NEAR && strain > 1.001 * before;
+            let ends_over = f64::from(before > 1.0) + f64::from(strain > 1.0);
             watch.lasted += 0.5 * ends_over * (time - self.last_look);
             watch.worst = watch.worst.max(strain);
-            if watch.is_over && watch.first.is_none() {
+            if strain > 1.0 && watch.first.is_none() {
                 let mut reserve = |time: f64| match go_to(system, state, time) {
                     true => 1.0 - (watch.strain)(&system.now, &state[circuit.clone()]),
                     false => 1.0,
@@ -155,7 +165,7 @@ impl Validity {
         for watch in &mut self.watches {
             // The circuit's states are those of the last look, a few steps before.
             let strain = (watch.strain)(now, &self.state[system.circuit.clone()]);
-            let lasted = watch.lasted + f64::from(watch.is_over) * (end - self.last_look);
+            let lasted = watch.lasted + f64::from(watch.last > 1.0) * (end - self.last_look);
             let Some(first) = watch.first.or((strain > 1.0).then_some(end)) else { continue };
             if lasted >= watch.patience.seconds.min(watch.patience.share * end) {
                 let when = format!("{} s", significant(first, 3));
@@ -166,5 +176,6 @@ impl Validity {
         // The first is likely to be the cause of the others.
         warnings.sort_by(|a, b| a.0.total_cmp(&b.0));
         summary.warnings.extend(warnings.into_iter().map(|warning| warning.1));
+        summary.findings.extend(mechanics::bandwidths(now.machine));
     }
 }
