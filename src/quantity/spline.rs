@@ -1,7 +1,7 @@
 //! A quintic spline on even knots, fitted to noisy rows by penalised least squares.
 //!
 //! It makes `Σ (row - f)² + λ ∫ f'''² dt` least. Away from the ends that is a filter with no delay
-//! and the gain `1 / (1 + (frequency / bandwidth)⁶)`.
+//! and a gain near `1 / (1 + (frequency / bandwidth)⁶)`.
 
 use std::f64::consts::TAU;
 

@@ -41,14 +41,14 @@ fn as_motion(log: &str, form: &str, keys: &str) -> Results {
     )
 }
 
-/// The greatest error in the force over the run, as a share of the inertia's amplitude, where the
-/// stroke is `0.05 m sin(2π hertz t + phase)`.
-fn force_error(results: &Results, hertz: f64, phase: f64) -> f64 {
+/// The greatest error in the force, as a share of the inertia's amplitude, where the stroke is
+/// `0.05 m sin(2π hertz t + phase)`. It leaves out `margin` seconds at each end of the run.
+fn force_error(results: &Results, [hertz, phase]: [f64; 2], margin: f64) -> f64 {
     let [times, forces] = ["time", "d.force"].map(|name| results.channel(name).unwrap());
     let inertia = 1000.0 * 0.05 * (TAU * hertz).powi(2);
     let exact = |time: f64| 1000.0 * G - inertia * (TAU * hertz * time + phase).sin();
-    let errors: Vec<f64> = times.iter().zip(forces).map(|(&t, force)| force - exact(t)).collect();
-    largest(&errors) / inertia
+    let within = times.iter().zip(forces).filter(|row| (margin..=2.0 - margin).contains(row.0));
+    largest(&within.map(|(&time, force)| force - exact(time)).collect::<Vec<_>>()) / inertia
 }
 
 #[test]
@@ -131,19 +131,20 @@ fn a_row_that_a_step_hides_is_warned_of() {
 
 #[test]
 fn a_logged_position_gives_the_inertia_of_its_motion() {
-    for (rate, hertz, phase, tolerance) in [
-        (200, 2.0, -0.25 * TAU, 0.005),
-        (200, 2.0, 0.0, 0.02),
-        (1000, 1.0, 1.0, 0.02),
-        (25, 1.0, 0.5, 0.1),
-    ] {
+    for (rate, hertz, phase) in
+        [(200, 2.0, -0.25 * TAU), (200, 2.0, 0.0), (1000, 1.0, 1.0), (25, 1.0, 0.5)]
+    {
         let log = logged("time [s],stroke [mm]", rate, 2, |t| {
             format!("{t},{:.6}", 700.0 + 50.0 * (TAU * hertz * t + phase).sin())
         });
         let results = as_motion(&log, "position", "");
         assert_eq!((results.warnings(), results.events().len()), (&[][..], 0));
-        let error = force_error(&results, hertz, phase);
-        assert!(error < tolerance, "{error} at {rate} rows a second");
+        // At the log's very ends the curve has no jerk, so its acceleration is a row or so behind.
+        let gap = 1.0 / f64::from(rate);
+        for (margin, tolerance) in [(10.0 * gap, 2e-3), (0.0, 2.0 * TAU * hertz * gap)] {
+            let error = force_error(&results, [hertz, phase], margin);
+            assert!(error < tolerance, "{error} at {rate} rows a second");
+        }
         let inertia = 1000.0 * 0.05 * (TAU * hertz).powi(2);
         assert_near(results.metric("most").unwrap(), 1000.0 * G + inertia, 2e-3);
     }
@@ -160,7 +161,7 @@ fn noise_and_rounding_in_a_logged_position_do_not_become_forces() {
         });
         let results = as_motion(&log, "position", "");
         assert_eq!(results.warnings(), [""; 0]);
-        let error = force_error(&results, 1.0, 0.0);
+        let error = force_error(&results, [1.0, 0.0], 0.0);
         assert!(error < 0.05, "{error} with noise {noise} and {digits} digits");
     }
 }
@@ -172,7 +173,8 @@ fn a_bandwidth_halves_a_swing_of_that_frequency() {
     });
     for (bandwidth, gain) in [(5.0, 0.5), (10.0, 64.0 / 65.0), (2.5, 1.0 / 65.0)] {
         let results = as_pressure(&log, &format!(", bandwidth = {bandwidth}"));
-        assert_near(at(&results, "P.pressure", 1.05) - 1e7, gain * 1e6, 0.1);
+        let passed = (at(&results, "P.pressure", 1.05) - 1e7) / 1e6;
+        assert!((passed - gain).abs() < 0.02, "{passed} at {bandwidth} Hz");
     }
 }
 

@@ -112,6 +112,20 @@ fn a_valve_past_its_flow_is_warned_of() {
 }
 
 #[test]
+fn a_relief_valve_may_pass_a_little_more_than_its_flow_for_a_moment() {
+    for (times, until, is_overused) in [(1.15, 0.2, false), (1.15, 0.5, true), (1.4, 0.2, true)] {
+        let results = finish(&circuit(&format!(
+            "node.P.volume = '0.2 L'\npump.p = {{ to = 'P', flow = [[0.1, 0], [0.1, {times}e-3], [{until}, {times}e-3], [{until}, 0]] }}\nrelief.r = {{ from = 'P', to = 'tank', crack = 1e7, full = 1.2e7, flow = 1e-3 }}"
+        )));
+        assert_eq!(
+            warns(&results, "relief `r` is wide open"),
+            is_overused,
+            "{times} until {until}"
+        );
+    }
+}
+
+#[test]
 fn a_drive_that_would_pull_on_oil_is_warned_of() {
     let metered_in =
         hanging("[drive.d]\ncylinder = 'ram'\nflow = 2e-4\n[simulation]\nduration = 1");
@@ -185,8 +199,8 @@ fn what_gives_way_too_far_is_warned_of() {
             ("cylinder.ram.cushion.diameter", "6 mm"),
         ),
     ] {
-        let mut scenario = ram(&format!("{part}\n[simulation]\nduration = 0.5"));
-        scenario.set("ground.stay", "[0, 0.49]").unwrap();
+        let stayed = RAM.replace("[ground]", "[ground]\nstay = [0, 0.49]");
+        let scenario = over("", &format!("{stayed}{part}\n[simulation]\nduration = 0.5"));
         assert!(warned_at(&finish(&scenario), &[words]) < 0.25);
         mended(scenario, &[mend]);
     }
@@ -232,7 +246,9 @@ fn a_wall_that_swells_or_a_source_that_boils_is_warned_of() {
     let swelling = circuit(
         "source.S.pressure = [[0, 0], [1, 1e7]]\nnode.A.hose = { volume = 1e-4, expansion = '5 %/MPa' }\norifice.o = { from = 'S', to = 'A', diameter = '3 mm' }",
     );
-    assert_near(warned_at(&finish(&swelling), &["wall of node `A`", "`expansion`"]), 0.5, 0.01);
+    let results = finish(&swelling);
+    let time = warned_at(&results, &["wall of node `A`", "`expansion`"]);
+    assert_near(at(&results, "A.pressure", time), 5e6, 2e-3);
     mended(swelling, &[("node.A.hose.expansion", "0.5 %/MPa")]);
 
     let boiling = circuit(

@@ -9,6 +9,9 @@ use crate::quantity::display::{show, significant};
 
 /// Of its rated flow. A wide-open relief valve's drop is then a tenth above `full`.
 const RELIEF_OVERFLOW: f64 = 1.05;
+/// It may pass up to this multiple in a shock that is no longer than `SHOCK`, s.
+const RELIEF_SURGE: f64 = 1.25;
+const SHOCK: f64 = 0.2;
 /// A check valve is overused at this multiple of its flow, if its drop has also risen by so much, Pa.
 const CHECK_OVERFLOW: f64 = 1.5;
 const CHECK_EXTRA_DROP: f64 = 5e5;
@@ -86,6 +89,8 @@ fn choked_relief(index: usize, output: usize, rated: f64) -> Watch {
             )
         },
     )
+    .lasting(SHOCK, 0.25)
+    .or_reaching(RELIEF_SURGE / RELIEF_OVERFLOW)
 }
 
 fn choked_check(index: usize, output: usize, [rated, drop]: [f64; 2], sense: f64) -> Watch {

@@ -12,13 +12,13 @@ use crate::quantity::display::significant;
 use crate::quantity::root;
 use crate::results::Summary;
 
-/// A look costs one evaluation at most, and a step six or more.
-const STEPS_BETWEEN_LOOKS: u32 = 6;
+/// The most steps between two looks. A look costs one evaluation at most, and a step six or more.
+const MOST_UNSEEN: f64 = 6.0;
 /// Looks are also no further apart than this share of the time so far, once that is `LONG_GAP`, s.
 const GAP_SHARE: f64 = 0.1;
 const LONG_GAP: f64 = 0.02;
-/// While a strain is above this and climbing, every step is looked at, so that a brief peak is seen.
-const NEAR: f64 = 0.7;
+/// A strain's greatest value is sought to about this share.
+const PEAK_ERROR: f64 = 0.02;
 
 /// The machine at an instant, and its circuit's states.
 type Strain = dyn FnMut(&Instant, &[f64]) -> f64;
@@ -31,6 +31,8 @@ struct Patience {
     seconds: f64,
     /// Of the run, if that is shorter.
     share: f64,
+    /// A strain that matters however brief it is.
+    strain: f64,
 }
 
 /// One law of one part.
@@ -54,7 +56,7 @@ impl Watch {
         Self {
             strain: Box::new(strain),
             warning: Box::new(warning),
-            patience: Patience { seconds: 0.0, share: 0.0 },
+            patience: Patience { seconds: 0.0, share: 0.0, strain: f64::INFINITY },
             first: None,
             worst: 0.0,
             lasted: 0.0,
@@ -63,7 +65,11 @@ impl Watch {
     }
 
     fn lasting(self, seconds: f64, share: f64) -> Self {
-        Self { patience: Patience { seconds, share }, ..self }
+        Self { patience: Patience { seconds, share, ..self.patience }, ..self }
+    }
+
+    fn or_reaching(self, strain: f64) -> Self {
+        Self { patience: Patience { strain, ..self.patience }, ..self }
     }
 }
 
@@ -71,9 +77,10 @@ pub struct Validity {
     watches: Vec<Watch>,
     /// Whether a motion is prescribed. Nothing then keeps the steps short.
     looks_closely: bool,
-    is_near: bool,
     last_look: f64,
-    unseen_steps: u32,
+    unseen_steps: f64,
+    /// The steps from the last look to the next.
+    stride: f64,
     /// Whether the last stretch ended at a signal's corner, or there was none.
     has_turned: bool,
     state: Vec<f64>,
@@ -90,9 +97,9 @@ impl Validity {
         Self {
             watches,
             looks_closely: machine.travels.iter().any(|travel| travel.prescribed.is_some()),
-            is_near: false,
             last_look: 0.0,
-            unseen_steps: 0,
+            unseen_steps: 0.0,
+            stride: 1.0,
             has_turned: true,
             state: system.floors.clone(),
         }
@@ -110,19 +117,19 @@ impl Validity {
         if self.looks_closely {
             self.look(system, dense, [from, 0.5 * (from + to)]);
         }
-        self.unseen_steps += 1;
+        self.unseen_steps += 1.0;
         self.has_turned = to >= system.now.horizon().0;
         if self.looks_closely
             || self.has_turned
-            || self.is_near
-            || self.unseen_steps >= STEPS_BETWEEN_LOOKS
+            || self.unseen_steps >= self.stride
             || to - self.last_look > LONG_GAP.max(GAP_SHARE * to)
         {
             self.look(system, dense, [from, to]);
         }
     }
 
-    /// Reads every watch at `time`. One that is newly over is traced back as far as `from`.
+    /// Reads every watch at `time`. One that is newly over is traced back, exactly as far as `from`.
+    /// The next look comes before any strain, at its present pace, has used half of its reserve.
     fn look(&mut self, system: &mut System, dense: &dyn Dense, [from, time]: [f64; 2]) {
         let (state, circuit) = (&mut self.state, system.circuit.clone());
         let go_to = |system: &mut System, state: &mut [f64], time: f64| {
@@ -132,14 +139,19 @@ impl Validity {
         if !go_to(system, state, time) {
             return;
         }
-        self.is_near = false;
+        let steps = self.unseen_steps.max(1.0);
+        self.stride = if self.has_turned { 1.0 } else { MOST_UNSEEN.min(2.0 * steps) };
         for watch in &mut self.watches {
             let strain = (watch.strain)(&system.now, &state[circuit.clone()]);
             let before = std::mem::replace(&mut watch.last, strain);
-            self.is_near |= strain > NEAR && strain > 1.001 * before;
             let ends_over = f64::from(before > 1.0) + f64::from(strain > 1.0);
             watch.lasted += 0.5 * ends_over * (time - self.last_look);
             watch.worst = watch.worst.max(strain);
+            let limit = if watch.worst > 1.0 { (1.0 + PEAK_ERROR) * watch.worst } else { 1.0 };
+            let (room, change) = (0.5 * steps * (limit - strain), (strain - before).abs());
+            if room < self.stride * change {
+                self.stride = (room / change).floor();
+            }
             if strain > 1.0 && watch.first.is_none() {
                 let mut reserve = |time: f64| match go_to(system, state, time) {
                     true => 1.0 - (watch.strain)(&system.now, &state[circuit.clone()]),
@@ -147,7 +159,7 @@ impl Validity {
                 };
                 let at_start = reserve(from);
                 watch.first = Some(match at_start < 0.0 {
-                    true => from,
+                    true => from - (from - self.last_look) * at_start / (at_start + before - 1.0),
                     false => {
                         root::narrow(reserve, (from, at_start), (time, 1.0 - strain), 1e-4 * time).0
                     }
@@ -155,7 +167,7 @@ impl Validity {
                 go_to(system, state, time);
             }
         }
-        (self.last_look, self.unseen_steps) = (time, 0);
+        (self.last_look, self.unseen_steps) = (time, 0.0);
     }
 
     /// `system` must be evaluated at the end.
@@ -167,10 +179,10 @@ impl Validity {
             let strain = (watch.strain)(now, &self.state[system.circuit.clone()]);
             let lasted = watch.lasted + f64::from(watch.last > 1.0) * (end - self.last_look);
             let Some(first) = watch.first.or((strain > 1.0).then_some(end)) else { continue };
-            if lasted >= watch.patience.seconds.min(watch.patience.share * end) {
+            let (patience, worst) = (watch.patience, watch.worst.max(strain));
+            if lasted >= patience.seconds.min(patience.share * end) || worst > patience.strain {
                 let when = format!("{} s", significant(first, 3));
-                warnings
-                    .push((first, (watch.warning)(now.machine, watch.worst.max(strain), &when)));
+                warnings.push((first, (watch.warning)(now.machine, worst, &when)));
             }
         }
         // The first is likely to be the cause of the others.
