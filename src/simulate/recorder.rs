@@ -110,7 +110,7 @@ impl<'r> Recorder<'r> {
                 read_series(system, request, needs, time, state, row, series);
             });
         }
-        self.validity.stretch(system, dense, [from, to]);
+        self.validity.stretch(system, dense, [from, to], continues);
         if let Some(figures) = &mut self.figures {
             figures.stretch(system, dense, [from, to], continues, &mut self.journal)?;
         }

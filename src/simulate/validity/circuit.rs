@@ -92,7 +92,7 @@ pub fn swollen(
 
 fn boiling_source(node: usize, input: usize) -> Watch {
     Watch::new(
-        move |now, _| (now.flows.pressures[node] - now.inputs[input]) / SLIGHT_VACUUM,
+        move |now, _| now.inputs[input] / (now.machine.circuit.fluid.floor() - SLIGHT_VACUUM),
         move |machine, _, when| {
             format!(
                 "source `{}` is asked for less than the vapour pressure from {when}, and gives {} instead; raise its `pressure`, which is gauge",

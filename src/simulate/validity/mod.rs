@@ -105,9 +105,15 @@ impl Validity {
         }
     }
 
-    /// After each accepted stretch of a step.
+    /// After each accepted stretch of a step. `continues` says that nothing has jumped since the last.
     #[inline]
-    pub fn stretch(&mut self, system: &mut System, dense: &dyn Dense, [from, to]: [f64; 2]) {
+    pub fn stretch(
+        &mut self,
+        system: &mut System,
+        dense: &dyn Dense,
+        [from, to]: [f64; 2],
+        continues: bool,
+    ) {
         if self.watches.is_empty() {
             return;
         }
@@ -121,6 +127,7 @@ impl Validity {
         self.has_turned = to >= system.now.horizon().0;
         if self.looks_closely
             || self.has_turned
+            || !continues
             || self.unseen_steps >= self.stride
             || to - self.last_look > LONG_GAP.max(GAP_SHARE * to)
         {
@@ -159,6 +166,8 @@ impl Validity {
                 };
                 let at_start = reserve(from);
                 watch.first = Some(match at_start < 0.0 {
+                    // A strain that was off has been switched on by an event.
+                    true if before == 0.0 => from,
                     true => from - (from - self.last_look) * at_start / (at_start + before - 1.0),
                     false => {
                         root::narrow(reserve, (from, at_start), (time, 1.0 - strain), 1e-4 * time).0
