@@ -1,8 +1,9 @@
 //! The events of a run, and the warnings that they call for.
 
-use crate::hydraulics::NodeKind;
-use crate::machine::{Instant, Machine, StartPressure};
-use crate::quantity::dimension::{PRESSURE, TIME};
+use super::start_lines;
+use crate::machine::{DriveKind, Instant, Machine, Source};
+use crate::quantity::Signal;
+use crate::quantity::dimension::TIME;
 use crate::quantity::display::show;
 use crate::results::{Event, Summary};
 
@@ -21,20 +22,24 @@ pub struct Journal {
     start_warnings: Vec<String>,
 }
 
+/// A log that begins or ends at rest does so only as nearly as its noise allows.
+fn is_noise_of_log(time: f64, machine: &Machine, index: usize, jump: f64) -> bool {
+    let drive = machine.travels[index].prescribed.map(|drive| &machine.drives[drive]);
+    let Some(drive) = drive.filter(|drive| matches!(drive.kind, DriveKind::Position)) else {
+        return false;
+    };
+    let Source::Time(Signal::Fitted(spline)) = &machine.inputs[drive.input].source else {
+        return false;
+    };
+    let [first, last] = spline.span();
+    let is_within = time > first + 1e-9 * (last - first) && time < last - 1e-9 * (last - first);
+    is_within || jump.abs() <= 0.05 * spline.peak(1).0
+}
+
 impl Journal {
-    /// `now` is the start, at which only a node with no volume can have left its given pressure.
+    /// `now` is the start.
     pub fn new(keeps: bool, now: &Instant) -> Self {
-        let nodes = now.machine.circuit.nodes.iter().zip(&now.machine.start_pressures);
-        let jumps = nodes.zip(&now.flows.pressures).filter_map(|((node, start), &found)| {
-            let (NodeKind::Junction { .. }, &StartPressure::Given(given)) = (node.kind, start) else {
-                return None;
-            };
-            ((found - given).abs() > 1e4 + 0.01 * given.abs()).then(|| format!(
-                "node `{}` jumps from its given {} to {} at the start: it has no volume, and its flows do not add up to zero; unless that shock is meant, give it `pressure = \"steady\"`",
-                node.name, show(given, PRESSURE), show(found, PRESSURE)
-            ))
-        });
-        Self { keeps, start_warnings: jumps.collect(), ..Self::default() }
+        Self { keeps, start_warnings: start_lines::warnings(now), ..Self::default() }
     }
 
     pub fn add(&mut self, event: impl FnOnce() -> Event) {
@@ -68,7 +73,9 @@ impl Journal {
 
     /// A drive changes a mechanism's speed in no time.
     pub fn speed_jump(&mut self, time: f64, machine: &Machine, index: usize, jump: f64) {
-        if jump.abs() <= 1e-9 * machine.travel_scale(index) {
+        if jump.abs() <= 1e-9 * machine.travel_scale(index)
+            || is_noise_of_log(time, machine, index, jump)
+        {
             return;
         }
         let mechanism = &machine.linkage.mechanisms[index];
@@ -81,14 +88,14 @@ impl Journal {
         summary.warnings.append(&mut self.start_warnings);
         if let Some((name, time)) = self.first_jump {
             summary.warnings.push(format!(
-                "the prescribed speed of `{name}` jumps, first at {}: that takes an unbounded force, which no channel shows; ramp the flow or speed, or use a `smooth` signal",
+                "the prescribed speed of `{name}` jumps, first at {}: that takes an unbounded force, which no channel shows; ramp the flow or speed; for a position, write its rows as a `smooth` signal, or give a `file` with closer rows that covers the run",
                 show(time, TIME)
             ));
         }
         for (part, first, count) in self.cavitations {
             let often = if count == 1 { "once".to_owned() } else { format!("{count} times") };
             summary.warnings.push(format!(
-                "{part} cavitates {often}, first at {}: its pressure falls to the vapour pressure",
+                "{part} cavitates {often}, first at {}: its pressure falls to the vapour pressure; feed it through a check valve or a wider passage, hold the load back, or make the change slower",
                 show(first, TIME)
             ));
         }

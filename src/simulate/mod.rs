@@ -14,6 +14,7 @@ mod progress;
 mod recorder;
 mod regimes;
 mod start;
+mod start_lines;
 mod start_pressures;
 mod steppers;
 mod system;

@@ -130,7 +130,8 @@ impl Designer {
 
 fn solve(machine: &str, settings: &str) -> Result<Results, String> {
     let results =
-        over("", &format!("{machine}[simulation]\nduration = {DURATION}\nrtol = 1e-8\n{settings}")).run();
+        over("", &format!("{machine}[simulation]\nduration = {DURATION}\nrtol = 1e-8\n{settings}"))
+            .run();
     let results = results.map_err(|error| error.to_string())?;
     if results.is_complete() { Ok(results) } else { Err(results.status().into()) }
 }
