@@ -1,86 +1,108 @@
 //! What an analysis tells at a glance: worst values and where they occur, and warnings.
 
-use super::Analysis;
-use crate::machine::{Catalog, Machine, Needs, PinPeaks, Probe, Purpose};
-use crate::quantity::dimension::{ANGLE, FORCE, LENGTH, PRESSURE};
-use crate::quantity::display::show;
-use crate::results::{Figure, Kind, Statistic, Summary};
-use std::f64::consts::{FRAC_PI_2, PI};
+use super::cautions::Caution;
+use super::extremes::Extreme;
+use super::topics::{TOPICS, Topic, Worst};
+use super::{Analysis, show_place};
+use crate::machine::{Catalog, Control, Instant, Machine, Needs, PinPeaks, Probe, Purpose};
+use crate::quantity::{dimension::LENGTH, display::show};
+use crate::results::{Figure, Kind, Summary};
 
-/// Designers keep a transmission angle further than this from 0 and 180 degrees.
-const POOR_TRANSMISSION: f64 = 20.0 * PI / 180.0;
+/// Wheels that turn opposite ways by less than this are only near straight ahead: one degree.
+const TOE: f64 = std::f64::consts::PI / 180.0;
 
-/// A channel's ending, the extreme of it that matters, how it is folded first, and its phrase.
-type Topic = (&'static str, Kind, fn(f64) -> f64, &'static str);
+/// These give warnings and the table of pins, but no key figure.
+const SHORTEST: Topic = (".length", Kind::Min, |x| x, "");
+const LONGEST: Topic = (".length", Kind::Max, |x| x, "");
+const PIN_FORCE: Topic = (".pin_force", Kind::Max, |x| x, "");
 
-const TOPICS: &[Topic] = &[
-    (".holding_force", Kind::Max, f64::abs, "largest holding force of"),
-    (".lift_pressure", Kind::Max, |x| x, "highest lift pressure of"),
-    (".lower_pressure", Kind::Min, |x| x, "lowest lowering pressure of"),
-    (".reduced_mass", Kind::Max, |x| x, "largest reduced mass of"),
-    (
-        ".transmission_angle",
-        Kind::Min,
-        |x| FRAC_PI_2 - (x - FRAC_PI_2).abs(),
-        "least transmission angle at",
-    ),
-    (".dead_point_distance", Kind::Min, |x| x, "least distance from a dead point of"),
-    (".capacity", Kind::Min, |x| x, "least capacity at"),
-    (".margin", Kind::Min, |x| x, "least margin at"),
-    (".rating", Kind::Min, |x| x, "standard rating on"),
-    (".front_share", Kind::Min, |x| x, "least share on the steered axle of the"),
-    (".rear_load", Kind::Min, |x| x, "least rear axle load of the"),
-    (".max_payload", Kind::Min, |x| x, "largest payload of the"),
-    ("steering.error", Kind::Max, f64::abs, "largest Ackermann error"),
-    ("steering.effort", Kind::Max, |x| x, "largest steering effort"),
-];
+struct Watched {
+    probe: Probe,
+    topic: &'static Topic,
+    extreme: Extreme,
+}
 
 pub struct Findings {
-    /// Each with the mechanism whose position places it.
-    watched: Vec<(Probe, &'static Topic, usize, Statistic)>,
+    watched: Vec<Watched>,
     pins: PinPeaks,
     /// The largest difference between the two holding forces, and the largest force.
     self_check: [f64; 2],
-    /// For each cylinder, its shortest and longest length.
-    lengths: Vec<[f64; 2]>,
+}
+
+impl Watched {
+    fn worst(&self, analysis: &Analysis) -> Option<Worst<'_>> {
+        let (machine, info) = (analysis.now.machine, &self.probe.info);
+        let mechanism = machine.mechanism_of_channel(&info.name);
+        let position = analysis.position(mechanism, self.extreme.statistic.at);
+        Some(Worst {
+            topic: self.topic,
+            owner: info.name.strip_suffix(self.topic.0)?,
+            unit: &info.unit,
+            value: self.extreme.statistic.value().ok()?,
+            mechanism,
+            place: show_place(machine, mechanism, position),
+        })
+    }
 }
 
 impl Findings {
     pub fn new(machine: &Machine) -> Self {
         let catalog = Catalog::new(machine, Purpose::Analysis);
         let mut watched = Vec::new();
-        for topic in TOPICS {
-            for probe in &catalog.probes {
-                if probe.info.name.ends_with(topic.0) {
-                    watched.push((
-                        probe.clone(),
-                        topic,
-                        machine.mechanism_of_channel(&probe.info.name),
-                        Statistic::new(topic.1),
-                    ));
-                }
+        for topic in TOPICS.iter().chain([&SHORTEST, &LONGEST, &PIN_FORCE]) {
+            for probe in catalog.probes.iter().filter(|probe| probe.info.name.ends_with(topic.0)) {
+                watched.push(Watched {
+                    probe: probe.clone(),
+                    topic,
+                    extreme: Extreme::new(topic.1),
+                });
             }
         }
-        let lengths = vec![[f64::INFINITY, 0.0]; machine.cylinders.len()];
-        Self { watched, pins: PinPeaks::new(machine), self_check: [0.0; 2], lengths }
+        Self { watched, pins: PinPeaks::new(machine), self_check: [0.0; 2] }
     }
 
     pub fn needs(&self) -> Needs {
-        self.watched.iter().fold(Needs::REACTIONS, |needs, watched| needs.and(watched.0.needs))
+        self.watched.iter().fold(Needs::REACTIONS, |needs, watched| needs.and(watched.probe.needs))
     }
 
-    pub fn update(&mut self, analysis: &mut Analysis) {
+    /// At the next station.
+    pub fn add(&mut self, analysis: &mut Analysis, share: f64) {
         let now = &analysis.now;
-        for (probe, topic, mechanism, statistic) in &mut self.watched {
-            statistic.add(now.mechanisms[*mechanism].travel.value, topic.2(probe.read(now)), 1.0);
+        for Watched { probe, topic, extreme } in &mut self.watched {
+            extreme.add(share, topic.2(probe.read(now)));
         }
-        self.pins.update(now, |body| {
-            now.mechanisms[now.machine.linkage.owner_of_body(body).unwrap_or(0)].travel.value
-        });
-        for (bounds, span) in self.lengths.iter_mut().zip(&now.motion.struts) {
-            *bounds = [bounds[0].min(span.length.value), bounds[1].max(span.length.value)];
+        update_pins(&mut self.pins, now);
+        if let Some(steering) = &now.machine.steering {
+            let [left, right] = steering.wheels(now);
+            if left * right < 0.0 && left.abs().min(right.abs()) > TOE {
+                let mechanism = now.machine.linkage.owner_of_body(steering.knuckles[0]);
+                analysis.cautions.note(Caution::Toe, now, mechanism.unwrap_or(0));
+            }
         }
-        for index in 0..now.mechanisms.len() {
+    }
+
+    /// After the last station.
+    pub fn refine(&mut self, analysis: &mut Analysis, control: Control) {
+        for Watched { probe, topic, extreme } in &mut self.watched {
+            let at_station = extreme.statistic.at;
+            extreme.refine(|share| match control.is_cancelled() {
+                false if analysis.solve_at(share, probe.needs).is_ok() => {
+                    topic.2(probe.read(&analysis.now))
+                }
+                _ => f64::NAN,
+            });
+            if topic.0 == PIN_FORCE.0
+                && extreme.statistic.at != at_station
+                && analysis.solve_at(extreme.statistic.at, probe.needs).is_ok()
+            {
+                update_pins(&mut self.pins, &analysis.now);
+            }
+        }
+    }
+
+    /// After a row is read. It leaves the pin forces without friction.
+    pub fn check_row(&mut self, analysis: &mut Analysis) {
+        for index in 0..analysis.ranges.len() {
             let (by_pins, by_work) =
                 (analysis.holding_from_pins(index), analysis.now.statics.holding[index]);
             self.self_check = [
@@ -91,91 +113,59 @@ impl Findings {
     }
 
     pub fn conclude(self, analysis: &mut Analysis, summary: &mut Summary) {
-        let machine = analysis.now.machine;
-        let linkage = &machine.linkage;
-        for (probe, topic, index, statistic) in &self.watched {
-            let Ok(value) = statistic.value() else { continue };
-            let owner = probe.info.name.strip_suffix(topic.0).unwrap_or_default();
-            let place = linkage.mechanisms[*index].show(statistic.at);
-            let mut figure =
-                Figure::new(format!("{} {owner}", topic.3).trim_end(), value, &probe.info.unit)
-                    .noting(format!("at {place}"));
-            match (topic.0, machine.capacity.as_ref().and_then(|capacity| capacity.rating)) {
-                (".margin" | ".front_share", _) => figure.unit = "share".into(),
-                (".rating", Some(rating)) => {
-                    figure.note += &format!(
-                        ", {} behind the hitch axis, at {}",
-                        show(rating.distance, LENGTH),
-                        show(rating.pressure, PRESSURE)
-                    );
-                }
-                (".dead_point_distance", _)
-                    if analysis.now.tracks[*index].dead_points.iter().all(Option::is_none) =>
-                {
-                    continue;
-                }
-                (".holding_force" | ".reduced_mass" | ".lift_pressure" | ".lower_pressure", _)
-                    if value == 0.0 =>
-                {
-                    continue;
-                }
-                _ => {}
-            }
-            summary.findings.push(figure);
-            summary.warnings.extend(warning(machine, topic.0, owner, value, &place));
+        let linkage = &analysis.now.machine.linkage;
+        let of_topics = |watched: &&Watched| !watched.topic.3.is_empty();
+        for worst in self.watched.iter().filter(of_topics).filter_map(|own| own.worst(analysis)) {
+            summary.findings.extend(worst.figure(analysis));
+            summary.warnings.extend(worst.warning(analysis));
         }
         let agreement = self.self_check[0] / self.self_check[1].max(1.0);
         summary.findings.push(Figure::new("self-check", agreement, "1").noting(
             "relative gap between the holding force from pin forces and from virtual work",
         ));
         if agreement > 1e-6 {
-            summary.warnings.push("the pin forces fail their self-check, as they may at a singular position: do not rely on them there".into());
+            summary.warnings.push("the pin forces fail their self-check, as they may at a singular position: do not rely on them there, or keep the `range` short of it".into());
         }
         summary.pins = self.pins.figures(&analysis.now, |body| {
             linkage.mechanisms[linkage.owner_of_body(body).unwrap_or(0)].dim().si_unit()
         });
-        for (index, (cylinder, [least, most])) in
-            machine.cylinders.iter().zip(&self.lengths).enumerate()
-        {
-            let name = &linkage.parts.struts[index].name;
-            if *least < cylinder.length[0] - 1e-9 || *most > cylinder.length[1] + 1e-9 {
-                let (least, most) = (show(*least, LENGTH), show(*most, LENGTH));
-                summary.warnings.push(format!(
-                    "the range takes cylinder `{name}` from {least} to {most}, beyond its stops"
-                ));
-            }
-            if let Some((_, position)) = analysis.powerless.filter(|powerless| powerless.0 == index)
-            {
-                let place =
-                    linkage.mechanisms[linkage.owner_of_strut(index).unwrap_or(0)].show(position);
-                summary.warnings.push(format!("cylinder `{name}` cannot move its load at {place}: it is at its dead point or locked by friction, and its pressure there is only a placeholder"));
-            }
-        }
+        summary.warnings.extend(self.length_warnings(analysis));
         conclude_steering(analysis, summary);
+    }
+
+    /// Cylinders past their stops, and springs whose ends pass through each other.
+    fn length_warnings(&self, analysis: &Analysis) -> Vec<String> {
+        let machine = analysis.now.machine;
+        let of_kind = |kind: Kind| {
+            let own = move |own: &&Watched| (own.topic.0, own.topic.1) == (SHORTEST.0, kind);
+            self.watched.iter().filter(own).filter_map(|own| own.worst(analysis))
+        };
+        let warn = |(least, most): (Worst, Worst)| {
+            let name = least.owner;
+            let Some(cylinder) = least.cylinder(machine) else {
+                let spring = machine.springs.iter().find(|spring| spring.name == name)?;
+                let flips =
+                    spring.stiffness * spring.length > 0.0 && least.value < 1e-4 * most.value;
+                return flips.then(|| format!("the ends of spring `{name}` meet at {}, where its force has no direction; move an end, or shorten the `range`", least.place));
+            };
+            let [low, high] = machine.cylinders[cylinder].length;
+            let beyond = match (least.value < low - 1e-9, most.value > high + 1e-9) {
+                (true, _) => &least.place,
+                (_, true) => &most.place,
+                _ => return None,
+            };
+            Some(format!(
+                "the range takes cylinder `{name}` from {} to {}, beyond its stops, as at {beyond}; shorten the `range`, or widen its `length`",
+                show(least.value, LENGTH),
+                show(most.value, LENGTH)
+            ))
+        };
+        of_kind(Kind::Min).zip(of_kind(Kind::Max)).filter_map(warn).collect()
     }
 }
 
-fn warning(machine: &Machine, topic: &str, owner: &str, value: f64, place: &str) -> Option<String> {
-    let least_share = machine.vehicle.as_ref().map_or(0.0, |vehicle| vehicle.min_front_share);
-    Some(match topic {
-        ".margin" if value < 0.0 => format!(
-            "the margin at `{owner}` is negative, {:.1} % at {place}: the payload cannot be lifted there",
-            100.0 * value
-        ),
-        ".front_share" if value < least_share => format!(
-            "the steered axle keeps only {:.1} % of the weight at {place}, less than {:.1} %",
-            100.0 * value,
-            100.0 * least_share
-        ),
-        ".rear_load" if value < 0.0 => {
-            format!("the rear axle lifts at {place}: its load is {}", show(value, FORCE))
-        }
-        ".transmission_angle" if value < POOR_TRANSMISSION => format!(
-            "the links at `{owner}` come within {} of a straight line at {place}, where they pass force poorly",
-            show(value, ANGLE)
-        ),
-        _ => return None,
-    })
+fn update_pins(pins: &mut PinPeaks, now: &Instant) {
+    pins.update(now, |body| now.travel_of_body(body).value);
 }
 
 /// The self-centring slope belongs to straight ahead, which need not be a row of the table.

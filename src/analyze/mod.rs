@@ -1,31 +1,82 @@
 //! The quasi-static table over a mechanism's range.
 
+mod cautions;
+mod extremes;
 mod findings;
+mod plumbing;
+mod pressing;
 mod statics;
+mod stations;
 mod survey;
+mod topics;
 
 pub use statics::Analysis;
 pub use survey::{Structure, survey};
 
 use crate::Error;
-use crate::machine::{Machine, Needs, Request};
-use crate::results::{COMPLETE, Contents, Statistic, Summary};
+use crate::machine::{Control, Instant, Machine, Needs, Request, Trouble, Watch};
+use crate::quantity::Quantity;
+use crate::results::{COMPLETE, Contents, Kind, Statistic, Summary};
+use extremes::Extreme;
 use findings::Findings;
+
+/// The inputs that are forces or torques.
+fn load_inputs(machine: &Machine) -> impl Iterator<Item = usize> {
+    let forces = machine.forces.iter().flat_map(|force| [force.x, force.y]);
+    forces.chain(machine.torques.iter().map(|torque| torque.value))
+}
+
+/// A position that a search has found; what is 0 but for the search's error is shown as 0.
+fn show_place(machine: &Machine, mechanism: usize, position: f64) -> String {
+    let width = machine.travels[mechanism].range.map_or(1e-3, |[low, high]| high - low);
+    let is_zero = position.abs() < 1e-5 * width.min(10.0);
+    machine.linkage.mechanisms[mechanism].show(if is_zero { 0.0 } else { position })
+}
+
+/// The series that the metrics and requirements take their statistics of.
+struct Series<'r> {
+    watch: &'r Watch,
+    parameters: &'r [Quantity],
+    channels: Vec<f64>,
+    values: Vec<f64>,
+}
+
+impl Series<'_> {
+    fn read(&mut self, now: &Instant) -> &[f64] {
+        self.channels.clear();
+        self.channels.extend(self.watch.probes.iter().map(|probe| probe.read(now)));
+        self.watch.measures.series(self.parameters, &self.channels, &mut self.values);
+        &self.values
+    }
+}
+
+struct Job<'r, 'a> {
+    analysis: Analysis<'a>,
+    needs: Needs,
+    series: Series<'r>,
+    findings: Option<Findings>,
+    control: Control<'r>,
+    summary: Summary,
+}
 
 /// Tabulates every mechanism at `points` even positions over its range; with several, row i has
 /// each at the same share of its own. Every mechanism must have a range.
+///
+/// Extremes, crossings and warnings come from a search of the range that takes no notice of the rows.
 pub fn analyze(machine: &Machine, points: usize, request: Request) -> Result<Summary, Error> {
     let Request { watch, parameters, channels, mut sink, with_figures, control } = request;
-    let mut findings = with_figures.then(|| Findings::new(machine));
+    let findings = with_figures.then(|| Findings::new(machine));
     let mut needs = Needs::of(&watch.probes).and(Needs::of(channels));
     needs = findings.as_ref().map_or(needs, |findings| needs.and(findings.needs()));
-    let ranges: Vec<[f64; 2]> =
-        machine.travels.iter().map(|travel| travel.range.unwrap_or([travel.start; 2])).collect();
-    let mut analysis = Analysis::new(machine);
     let mut statistics: Vec<Statistic> = watch.measures.kinds().map(Statistic::new).collect();
-    let (mut row, mut positions) = (Vec::new(), Vec::new());
-    let (mut series, mut before) = (vec![0.0; statistics.len()], vec![0.0; statistics.len()]);
-    let mut summary = Summary { status: COMPLETE.into(), ..Summary::default() };
+    let mut job = Job {
+        analysis: Analysis::new(machine),
+        needs,
+        series: Series { watch, parameters, channels: vec![], values: vec![0.0; statistics.len()] },
+        findings,
+        control,
+        summary: Summary { status: COMPLETE.into(), ..Summary::default() },
+    };
     if let Some(sink) = &mut sink {
         sink.begin(&Contents {
             channels: channels.iter().map(|probe| probe.info.clone()).collect(),
@@ -33,27 +84,23 @@ pub fn analyze(machine: &Machine, points: usize, request: Request) -> Result<Sum
             rows: points,
         })?;
     }
+    let searched = job.search();
 
-    let (mut last_position, mut rows) = (None, 0);
-    for index in 0..points {
+    let is_over_rows = |statistic: &Statistic| matches!(statistic.kind, Kind::Mean | Kind::Rms);
+    let has_rows = sink.is_some() || statistics.iter().any(is_over_rows);
+    let (mut row, mut rows) = (Vec::new(), 0);
+    for index in (0..points).take_while(|_| has_rows) {
         let share = index as f64 / (points - 1).max(1) as f64;
-        if control.is_cancelled() {
-            (summary.status, summary.interrupted) = ("interrupted".into(), true);
+        if job.is_interrupted() {
             break;
         }
         control.report(share);
-        positions.clear();
-        positions.extend(
-            ranges
-                .iter()
-                .map(|&[low, high]| if share == 1.0 { high } else { low + share * (high - low) }),
-        );
+        let analysis = &mut job.analysis;
         let solved = analysis
-            .solve(&positions, needs)
+            .solve_at(share, needs)
             .and_then(|()| analysis.now.read_all(channels, &mut row));
         if let Err(trouble) = solved {
-            let (cause, mend) = analysis.now.explain(trouble);
-            summary.status = format!("{cause}; {mend}");
+            job.stop(trouble);
             // A range that begins out of reach still has its reachable part.
             if rows == 0 && sink.is_some() { continue } else { break }
         }
@@ -61,32 +108,88 @@ pub fn analyze(machine: &Machine, points: usize, request: Request) -> Result<Sum
         if let Some(sink) = &mut sink {
             sink.row(&row)?;
         }
-        row.clear();
-        row.extend(watch.probes.iter().map(|probe| probe.read(&analysis.now)));
-        watch.measures.series(parameters, &row, &mut series);
-        for ((statistic, &value), &earlier) in statistics.iter_mut().zip(&series).zip(&before) {
-            statistic.add_row(
-                last_position.map(|position| (position, earlier)),
-                positions[0],
-                value,
-            );
+        for (statistic, &value) in statistics.iter_mut().zip(job.series.read(&analysis.now)) {
+            statistic.add_row(None, share, value);
         }
-        std::mem::swap(&mut series, &mut before);
-        last_position = Some(positions[0]);
-        if let Some(findings) = &mut findings {
-            findings.update(&mut analysis);
+        if let Some(findings) = &mut job.findings {
+            findings.check_row(analysis);
         }
     }
-    (summary.metrics, summary.requirements) =
-        watch.measures.conclude(parameters, summary.is_complete().then_some(&statistics));
-    summary.warnings.extend(
-        ranges
-            .iter()
-            .enumerate()
-            .flat_map(|(index, &range)| analysis.now.singular_warnings(index, range)),
-    );
-    if let Some(findings) = findings.filter(|_| rows > 0) {
-        findings.conclude(&mut analysis, &mut summary);
+    for (statistic, found) in statistics.iter_mut().zip(searched) {
+        if !is_over_rows(statistic) {
+            *statistic = found;
+        }
     }
-    Ok(summary)
+    Ok(job.conclude(&statistics))
+}
+
+impl Job<'_, '_> {
+    fn is_interrupted(&mut self) -> bool {
+        if self.control.is_cancelled() {
+            (self.summary.status, self.summary.interrupted) = ("interrupted".into(), true);
+        }
+        self.summary.interrupted
+    }
+
+    fn stop(&mut self, trouble: Trouble) {
+        let (cause, mend) = self.analysis.now.explain(trouble);
+        self.summary.status = format!("{cause}; {mend}");
+    }
+
+    /// Visits the stations, and then each series' humps. Gives the statistic of every series.
+    fn search(&mut self) -> Vec<Statistic> {
+        let watch = self.series.watch;
+        let mut extremes: Vec<Extreme> = watch.measures.kinds().map(Extreme::new).collect();
+        let mut has_begun = false;
+        for share in self.analysis.stations(self.needs) {
+            if self.is_interrupted() {
+                break;
+            }
+            if let Err(trouble) = self.analysis.solve_at(share, self.needs) {
+                self.stop(trouble);
+                if has_begun || self.findings.is_none() { break } else { continue }
+            }
+            has_begun = true;
+            for (extreme, &value) in extremes.iter_mut().zip(self.series.read(&self.analysis.now)) {
+                extreme.add(share, value);
+            }
+            if let Some(findings) = &mut self.findings {
+                findings.add(&mut self.analysis, share);
+            }
+        }
+        let (analysis, needs) = (&mut self.analysis, Needs::of(&watch.probes));
+        for (index, extreme) in extremes.iter_mut().enumerate() {
+            extreme.refine(|share| match self.control.is_cancelled() {
+                false if analysis.solve_at(share, needs).is_ok() => {
+                    self.series.read(&analysis.now)[index]
+                }
+                _ => f64::NAN,
+            });
+            extreme.statistic.at = analysis.position(0, extreme.statistic.at);
+        }
+        self.findings.take_if(|_| !has_begun);
+        if let Some(findings) = &mut self.findings {
+            findings.refine(analysis, self.control);
+        }
+        self.is_interrupted();
+        extremes.into_iter().map(|extreme| extreme.statistic).collect()
+    }
+
+    fn conclude(self, statistics: &[Statistic]) -> Summary {
+        let Job { mut analysis, needs, series, findings, mut summary, .. } = self;
+        let statistics = summary.is_complete().then_some(statistics);
+        (summary.metrics, summary.requirements) =
+            series.watch.measures.conclude(series.parameters, statistics);
+        for (index, &range) in analysis.ranges.iter().enumerate() {
+            summary.warnings.extend(analysis.now.singular_warnings(index, range));
+        }
+        summary.warnings.extend(analysis.cautions.warnings(&mut analysis.now));
+        if !Needs::MOTION.and(Needs::REACH).includes(needs) {
+            summary.warnings.extend(cautions::loads_by_pressure(analysis.now.machine));
+        }
+        if let Some(findings) = findings {
+            findings.conclude(&mut analysis, &mut summary);
+        }
+        summary
+    }
 }

@@ -1,47 +1,75 @@
 //! One position at rest: the holding force, the pressures to move slowly, and the capacity.
 
-use crate::hydraulics::TANK;
+use super::cautions::{Caution, Cautions};
+use super::plumbing::{Feed, Plumbing};
+use super::pressing::{Pressing, UNLIMITED_PRESSURE};
 use crate::linkage::Vec2;
 use crate::machine::{Actuator, Capacity, Instant, Machine, Needs, Trouble, UNLIMITED};
 use crate::quantity::{Jet, root};
 
-/// Stands for the pressure of a cylinder that cannot move its load, Pa.
-const UNLIMITED_PRESSURE: f64 = 1e15;
-
 pub struct Analysis<'a> {
     pub now: Instant<'a>,
-    /// For each cylinder, those that share its cap's node and so push with it, with their areas.
-    teams: Vec<Vec<(usize, f64)>>,
-    /// A cylinder that was found unable to move its mechanism, and the position.
-    pub powerless: Option<(usize, f64)>,
+    /// For each mechanism.
+    pub(super) ranges: Vec<[f64; 2]>,
+    /// For each cylinder, that of its driving node.
+    pub(super) feeds: Vec<Feed>,
+    /// Likewise of its pulling node, if it has one.
+    pulls: Vec<Option<Feed>>,
+    /// What has the capacity's pressure: one, or for a cylinder on no node, either chamber.
+    pub(super) lifters: Vec<Feed>,
+    pub(super) cautions: Cautions,
+    positions: Vec<f64>,
     explored: bool,
+}
+
+/// The direction in which a mechanism is lifted, if it can be, and every cylinder's thrust then.
+struct Lift {
+    mechanism: usize,
+    sense: Option<f64>,
+    thrusts: Vec<f64>,
 }
 
 impl<'a> Analysis<'a> {
     pub fn new(machine: &'a Machine) -> Self {
-        let (linkage, cylinders) = (&machine.linkage, &machine.cylinders);
-        let team = |leader: usize| {
-            let cap = cylinders[leader].nodes[0];
-            let shares_cap = |&other: &usize| {
-                cap != TANK
-                    && cylinders[other].nodes[0] == cap
-                    && linkage.owner_of_strut(other) == linkage.owner_of_strut(leader)
-            };
-            (0..cylinders.len())
-                .filter(|other| *other == leader || shares_cap(other))
-                .map(|index| (index, cylinders[index].areas[0]))
-                .collect()
+        let (cylinders, mechanisms) = (&machine.cylinders, machine.travels.len());
+        let plumbing = Plumbing::new(machine);
+        let pull = |index: usize| cylinders[index].pulling_node().map(|_| plumbing.feed(index, 1));
+        let lifters = |&Capacity { cylinder, chamber, .. }: &Capacity| match chamber {
+            Some(chamber) => vec![plumbing.feed(cylinder, chamber)],
+            None if cylinders[cylinder].is_piped() => vec![plumbing.driving(cylinder)],
+            None => vec![plumbing.feed(cylinder, 0), plumbing.feed(cylinder, 1)],
         };
         let mut now = Instant::new(machine);
-        now.statics.holding = vec![0.0; linkage.mechanisms.len()];
+        now.statics.holding = vec![0.0; mechanisms];
         now.statics.dead_point_distances = now.statics.holding.clone();
-        now.statics.pressures = vec![[0.0; 2]; cylinders.len()];
+        now.statics.pressures = vec![[0.0; 3]; cylinders.len()];
+        let ranges = machine.travels.iter().map(|own| own.range.unwrap_or([own.start; 2]));
         Self {
             now,
-            teams: (0..cylinders.len()).map(team).collect(),
-            powerless: None,
+            ranges: ranges.collect(),
+            feeds: (0..cylinders.len()).map(|index| plumbing.driving(index)).collect(),
+            pulls: (0..cylinders.len()).map(pull).collect(),
+            lifters: machine.capacity.as_ref().map_or(Vec::new(), lifters),
+            cautions: Cautions::default(),
+            positions: Vec::new(),
             explored: false,
         }
+    }
+
+    /// A mechanism's position at a share of its range.
+    pub(super) fn position(&self, mechanism: usize, share: f64) -> f64 {
+        let [low, high] = self.ranges[mechanism];
+        if share == 1.0 { high } else { low + share * (high - low) }
+    }
+
+    /// Solves with every mechanism at the same share of its range.
+    pub(super) fn solve_at(&mut self, share: f64, needs: Needs) -> Result<(), Trouble> {
+        let mut positions = std::mem::take(&mut self.positions);
+        positions.clear();
+        positions.extend((0..self.ranges.len()).map(|index| self.position(index, share)));
+        let solved = self.solve(&positions, needs);
+        self.positions = positions;
+        solved
     }
 
     /// Puts each mechanism at its position, with signals at t = 0, and computes what is needed.
@@ -59,26 +87,30 @@ impl<'a> Analysis<'a> {
         }
         self.now.apply_loads();
         if needs.includes(Needs::PRESSURES) {
-            (0..machine.cylinders.len()).try_for_each(|cylinder| self.find_pressures(cylinder))?;
+            (0..machine.cylinders.len()).for_each(|cylinder| self.find_pressures(cylinder));
         }
         if let Some(capacity) =
             machine.capacity.as_ref().filter(|_| needs.includes(Needs::CAPACITY))
         {
             self.now.statics.capacities.clear();
-            for &(_, body, arm) in &capacity.at {
-                let load = self.capacity(capacity, body, arm, capacity.pressure)?;
+            for &(point, body, arm) in &capacity.at {
+                let load = self.capacity(capacity, Some(point), body, arm, capacity.pressure)?;
                 self.now.statics.capacities.push(load);
             }
             if let Some(rating) = capacity.rating {
                 self.now.statics.rating =
-                    self.capacity(capacity, capacity.payload, rating.arm, rating.pressure)?;
+                    self.capacity(capacity, None, capacity.payload, rating.arm, rating.pressure)?;
             }
         }
+        self.release_cylinders();
         for index in 0..positions.len() {
-            self.release_cylinders();
             self.now.statics.holding[index] = -self.now.applied_force(index);
-            if needs.includes(Needs::REACTIONS) {
-                self.carry(index)?;
+        }
+        if needs.includes(Needs::REACTIONS) {
+            // Balancing one mechanism disturbs those in series with it, so these come first.
+            let kept: Vec<_> = (0..positions.len()).filter_map(|own| self.in_series(own)).collect();
+            for index in 0..positions.len() {
+                self.carry(index, kept.iter().find(|kept| kept.mechanism == index))?;
             }
         }
         Ok(())
@@ -88,38 +120,70 @@ impl<'a> Analysis<'a> {
         self.now.cylinders.iter_mut().for_each(|cylinder| cylinder.thrust = 0.0);
     }
 
-    /// The direction of the coordinate in which a cylinder extends.
-    fn extending(&self, cylinder: usize) -> f64 {
-        self.now.motion.struts[cylinder].length.first.signum()
-    }
-
-    fn find_pressures(&mut self, cylinder: usize) -> Result<(), Trouble> {
-        let Some(index) = self.now.machine.linkage.owner_of_strut(cylinder) else { return Ok(()) };
-        for (way, sign) in [1.0, -1.0].into_iter().enumerate() {
-            self.release_cylinders();
-            let sense = sign * self.extending(cylinder);
-            let pressure = self.now.exert(index, Actuator::Cylinders(&self.teams[cylinder]), sense);
-            let pressure = pressure
-                .unwrap_or(sign * UNLIMITED_PRESSURE)
-                .clamp(-UNLIMITED_PRESSURE, UNLIMITED_PRESSURE);
-            if pressure.abs() == UNLIMITED_PRESSURE {
-                self.powerless.get_or_insert((cylinder, self.now.mechanisms[index].travel.value));
-            }
-            self.now.statics.pressures[cylinder][way] = pressure;
+    /// The pressure that lifts slowly and the direction of that, with the mechanism left so.
+    fn lift(&mut self, cylinder: usize) -> Option<(f64, f64)> {
+        let feed = &self.feeds[cylinder];
+        let mut pressing = Pressing::new(&mut self.now, feed);
+        let sense = pressing.forwards();
+        let Some(pressure) = pressing.balance(sense) else {
+            self.cautions.note(Caution::Powerless(cylinder), &self.now, feed.mechanism);
+            return None;
+        };
+        pressing.report(&mut self.cautions);
+        self.cautions.check_rods(&self.now, feed.mechanism);
+        let machine = self.now.machine;
+        if pressure < machine.circuit.fluid.floor()
+            && feed.node.is_some()
+            && feed.idle_nodes(machine).is_empty()
+        {
+            self.cautions.note(Caution::Runaway(cylinder), &self.now, feed.mechanism);
         }
-        Ok(())
+        Some((pressure, sense))
     }
 
-    /// The pin forces while the load is moved slowly, the holding cylinder extending.
-    fn carry(&mut self, index: usize) -> Result<(), Trouble> {
+    fn find_pressures(&mut self, cylinder: usize) {
+        let lifting = self.lift(cylinder).map_or(UNLIMITED_PRESSURE, |lifted| lifted.0);
+        let mut step = |feed: &Feed, way: f64| {
+            let mut pressing = Pressing::new(&mut self.now, feed);
+            pressing.balance(way * pressing.forwards())
+        };
+        let lowering = step(&self.feeds[cylinder], -1.0);
+        let pulling = self.pulls[cylinder].as_ref().and_then(|feed| step(feed, 1.0));
+        if lowering.is_none() {
+            let mechanism = self.feeds[cylinder].mechanism;
+            self.cautions.note(Caution::Powerless(cylinder), &self.now, mechanism);
+        }
+        self.now.statics.pressures[cylinder] = [
+            lifting,
+            lowering.unwrap_or(-UNLIMITED_PRESSURE),
+            pulling.unwrap_or(UNLIMITED_PRESSURE),
+        ];
+    }
+
+    /// The lift of a mechanism whose holding cylinder has others in series.
+    fn in_series(&mut self, mechanism: usize) -> Option<Lift> {
+        let holder = self.now.machine.travels[mechanism].held_by;
+        let cylinder = holder.filter(|&cylinder| !self.feeds[cylinder].stages.is_empty())?;
+        let sense = self.lift(cylinder);
+        let thrusts = self.now.cylinders.iter().map(|cylinder| cylinder.thrust).collect();
+        Some(Lift { mechanism, sense: sense.map(|lifted| lifted.1), thrusts })
+    }
+
+    /// The pin forces while the holding cylinder lifts slowly. Where it cannot, as exactly at its
+    /// dead point, the coordinate does.
+    fn carry(&mut self, index: usize, known: Option<&Lift>) -> Result<(), Trouble> {
         let holder = self.now.machine.travels[index].held_by;
-        let sense = holder.map_or(1.0, |cylinder| self.extending(cylinder));
-        let actuator = holder
-            .map_or(Actuator::Coordinate, |cylinder| Actuator::Cylinders(&self.teams[cylinder]));
-        if let Err(trouble) = self.now.exert(index, actuator, sense) {
-            // Exactly at the cylinder's own dead point, only the coordinate can hold the load.
-            let cylinder = holder.ok_or(trouble)?;
-            self.powerless.get_or_insert((cylinder, self.now.mechanisms[index].travel.value));
+        let is_held = match known {
+            Some(Lift { sense: Some(sense), thrusts, .. }) => {
+                let cylinders = self.now.cylinders.iter_mut().zip(thrusts);
+                cylinders.for_each(|(cylinder, &thrust)| cylinder.thrust = thrust);
+                self.now.surplus(index, *sense).is_ok()
+            }
+            Some(_) => false,
+            None => holder.and_then(|cylinder| self.lift(cylinder)).is_some(),
+        };
+        if !is_held {
+            let sense = holder.map_or(1.0, |own| self.feeds[own].leverage(&self.now).signum());
             self.release_cylinders();
             self.now.exert(index, Actuator::Coordinate, sense)?;
         }
@@ -128,10 +192,10 @@ impl<'a> Analysis<'a> {
     }
 
     /// The load at `arm` on `body`, in place of the payload's weight, that the pressure just lifts.
-    /// It acts in the chamber that raises the point.
     fn capacity(
         &mut self,
         capacity: &Capacity,
+        point: Option<usize>,
         body: usize,
         arm: Vec2,
         pressure: f64,
@@ -140,11 +204,18 @@ impl<'a> Analysis<'a> {
         let Some(index) = machine.linkage.owner_of_body(body) else { return Ok(UNLIMITED) };
         let rise = self.now.motion.poses[body].at(arm).first.im;
         let sense = rise.signum();
-        let chamber = usize::from(sense != self.extending(capacity.cylinder));
-        self.release_cylinders();
-        for &(cylinder, _) in &self.teams[capacity.cylinder] {
-            self.now.cylinders[cylinder].thrust =
-                pressure * machine.cylinders[cylinder].areas[chamber] * [1.0, -1.0][chamber];
+        let raising = self.lifters.iter().find(|feed| feed.leverage(&self.now) * sense >= 0.0);
+        if let (None, Some(point), true) = (raising, point, rise.abs() > 1e-9) {
+            self.cautions.note(Caution::Lowers(point), &self.now, index);
+        }
+        let mut pressing = Pressing::new(&mut self.now, raising.unwrap_or(&self.lifters[0]));
+        if pressing.apply(pressure, sense).is_none() {
+            self.cautions.note(Caution::Powerless(capacity.cylinder), &self.now, index);
+            return Ok(-UNLIMITED);
+        }
+        pressing.report(&mut self.cautions);
+        if raising.is_some() {
+            self.cautions.check_rods(&self.now, index);
         }
         let weight =
             machine.linkage.parts.bodies[capacity.payload].mass * machine.linkage.parts.gravity;

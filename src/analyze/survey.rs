@@ -1,7 +1,9 @@
 //! Each mechanism's structure, its assemblies, and how far its coordinate can go.
 
+use super::cautions::Caution;
+use super::{Analysis, show_place};
 use crate::linkage::{Assembly, Coordinate, length, other_assemblies};
-use crate::machine::{Instant, Machine};
+use crate::machine::Machine;
 use crate::quantity::display::significant;
 use serde::Serialize;
 
@@ -28,17 +30,42 @@ pub struct Structure {
 }
 
 pub fn survey(machine: &Machine) -> Vec<Structure> {
-    let mut now = Instant::new(machine);
-    (0..machine.travels.len()).map(|index| structure(&mut now, index)).collect()
+    let mut analysis = Analysis::new(machine);
+    (0..machine.travels.len()).map(|index| structure(&mut analysis, index)).collect()
 }
 
-fn structure(now: &mut Instant, index: usize) -> Structure {
-    let machine = now.machine;
+/// Each cylinder that passes over centre within a mechanism's range, and the warnings of that.
+fn over_centre(
+    analysis: &mut Analysis,
+    index: usize,
+    range: [f64; 2],
+) -> (Vec<String>, Vec<String>) {
+    let machine = analysis.now.machine;
+    let sketches = machine.linkage.mechanisms.iter().map(|own| [own.sketch.at; 2]);
+    (analysis.ranges, analysis.cautions) = (sketches.collect(), Default::default());
+    analysis.ranges[index] = range;
+    analysis.find_dead_points_of(index);
+    let passes = machine.linkage.mechanisms[index].struts.iter().filter_map(|&strut| {
+        let place =
+            show_place(machine, index, analysis.cautions.place_of(Caution::OverCentre(strut))?);
+        Some(format!(
+            "`{}` passes over centre at {place}",
+            machine.linkage.parts.struts[strut].name
+        ))
+    });
+    (passes.collect(), analysis.cautions.warnings(&mut analysis.now))
+}
+
+fn structure(analysis: &mut Analysis, index: usize) -> Structure {
+    let machine = analysis.now.machine;
     let (parts, mechanism, travel) =
         (&machine.linkage.parts, &machine.linkage.mechanisms[index], &machine.travels[index]);
     let own_stops: Vec<f64> =
         travel.stops.iter().filter(|stop| stop.cylinder.is_none()).map(|stop| stop.limit).collect();
     let range = travel.range.or(own_stops.try_into().ok());
+    let (passes, mut warnings) =
+        range.map(|range| over_centre(analysis, index, range)).unwrap_or_default();
+    let now = &mut analysis.now;
     let track = &mut now.tracks[index];
     track.explore(&mut now.motion);
     let ends = range.into_iter().flatten().chain([travel.start]);
@@ -51,12 +78,13 @@ fn structure(now: &mut Instant, index: usize) -> Structure {
     }
     blocked.dedup();
     let dead_points = track.dead_points.map(|dead| dead.map(|dead| dead.at));
-    let reach = match dead_points.map(|dead| dead.map(|at| mechanism.show(at))) {
-        [Some(low), Some(high)] => format!("between dead points at {low} and {high}"),
-        [Some(low), None] => format!("above a dead point at {low}"),
-        [None, Some(high)] => format!("below a dead point at {high}"),
-        [None, None] => "no dead point".to_owned(),
+    let bounds = match dead_points.map(|dead| dead.map(|at| mechanism.show(at))) {
+        [Some(low), Some(high)] => Some(format!("between dead points at {low} and {high}")),
+        [Some(low), None] => Some(format!("above a dead point at {low}")),
+        [None, Some(high)] => Some(format!("below a dead point at {high}")),
+        [None, None] => passes.is_empty().then(|| "no dead point".to_owned()),
     };
+    let reach = bounds.into_iter().chain(passes).collect::<Vec<_>>().join("; ");
     let turn = [mechanism.sketch.at, mechanism.sketch.at + std::f64::consts::TAU];
     // The joints that stand elsewhere than in `taken`, or all of them.
     let places = |assembly: &Assembly, taken: Option<&Assembly>| {
@@ -79,6 +107,15 @@ fn structure(now: &mut Instant, index: usize) -> Structure {
         };
         joints.take(LISTED_POINTS).map(place).collect::<Vec<_>>().join(", ")
     };
+    // A body that only lies the other way along its guide has all its joints where they were.
+    let mut others = Vec::new();
+    for other in other_assemblies(parts, mechanism) {
+        let text = places(&other, Some(&mechanism.assembly));
+        if !text.is_empty() && !others.contains(&text) {
+            others.push(text);
+        }
+    }
+    warnings.splice(0..0, now.singular_warnings(index, range.unwrap_or(turn)));
     Structure {
         name: mechanism.name.clone(),
         mobility: 1,
@@ -96,11 +133,8 @@ fn structure(now: &mut Instant, index: usize) -> Structure {
             mechanism.show(mechanism.sketch.at),
             places(&mechanism.assembly, None)
         ),
-        other_assemblies: other_assemblies(parts, mechanism)
-            .iter()
-            .map(|other| places(other, Some(&mechanism.assembly)))
-            .collect(),
+        other_assemblies: others,
         blocked,
-        warnings: now.singular_warnings(index, range.unwrap_or(turn)),
+        warnings,
     }
 }

@@ -15,7 +15,7 @@ const MOST_TABLES_OF_A_KIND: usize = 3;
 const TABLES: &[(&str, &[&str])] = &[
     (
         "Forces and pressures",
-        &[".holding_force", ".lift_pressure", ".lower_pressure", ".reduced_mass"],
+        &[".holding_force", ".lift_pressure", ".lower_pressure", ".pull_pressure", ".reduced_mass"],
     ),
     ("Angles", &[".angle"]),
     ("Velocity ratios", &[".ratio"]),

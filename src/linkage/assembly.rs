@@ -203,6 +203,11 @@ impl<'a> Search<'a> {
         let sides: &[f64] = match &group.solver {
             Solver::Crank(_) => &[1.0],
             Solver::Dyad(_) => &[1.0, -1.0],
+            Solver::Sliding(dyad, _) => match dyad.sides() {
+                // Of two that cost the same, the first is taken.
+                [_, _] if self.sketched_side(group, depth) < 0.0 => &[-1.0, 1.0],
+                sides => sides,
+            },
             Solver::Loops(loops) => return self.newton_choices(group, loops, depth),
         };
         let costed = |&side: &f64| {
@@ -210,6 +215,11 @@ impl<'a> Search<'a> {
             self.take(group, &choice).then(|| (self.cost_of(group), choice))
         };
         sides.iter().filter_map(costed).collect()
+    }
+
+    fn sketched_side(&mut self, group: &Group, depth: usize) -> f64 {
+        let (guess, at) = (self.sketched_places(group, depth), self.mechanism.sketch.at);
+        group.side_of(self.parts, &mut self.motion, at, &|body| place_in(&guess, body))
     }
 
     /// Newton's method from the sketch, then from seeded random poses.
@@ -311,7 +321,7 @@ impl<'a> Search<'a> {
                 );
                 (Some(ends), detail)
             }
-            Solver::Loops(loops) if !singular => {
+            Solver::Loops(loops) | Solver::Sliding(_, loops) if !singular => {
                 let guess = self.sketched_places(group, depth);
                 loops.solve(parts, &mut self.motion, at, &|body| place_in(&guess, body), 0);
                 (

@@ -82,7 +82,7 @@ impl Follower<'_> {
         let mut clearances = Vec::with_capacity(self.mechanism.groups.len());
         for (index, group) in self.mechanism.groups.iter().enumerate() {
             let side = sides
-                .map_or_else(|| group.side_of(parts, self.motion, guess), |sides| sides[index]);
+                .map_or_else(|| group.side_of(parts, self.motion, at, guess), |sides| sides[index]);
             if !group.solve(parts, self.motion, at, side, guess) {
                 return Err(index);
             }

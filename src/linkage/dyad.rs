@@ -2,6 +2,7 @@
 
 use super::motion::{Link, Motion};
 use super::{Vec2, cross, dot, left_of, length};
+use crate::quantity::Jet;
 
 /// One of a dyad's two rigid sides.
 #[derive(Clone, Debug)]
@@ -21,6 +22,14 @@ impl Side {
         Self { link, arm, square, per_square: 1.0 / square, to_turn: arm.conj() / square }
     }
 
+    /// Lays the side so that its arm moves as this.
+    #[inline(always)]
+    pub fn lay(&self, motion: &mut Motion, arm: &Jet<Vec2>) {
+        let ratio = cross(arm.value, arm.first) * self.per_square;
+        let slope = cross(arm.value, arm.second) * self.per_square;
+        self.link.place(motion, arm.value * self.to_turn, ratio, slope);
+    }
+
     /// Lays the side along a direction, at rest: for showing a dyad that cannot close.
     fn aim(&self, motion: &mut Motion, direction: Vec2) {
         self.link.place(motion, direction * self.to_turn * length(self.arm), 0.0, 0.0);
@@ -34,6 +43,23 @@ pub enum Second {
     Driving(usize),
 }
 
+impl Second {
+    pub fn anchor(&self) -> usize {
+        self.reach(0.0).0
+    }
+
+    /// Its anchor, and the square of its length with half of each of that one's derivatives.
+    #[inline(always)]
+    pub fn reach(&self, position: f64) -> (usize, Jet) {
+        match self {
+            Second::Rigid(side) => (side.link.anchor, Jet::constant(side.square)),
+            Second::Driving(anchor) => {
+                (*anchor, Jet { value: position * position, first: position, second: 1.0 })
+            }
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Dyad {
     pub first: Side,
@@ -43,10 +69,7 @@ pub struct Dyad {
 
 impl Dyad {
     pub fn anchors(&self) -> [usize; 2] {
-        match &self.second {
-            Second::Rigid(side) => [self.first.link.anchor, side.link.anchor],
-            Second::Driving(anchor) => [self.first.link.anchor, *anchor],
-        }
+        [self.first.link.anchor, self.second.anchor()]
     }
 
     pub fn lengths(&self, position: f64) -> [f64; 2] {
@@ -60,11 +83,8 @@ impl Dyad {
     /// anchors. False if the sides cannot meet.
     #[inline]
     pub fn solve(&self, motion: &mut Motion, position: f64, side: f64) -> bool {
-        // |v|² / 2 and its two derivatives are fixed by the second side's length.
-        let (other, other_square, stretch, stretch_slope) = match &self.second {
-            Second::Rigid(second) => (second.link.anchor, second.square, 0.0, 0.0),
-            Second::Driving(anchor) => (*anchor, position * position, position, 1.0),
-        };
+        let (other, Jet { value: other_square, first: stretch, second: stretch_slope }) =
+            self.second.reach(position);
         let (a, b) = (motion.points[self.first.link.anchor], motion.points[other]);
         let base = b.value - a.value;
         let base_square = base.norm_sqr();
@@ -88,13 +108,7 @@ impl Dyad {
         self.first.link.place(motion, u * self.first.to_turn, ratio, ratio_slope);
         if let Second::Rigid(second) = &self.second {
             let v_second = left_of(u) * ratio_slope - pull;
-            let (ratio, slope) = (cross(v, v_first), cross(v, v_second));
-            second.link.place(
-                motion,
-                v * second.to_turn,
-                ratio * second.per_square,
-                slope * second.per_square,
-            );
+            second.lay(motion, &Jet { value: v, first: v_first, second: v_second });
         }
         true
     }

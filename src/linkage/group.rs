@@ -3,7 +3,8 @@
 use super::dyad::{Dyad, Second, Side};
 use super::loops::{Loops, Placement};
 use super::mobility::{Block, Constraint};
-use super::motion::{Link, Motion};
+use super::motion::{Link, Motion, crank_turn};
+use super::sliding::SliderDyad;
 use super::{Coordinate, Parts, Vec2};
 
 /// Newton steps allowed from a predicted pose; more would mean that it is leaving the branch.
@@ -14,6 +15,8 @@ pub enum Solver {
     /// The body whose angle is the coordinate, on a known pin.
     Crank(Link),
     Dyad(Dyad),
+    /// Its loops serve to show an assembly that does not close.
+    Sliding(Box<SliderDyad>, Loops),
     Loops(Loops),
 }
 
@@ -52,13 +55,18 @@ impl Group {
             own.chain(joints.iter().copied()).filter(|&point| !placed[point]).collect();
         places.sort_unstable();
         places.dedup();
-        let closed_form = if has_slider {
-            None
-        } else {
-            closed_form(parts, driven.then_some(coordinate), &bodies, &joints, placed)
+        let (pinned, sliding) = match has_slider {
+            true => (None, SliderDyad::new(parts, coordinate, &bodies, &block.constraints, placed)),
+            false => {
+                (closed_form(parts, driven.then_some(coordinate), &bodies, &joints, placed), None)
+            }
         };
-        let solver = closed_form.unwrap_or_else(|| {
-            Solver::Loops(Loops::new(parts, coordinate, &bodies, &block.constraints, placed))
+        let solver = pinned.unwrap_or_else(|| {
+            let loops = Loops::new(parts, coordinate, &bodies, &block.constraints, placed);
+            match sliding {
+                Some(dyad) => Solver::Sliding(dyad.into(), loops),
+                None => Solver::Loops(loops),
+            }
         });
         Some(Self { solver, bodies, joints, places, driven, has_slider })
     }
@@ -75,10 +83,11 @@ impl Group {
     ) -> bool {
         match &self.solver {
             Solver::Crank(link) => {
-                link.place(motion, Vec2::cis(position), 1.0, 0.0);
+                link.place(motion, crank_turn(position), 1.0, 0.0);
                 true
             }
             Solver::Dyad(dyad) => dyad.solve(motion, position, side),
+            Solver::Sliding(dyad, _) => dyad.solve(motion, position, side),
             Solver::Loops(loops) => loops.solve(parts, motion, position, guess, PATIENCE),
         }
     }
@@ -87,10 +96,15 @@ impl Group {
     pub fn side_of(
         &self,
         parts: &Parts,
-        motion: &Motion,
+        motion: &mut Motion,
+        position: f64,
         guess: &dyn Fn(usize) -> Placement,
     ) -> f64 {
-        let Solver::Dyad(dyad) = &self.solver else { return 1.0 };
+        let dyad = match &self.solver {
+            Solver::Dyad(dyad) => dyad,
+            Solver::Sliding(dyad, _) => return dyad.side_of(motion, position, guess),
+            _ => return 1.0,
+        };
         let body = dyad.first.link.body;
         let [x, y, angle] = guess(body);
         dyad.sine(motion, Vec2::new(x, y) + Vec2::cis(angle) * parts.bodies[body].arm(dyad.joint))
@@ -102,6 +116,7 @@ impl Group {
         match &self.solver {
             Solver::Crank(_) => 1.0,
             Solver::Dyad(dyad) => dyad.sine(motion, motion.points[dyad.joint].value),
+            Solver::Sliding(dyad, _) => dyad.clearance(motion),
             Solver::Loops(loops) => loops.clearance(parts, motion, position),
         }
     }
@@ -127,10 +142,8 @@ impl Group {
             Solver::Crank(_) => "driving link".into(),
             Solver::Dyad(_) if self.driven => "dyad with the cylinder (class II)".into(),
             Solver::Dyad(_) => "dyad (class II)".into(),
-            Solver::Loops(_) if self.has_slider && links <= 2 => {
-                "dyad with a slider (class II)".into()
-            }
-            Solver::Loops(_) => match self.class(parts) {
+            _ if self.has_slider && links <= 2 => "dyad with a slider (class II)".into(),
+            _ => match self.class(parts) {
                 class @ 3..=6 => format!("class {} group", ["III", "IV", "V", "VI"][class - 3]),
                 _ => format!("group of {links} links"),
             },

@@ -1,4 +1,4 @@
-//! Any group that is not a pinned dyad: its vector loops, solved by Newton's method.
+//! Any group that has no closed form: its vector loops, solved by Newton's method.
 //!
 //! The bodies hang from one another in a tree, so the unknowns are their angles, and x and y only
 //! where nothing placed holds them. Each joint left out of the tree closes one loop.
@@ -339,7 +339,7 @@ impl Loops {
 }
 
 /// The distance from a link's anchor to its furthest joint or guide; 0 for a bare block.
-fn lever(parts: &Parts, link: &Link) -> f64 {
+pub fn lever(parts: &Parts, link: &Link) -> f64 {
     let body = &parts.bodies[link.body];
     let guides = |point: usize| parts.sliders.iter().any(|slider| slider.ends.contains(&point));
     let working = body.points.iter().filter(|own| parts.is_joint(own.0) || guides(own.0));

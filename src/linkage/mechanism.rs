@@ -2,6 +2,7 @@
 
 use super::assembly::{Assembly, Gap, assemble};
 use super::group::Group;
+use super::joints::{Joint, joints};
 use super::mobility::{Block, Constraint, Miscount, Vertex, decompose};
 use super::{Coordinate, GROUND, Parts, Sketch, length};
 use crate::quantity::{Dim, dimension, display::show};
@@ -54,6 +55,7 @@ pub struct Mechanism {
 pub struct Linkage {
     pub parts: Parts,
     pub mechanisms: Vec<Mechanism>,
+    pub joints: Vec<Joint>,
     /// For each body, its mechanism (none for the ground) and its index among that one's bodies.
     owners: Vec<(Option<usize>, usize)>,
     point_owners: Vec<Option<usize>>,
@@ -81,6 +83,7 @@ impl Linkage {
                 .map_err(|fault| Fault { mechanism: Some(index), ..fault })?;
             self.mechanisms.push(mechanism);
         }
+        self.joints = joints(&self.parts);
         Ok(())
     }
 
@@ -116,6 +119,12 @@ impl Linkage {
             }
         }
         best
+    }
+
+    /// The joint of one of `Parts::pins`.
+    pub fn joint_of_pin(&self, pin: usize) -> &Joint {
+        let point = self.parts.pins[pin].point;
+        &self.joints[self.joints.partition_point(|joint| joint.point < point)]
     }
 
     pub fn owner_of_body(&self, body: usize) -> Option<usize> {
@@ -321,6 +330,35 @@ fn owners(parts: &Parts, specs: &[MechanismSpec]) -> Result<Vec<(Option<usize>, 
     Ok(owners)
 }
 
+/// A slider holds only its point, so the body there turns unless the slider names it.
+fn mend_for_turning(parts: &Parts, loose: &[usize], in_general: String) -> String {
+    let joints =
+        |body: usize| parts.bodies[body].points.iter().filter(|own| parts.is_joint(own.0)).count();
+    let free_sliders = parts.sliders.iter().filter(|slider| slider.block.is_none());
+    let sliding = free_sliders.flat_map(|slider| {
+        let holders = parts.points[slider.point].holders.iter();
+        holders.filter(|body| loose.contains(body)).map(move |&body| (slider, body))
+    });
+    let point_mass = loose.iter().find(
+        |&&body| matches!(parts.bodies[body].points[..], [(point, _)] if parts.is_pin(point)),
+    );
+    match (sliding.min_by_key(|pair| joints(pair.1)), point_mass) {
+        (Some((slider, body)), _) if joints(body) == 1 || point_mass.is_none() => {
+            let name = &parts.bodies[body].name;
+            let block = format!(
+                "to keep `{name}` from turning on its slider, write body = \"{name}\" in [slider.{}]",
+                slider.name
+            );
+            if joints(body) == 1 { block } else { format!("{in_general}; or, {block}") }
+        }
+        (_, Some(&body)) => format!(
+            "`{}` spins on its only point: add its mass to another body there, or give it a slider",
+            parts.bodies[body].name
+        ),
+        _ => in_general,
+    }
+}
+
 fn wrong_mobility(parts: &Parts, spec: &MechanismSpec, miscount: &Miscount) -> Fault {
     let mobility = 1 + miscount.spare_freedoms as i64 - miscount.spare_equations as i64;
     let (mut findings, mut mends) = (Vec::new(), Vec::new());
@@ -335,10 +373,14 @@ fn wrong_mobility(parts: &Parts, spec: &MechanismSpec, miscount: &Miscount) -> F
         let points = loose.iter().flat_map(|&body| &parts.bodies[body].points);
         let unshared: Vec<usize> =
             points.map(|own| own.0).filter(|&point| !parts.is_joint(point)).collect();
-        mends.push(match unshared.is_empty() {
+        let in_general = match unshared.is_empty() {
             true => "add the missing link, pin or slider".to_owned(),
-            false => format!("a pin is a name that two bodies share, and no other body has {}: mend the name, or add the missing link or slider", parts.point_names(&unshared)),
-        });
+            false => format!(
+                "a pin is a name that two bodies share, and no other body has {}: mend the name, or add the missing link or slider",
+                parts.point_names(&unshared)
+            ),
+        };
+        mends.push(mend_for_turning(parts, &loose, in_general));
     }
     if miscount.spare_equations > 0 {
         let by_drive = miscount.locked.constraints.contains(&Constraint::Drive);

@@ -33,6 +33,13 @@ impl Pose {
     }
 }
 
+/// The x axis of the body whose angle is the coordinate. Inlined, its sine and cosine would be
+/// hoisted out of the loop over the groups, and every mechanism would pay for them.
+#[inline(never)]
+pub fn crank_turn(angle: f64) -> Vec2 {
+    Vec2::cis(angle)
+}
+
 /// The line between two moving points.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Span {
@@ -149,5 +156,12 @@ impl Link {
         }
         pose.centre = pose.carry(&anchor, self.to_centre);
         motion.poses[self.body] = pose;
+    }
+
+    /// Places a body that is already turned.
+    #[inline(always)]
+    pub fn shift(&self, motion: &mut Motion) {
+        let Pose { turn, ratio, ratio_slope, .. } = motion.poses[self.body];
+        self.place(motion, turn, ratio, ratio_slope);
     }
 }

@@ -60,6 +60,8 @@ pub struct Strut {
     pub count: f64,
     /// The barrel, then the piston.
     pub halves: [StrutHalf; 2],
+    /// Whether a spring lies between the same two points, and so may act through its eyes.
+    pub is_sprung: bool,
 }
 
 /// Figures for all pieces together.

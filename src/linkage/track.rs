@@ -50,6 +50,8 @@ pub struct Track<'a> {
     /// The interval and the whole cycles of the last call.
     interval: usize,
     cycles: f64,
+    /// That interval's ends, or an empty span if it has moved since.
+    within: [f64; 2],
 }
 
 impl<'a> Track<'a> {
@@ -82,34 +84,27 @@ impl<'a> Track<'a> {
             cycle: None,
             interval: 0,
             cycles: 0.0,
+            within: [0.0; 2],
         }
     }
 
     /// Solves the loops at `position`, on the branch of the sketch.
     #[inline]
     pub fn place(&mut self, motion: &mut Motion, position: f64) -> Result<(), OutOfReach> {
-        let inside = |track: &Self| {
-            let ends = (track.knots.get(track.interval), track.knots.get(track.interval + 1));
-            matches!(ends, (Some(low), Some(high)) if low.0.at <= position && position < high.0.at)
+        let in_cycle = match &self.cycle {
+            Some(cycle) => position - self.cycles * cycle.period,
+            None => position,
         };
-        let position = if self.cycle.is_none() && inside(self) {
-            position
-        } else {
-            self.locate(motion, position)?
+        let position = match self.within[0] < in_cycle && in_cycle < self.within[1] {
+            true => in_cycle,
+            false => self.locate(motion, position)?,
         };
         let (linkage, mechanism) = (self.linkage, self.mechanism);
-        let ((low, bridge), (high, _)) =
-            (&self.knots[self.interval], &self.knots[self.interval + 1]);
-        let between = |body: usize| {
-            let (slot, width) = (linkage.slot_of_body(body), high.at - low.at);
-            let u = (position - low.at) / width;
-            [0, 1, 2]
-                .map(|axis| hermite(&low.bodies[slot][axis], &high.bodies[slot][axis], width, u))
-        };
+        let (low, bridge) = &self.knots[self.interval];
         if bridge.is_some() {
-            mechanism.bodies.iter().for_each(|&body| lay(linkage, motion, body, between(body)));
+            self.interpolate(motion, position);
         } else {
-            let guess = |body: usize| between(body).map(|jet| jet.value);
+            let guess = |body: usize| self.between(body, position).map(|jet| jet.value);
             for (group, &side) in mechanism.groups.iter().zip(&low.clearances) {
                 if !group.solve(&linkage.parts, motion, position, side, &guess) {
                     return Err(OutOfReach);
@@ -123,12 +118,27 @@ impl<'a> Track<'a> {
         Ok(())
     }
 
+    /// A body's x, y and angle within the present interval, from the knots at its ends.
+    fn between(&self, body: usize, position: f64) -> [Jet; 3] {
+        let (low, high) = (&self.knots[self.interval].0, &self.knots[self.interval + 1].0);
+        let (slot, width) = (self.linkage.slot_of_body(body), high.at - low.at);
+        let u = (position - low.at) / width;
+        [0, 1, 2].map(|axis| hermite(&low.bodies[slot][axis], &high.bodies[slot][axis], width, u))
+    }
+
+    #[cold]
+    fn interpolate(&self, motion: &mut Motion, position: f64) {
+        for &body in &self.mechanism.bodies {
+            lay(self.linkage, motion, body, self.between(body, position));
+        }
+    }
+
     /// Explores as far as the position and finds its interval. Returns it less whole cycles.
     fn locate(&mut self, motion: &mut Motion, position: f64) -> Result<f64, OutOfReach> {
         if !position.is_finite() || position.abs() > 1e12 {
             return Err(OutOfReach);
         }
-        self.cycles = 0.0;
+        (self.cycles, self.within) = (0.0, [0.0; 2]);
         let mut position = position;
         loop {
             if let Some(cycle) = &self.cycle {
@@ -154,6 +164,7 @@ impl<'a> Track<'a> {
         self.interval =
             self.knots.partition_point(|knot| knot.0.at <= position).clamp(1, self.knots.len() - 1)
                 - 1;
+        self.within = [0, 1].map(|end| self.knots[self.interval + end].0.at);
         Ok(position)
     }
 
@@ -235,6 +246,11 @@ impl<'a> Track<'a> {
     pub fn spacing(&self) -> f64 {
         let width = |low: usize| Some(self.knots.get(low + 1)?.0.at - self.knots[low].0.at);
         width(self.interval).unwrap_or(f64::INFINITY)
+    }
+
+    /// Likewise at any position within reach, without solving the loops there.
+    pub fn spacing_at(&mut self, motion: &mut Motion, position: f64) -> Option<f64> {
+        self.locate(motion, position).ok().map(|_| self.spacing())
     }
 
     /// How far from the sketch dead points are looked for.

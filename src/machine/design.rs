@@ -7,6 +7,8 @@ use crate::linkage::{Vec2, body_load, cross};
 pub struct Capacity {
     pub pressure: f64,
     pub cylinder: usize,
+    /// The one that has the pressure, 0 the cap or 1 the annulus, if the scenario says which.
+    pub chamber: Option<usize>,
     pub payload: usize,
     /// Each point, the body that takes the load there, and the arm from that body's centre.
     pub at: Vec<(usize, usize, Vec2)>,
@@ -53,8 +55,8 @@ pub struct Statics {
     /// For each mechanism.
     pub holding: Vec<f64>,
     pub dead_point_distances: Vec<f64>,
-    /// For each cylinder: the cap's pressure to extend, and to retract.
-    pub pressures: Vec<[f64; 2]>,
+    /// For each cylinder: its driving node's pressure to lift and to lower, and its pulling node's.
+    pub pressures: Vec<[f64; 3]>,
     /// For each of the capacity's points.
     pub capacities: Vec<f64>,
     pub rating: f64,

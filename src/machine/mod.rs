@@ -10,6 +10,7 @@ mod inputs;
 mod instant;
 mod layout;
 mod pin_peaks;
+mod ports;
 mod request;
 
 pub use balance::{Actuator, Regime};

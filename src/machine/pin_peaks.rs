@@ -1,76 +1,83 @@
 //! The largest force that each pin has carried so far.
 
 use super::{Instant, Machine};
-use crate::linkage::GROUND;
+use crate::linkage::{Joint, Part};
 use crate::results::PinFigures;
 
+#[derive(Clone, Copy)]
+struct Peak {
+    square: f64,
+    /// The time or the position.
+    at: f64,
+    /// What the pin put that force on, and the pieces that shared it.
+    on: (Part, f64),
+}
+
 pub struct PinPeaks {
-    /// Each body's joints: the body and the joint's place among its points.
-    bearings: Vec<(usize, usize)>,
-    /// For each bearing, the force's square and where it occurred.
-    peaks: Vec<[f64; 2]>,
-    /// For each sized pin, its largest bearing load.
-    loads: Vec<f64>,
+    /// For each joint.
+    peaks: Vec<Option<Peak>>,
+}
+
+impl Machine {
+    /// Whether a joint's pin may carry another force than the bodies receive there, because a load
+    /// or a slider's guide acts on one of them.
+    pub(super) fn is_loaded(&self, joint: &Joint) -> bool {
+        let is_block = |member: &crate::linkage::Member| {
+            matches!(member.part, Part::Body(..)) && !member.guides.is_empty()
+        };
+        joint.members.iter().any(is_block)
+            || self.forces.iter().any(|force| force.at == joint.point)
+            || self.contacts.iter().any(|contact| contact.at == joint.point)
+            || self.springs.iter().any(|spring| spring.ends.contains(&joint.point))
+    }
 }
 
 impl PinPeaks {
     pub fn new(machine: &Machine) -> Self {
-        let parts = &machine.linkage.parts;
-        let mut bearings = Vec::new();
-        for (index, body) in parts.bodies.iter().enumerate() {
-            // The ground's force is a total; it is listed only where no body has the point.
-            let listed =
-                |point: usize| parts.is_joint(point) && (index != GROUND || !parts.is_pin(point));
-            bearings.extend(
-                (0..body.points.len())
-                    .filter(|&slot| listed(body.points[slot].0))
-                    .map(|slot| (index, slot)),
-            );
-        }
-        Self {
-            peaks: vec![[-1.0, 0.0]; bearings.len()],
-            bearings,
-            loads: vec![0.0; parts.pins.len()],
-        }
+        Self { peaks: vec![None; machine.linkage.joints.len()] }
     }
 
     /// After the reactions are solved. `at` gives the time or position for each body.
     pub fn update(&mut self, now: &Instant, at: impl Fn(usize) -> f64) {
-        let parts = &now.machine.linkage.parts;
-        for (&(body, slot), peak) in self.bearings.iter().zip(&mut self.peaks) {
-            let force = now.reactions.at(parts, &now.loads, body, slot).norm_sqr();
-            if force > peak[0] * (1.0 + 1e-9) {
-                *peak = [force, at(body)];
+        for (joint, peak) in now.machine.linkage.joints.iter().zip(&mut self.peaks) {
+            let (member, force) = now.reactions.pin_load(joint);
+            let square = force.norm_sqr();
+            if square > peak.map_or(-1.0, |peak| peak.square * (1.0 + 1e-9)) {
+                *peak =
+                    Some(Peak { square, at: at(joint.mover), on: (member.part, member.pieces) });
             }
-        }
-        for (pin, load) in parts.pins.iter().zip(&mut self.loads) {
-            *load = load.max(now.reactions.bearing_load(parts, pin));
         }
     }
 
-    /// For each point, the bearing with the most load on one piece; the largest first.
+    /// For each joint, the most load on one piece; the largest first.
     pub fn figures(&self, now: &Instant, at_unit: impl Fn(usize) -> String) -> Vec<PinFigures> {
-        let parts = &now.machine.linkage.parts;
-        let mut figures: Vec<PinFigures> = Vec::new();
-        for (&(body, slot), &[square, at]) in
-            self.bearings.iter().zip(&self.peaks).filter(|bearing| bearing.1[0] >= 0.0)
-        {
-            let point = parts.bodies[body].points[slot].0;
-            let name = &parts.points[point].name;
-            let sized = parts.pins.iter().zip(&self.loads).find(|pin| pin.0.point == point);
-            figures.push(PinFigures {
+        let (machine, parts) = (now.machine, &now.machine.linkage.parts);
+        let row = |(joint, peak): (&Joint, &Option<Peak>)| {
+            let Peak { square, at, on } = (*peak)?;
+            let (name, force) = (&parts.points[joint.point].name, square.sqrt());
+            let receiver = match on {
+                _ if machine.is_loaded(joint) => None,
+                (Part::Body(body, _), pieces) if pieces == parts.bodies[body].count => {
+                    Some(&*parts.bodies[body].name)
+                }
+                (Part::Ground, 1.0) => Some("ground"),
+                _ => None,
+            };
+            let sized = joint.pin.map(|pin| &parts.pins[pin]);
+            Some(PinFigures {
                 pin: name.clone(),
-                channel: format!("{}.{name}.force", parts.bodies[body].name),
-                force: square.sqrt(),
+                channel: receiver
+                    .map_or(format!("{name}.pin_force"), |body| format!("{body}.{name}.force")),
+                force,
                 at,
-                at_unit: at_unit(body),
-                bearing_pressure: sized.and_then(|(pin, &load)| pin.bearing_pressure(load)),
-                shear_stress: sized.map(|(pin, &load)| pin.shear_stress(load)),
-            });
-        }
+                at_unit: at_unit(joint.mover),
+                bearing_pressure: sized.and_then(|pin| pin.bearing_pressure(force)),
+                shear_stress: sized.map(|pin| pin.shear_stress(force)),
+            })
+        };
+        let mut figures: Vec<PinFigures> =
+            machine.linkage.joints.iter().zip(&self.peaks).filter_map(row).collect();
         figures.sort_by(|a, b| b.force.total_cmp(&a.force));
-        let mut seen = std::collections::HashSet::new();
-        figures.retain(|figure| seen.insert(figure.pin.clone()));
         figures
     }
 }

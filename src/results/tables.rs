@@ -142,7 +142,7 @@ impl Summary {
         });
         let header = ["pin", "force", "at", "channel", "bearing pressure", "shear stress"];
         Table::new(
-            "Largest pin forces (a body's per piece, the ground's in total)",
+            "Largest pin forces (on one piece; a `ground` channel is a total)",
             &header[..columns],
             rows,
         )

@@ -10,12 +10,12 @@ const CASES: u64 = 60;
 
 /// All places are in one frame, as if copied from a drawing.
 #[derive(Clone, Default)]
-struct Drawing {
-    places: Vec<Vec2>,
+pub struct Drawing {
+    pub places: Vec<Vec2>,
     /// The ground first; each is a list of points.
-    bodies: Vec<Vec<usize>>,
+    pub bodies: Vec<Vec<usize>>,
     /// The sliding point, and the guide's two.
-    sliders: Vec<[usize; 3]>,
+    pub sliders: Vec<[usize; 3]>,
 }
 
 impl Drawing {
@@ -25,7 +25,7 @@ impl Drawing {
         self.places.len() - 1
     }
 
-    fn random(seed: u64) -> Self {
+    pub fn random(seed: u64) -> Self {
         let random = &mut ChaCha8Rng::seed_from_u64(seed);
         let mut drawing = Self { bodies: vec![vec![]], ..Self::default() };
         let pivot = drawing.point(random, Some(0));

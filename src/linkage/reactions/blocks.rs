@@ -112,7 +112,8 @@ impl Reactions {
             }
             Constraint::OnGuide(slider) => {
                 self.sliders[slider][0] = size;
-                self.applied[case.parts.sliders[slider].point] += case.normal(slider) * size;
+                self.guides[slider] = case.normal(slider) * size;
+                self.applied[case.parts.sliders[slider].point] += self.guides[slider];
             }
             Constraint::AlongGuide(slider) => self.sliders[slider][1] = size,
             Constraint::Drive => {

@@ -1,12 +1,11 @@
 //! The force at every pin, from each body's balance with inertia, group by group from the last.
 
 mod blocks;
+mod pin_loads;
 
 use super::inertia::{Carrier, body_load};
 use super::mobility::Vertex;
-use super::{
-    GROUND, Linkage, Loads, Mechanism, Motion, Parts, Pin, Rider, Vec2, cross, left_of, length,
-};
+use super::{GROUND, Linkage, Loads, Mechanism, Motion, Parts, Pin, Rider, Vec2, cross, left_of};
 use crate::quantity::{Jet, linear::Lu};
 
 /// Force along x and y, and for a body the moment about its centre.
@@ -27,6 +26,10 @@ pub struct Reactions {
     pub drive: Vec<f64>,
     /// The size of the friction torque between each pin and each of its riders, N m.
     pub friction: Vec<Vec<f64>>,
+    /// Each guide's force on its point.
+    guides: Vec<Vec2>,
+    /// At each point, the sum of the forces, springs and contacts.
+    outside: Vec<Vec2>,
     unbalanced: Vec<Wrench>,
     applied: Vec<Vec2>,
     rows: Vec<usize>,
@@ -57,6 +60,8 @@ impl Reactions {
             sliders: vec![[0.0; 2]; parts.sliders.len()],
             drive: vec![0.0; linkage.mechanisms.len()],
             friction: parts.pins.iter().map(|pin| vec![0.0; pin.riders.len()]).collect(),
+            guides: vec![Vec2::ZERO; parts.sliders.len()],
+            outside: vec![Vec2::ZERO; parts.points.len()],
             unbalanced: vec![[0.0; 3]; vertices],
             applied: vec![Vec2::ZERO; parts.points.len()],
             rows: vec![usize::MAX; vertices],
@@ -74,23 +79,6 @@ impl Reactions {
         let direct: Vec2 =
             loads.at_points.iter().filter(|load| load.0 == point).map(|load| load.1).sum();
         direct + self.grounded.iter().map(|forces| forces[slot]).sum::<Vec2>()
-    }
-
-    /// The force between a pin and one piece of a rider.
-    pub fn on_rider(&self, parts: &Parts, pin: &Pin, rider: Rider) -> f64 {
-        self.total_on_rider(parts, pin, rider) / pieces(parts, rider)
-    }
-
-    /// The greatest force on one piece of any of a pin's riders.
-    pub fn bearing_load(&self, parts: &Parts, pin: &Pin) -> f64 {
-        pin.riders.iter().map(|&rider| self.on_rider(parts, pin, rider)).fold(0.0, f64::max)
-    }
-
-    fn total_on_rider(&self, parts: &Parts, pin: &Pin, rider: Rider) -> f64 {
-        match rider {
-            Rider::Body(body) => length(self.received[body][slot_of(parts, body, pin.point)]),
-            Rider::Strut(strut, end) => length(self.strut_ends[strut][end]),
-        }
     }
 
     /// Forgets the friction torques, before a new round of `solve`.
@@ -137,7 +125,7 @@ impl Reactions {
         for (number, slot, rider) in rubbing(linkage, index) {
             let pin = &parts.pins[number];
             self.friction[number][slot] =
-                pin.friction_radius * self.total_on_rider(parts, pin, rider);
+                pin.friction_radius * self.on_rider(linkage, number, rider).0;
             resistance += self.friction[number][slot] * slip(motion, pin, rider).abs();
         }
         resistance
@@ -167,7 +155,7 @@ impl Reactions {
         let fixed = parts.bodies[GROUND].points.iter().map(|own| own.0);
         for point in mechanism.points.iter().copied().chain(fixed) {
             self.unbalanced[Vertex::Pin(point).index(parts)] = [0.0; 3];
-            self.applied[point] = Vec2::ZERO;
+            (self.applied[point], self.outside[point]) = (Vec2::ZERO, Vec2::ZERO);
         }
         for &body in &mechanism.bodies {
             self.unbalanced[body] = [0.0; 3];
@@ -211,7 +199,11 @@ impl Reactions {
             }
         }
         for &(point, force) in &loads.at_points {
-            if case.linkage.owner_of_point(point) == Some(case.index) {
+            let owner = case.linkage.owner_of_point(point);
+            if owner.is_none_or(|owner| owner == case.index) {
+                self.outside[point] += force;
+            }
+            if owner == Some(case.index) {
                 self.push_point(case, point, force);
             }
         }
@@ -239,13 +231,6 @@ impl Case<'_> {
 
 fn slot_of(parts: &Parts, body: usize, point: usize) -> usize {
     parts.bodies[body].points.iter().position(|own| own.0 == point).unwrap_or(0)
-}
-
-fn pieces(parts: &Parts, rider: Rider) -> f64 {
-    match rider {
-        Rider::Body(body) => parts.bodies[body].count,
-        Rider::Strut(strut, _) => parts.struts[strut].count,
-    }
 }
 
 /// How far a rider turns on its pin for a unit step of the coordinate.

@@ -176,6 +176,11 @@ impl Catalog {
             self.add(name, "lower_pressure", PRESSURE, Needs::PRESSURES, move |now| {
                 now.statics.pressures[c][1]
             });
+            if cylinder.pulling_node().is_some() {
+                self.add(name, "pull_pressure", PRESSURE, Needs::PRESSURES, move |now| {
+                    now.statics.pressures[c][2]
+                });
+            }
             return;
         }
         self.add(name, "velocity", SPEED, Needs::MOTION, move |now| now.cylinder_speed(c));
@@ -207,37 +212,32 @@ impl Catalog {
                 });
             }
         }
-        for (index, pin) in parts.pins.iter().enumerate() {
-            let name = &parts.points[pin.point].name;
-            let of_load = move |law: fn(&crate::linkage::Pin, f64) -> f64| {
-                move |now: &Instant| {
-                    let parts = &now.machine.linkage.parts;
-                    law(&parts.pins[index], now.reactions.bearing_load(parts, &parts.pins[index]))
-                }
-            };
-            self.add(
-                name,
-                "friction_torque",
-                TORQUE,
-                Needs::REACTIONS,
-                of_load(|pin, load| pin.friction_radius * load),
-            );
-            self.add(
-                name,
-                "shear_stress",
-                PRESSURE,
-                Needs::REACTIONS,
-                of_load(|pin, load| pin.shear_stress(load)),
-            );
-            if pin.width.is_some() {
-                self.add(
-                    name,
-                    "bearing_pressure",
-                    PRESSURE,
-                    Needs::REACTIONS,
-                    of_load(|pin, load| pin.bearing_pressure(load).unwrap_or(0.0)),
-                );
+        (0..machine.linkage.joints.len()).for_each(|index| self.add_pin(machine, index));
+    }
+
+    fn add_pin(&mut self, machine: &Machine, j: usize) {
+        let (parts, joint) = (&machine.linkage.parts, &machine.linkage.joints[j]);
+        let name = &parts.points[joint.point].name;
+        let load = move |now: &Instant| now.reactions.pin_load(&now.machine.linkage.joints[j]).1;
+        self.add(name, "pin_force", FORCE, Needs::REACTIONS, move |now| length(load(now)));
+        if joint.pin.is_some() || machine.is_loaded(joint) {
+            for (axis, part) in AXES {
+                self.add(name, &format!("pin_f{axis}"), FORCE, Needs::REACTIONS, move |now| {
+                    part(load(now))
+                });
             }
+        }
+        let Some(p) = joint.pin else { return };
+        self.add(name, "friction_torque", TORQUE, Needs::REACTIONS, move |now| {
+            now.reactions.friction_torque(&now.machine.linkage, p)
+        });
+        self.add(name, "shear_stress", PRESSURE, Needs::REACTIONS, move |now| {
+            now.machine.linkage.parts.pins[p].shear_stress(length(load(now)))
+        });
+        if parts.pins[p].width.is_some() {
+            self.add(name, "bearing_pressure", PRESSURE, Needs::REACTIONS, move |now| {
+                now.machine.linkage.parts.pins[p].bearing_pressure(length(load(now))).unwrap_or(0.0)
+            });
         }
     }
 

@@ -1,6 +1,7 @@
 //! `[capacity]`, `[vehicle]` and `[steering]`.
 
 use super::Builder;
+use crate::hydraulics::TANK;
 use crate::linkage::{GROUND, Motion, Track, dot, left_of, length};
 use crate::machine::{Capacity, Rating, Steering, Vehicle};
 use crate::scenario::document::{Node, Value};
@@ -55,7 +56,15 @@ impl Builder<'_> {
             let body = if holders.contains(&payload) { payload } else { holders[0] };
             at.push((point, body, parts.bodies[body].arm(point)));
         }
-        let mut capacity = Capacity { pressure, cylinder, payload, at, rating: None };
+        let (chamber, own) = (section.choice("chamber"), &self.machine.cylinders[cylinder]);
+        if own.is_piped() && chamber.is_some_and(|chamber| own.nodes[chamber] == TANK) {
+            section.fault(
+                "chamber",
+                "that chamber is open to the tank, so it holds no pressure",
+                "put it on a node, or remove `chamber`",
+            );
+        }
+        let mut capacity = Capacity { pressure, cylinder, chamber, payload, at, rating: None };
         let Kind::Table(spec) = section.key("rating").kind else { return None };
         let empty = Node { value: Value::Table(Vec::new()), place: section.place.clone() };
         capacity.rating = self.read_rating(
@@ -167,6 +176,14 @@ impl Builder<'_> {
                 "check `left` and `right`",
             );
             return None;
+        }
+        let mut bodies = linkage.mechanisms[index].bodies.iter().map(|&body| &parts.bodies[body]);
+        if let Some(body) = bodies.find(|body| body.mass * parts.gravity != 0.0) {
+            let cause = format!(
+                "a steered axle is seen from above, but gravity pulls `{}` backwards in that view",
+                body.name
+            );
+            self.reader.warn(section.place, cause, "write gravity = 0");
         }
         let straight = section
             .maybe_as("straight", linkage.mechanisms[index].dim())

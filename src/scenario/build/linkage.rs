@@ -121,6 +121,7 @@ impl<'r> Builder<'r> {
                 ends: self.ends(&section).unwrap_or_default(),
                 count,
                 halves: [half("barrel"), half("piston")],
+                is_sprung: false,
             };
             let cylinder = self.read_cylinder(&section, count);
             let ([from, to], conductance) = (cylinder.nodes, count * section.number("leakage"));

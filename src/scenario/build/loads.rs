@@ -12,6 +12,9 @@ impl Builder<'_> {
                 section.missing("length");
             }
             let (name, ends) = (section.name.to_owned(), self.ends(&section).unwrap_or_default());
+            for strut in &mut self.parts.struts {
+                strut.is_sprung |= ends.iter().all(|end| strut.ends.contains(end));
+            }
             self.machine.springs.push(Spring {
                 name,
                 ends,

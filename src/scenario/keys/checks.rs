@@ -64,6 +64,12 @@ pub const CAPACITY: Spec = Spec {
         key("payload", Kind::Name, "a body"),
         key("at", Kind::Names, "points"),
         key("cylinder", Kind::Name, "the mechanism's cylinder unless given").optional(),
+        key(
+            "chamber",
+            Kind::Choice(&["cap", "annulus"]),
+            "whose node has the pressure; the cylinder's driving node unless given",
+        )
+        .optional(),
         key("rating", Kind::Table(&RATING), "").optional(),
     ],
 };

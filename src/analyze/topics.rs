@@ -1,0 +1,176 @@
+//! The key figures of an analysis: what each is called, what it holds for, and when it is a warning.
+
+use super::Analysis;
+use super::plumbing::Feed;
+use crate::machine::{Machine, UNLIMITED};
+use crate::quantity::dimension::{ANGLE, FORCE, LENGTH, PRESSURE};
+use crate::quantity::display::show;
+use crate::results::{Figure, Kind};
+use crate::text::list;
+use std::f64::consts::{FRAC_PI_2, PI};
+
+/// Designers keep a transmission angle further than this from 0 and 180 degrees.
+const POOR_TRANSMISSION: f64 = 20.0 * PI / 180.0;
+
+/// A channel's ending, the extreme of it that matters, how it is folded first, and its phrase.
+pub type Topic = (&'static str, Kind, fn(f64) -> f64, &'static str);
+
+pub const TOPICS: &[Topic] = &[
+    (".holding_force", Kind::Max, f64::abs, "largest holding force of"),
+    (".lift_pressure", Kind::Max, |x| x, "highest lift pressure of"),
+    (".lower_pressure", Kind::Min, |x| x, "lowest lowering pressure of"),
+    (".pull_pressure", Kind::Max, |x| x, "highest pull pressure of"),
+    (".reduced_mass", Kind::Max, |x| x, "largest reduced mass of"),
+    (
+        ".transmission_angle",
+        Kind::Min,
+        |x| FRAC_PI_2 - (x - FRAC_PI_2).abs(),
+        "least transmission angle at",
+    ),
+    (".dead_point_distance", Kind::Min, |x| x, "least distance from a dead point of"),
+    (".capacity", Kind::Min, |x| x, "least capacity at"),
+    (".margin", Kind::Min, |x| x, "least margin at"),
+    (".rating", Kind::Min, |x| x, "standard rating on"),
+    (".front_share", Kind::Min, |x| x, "least share on the steered axle of the"),
+    (".rear_load", Kind::Min, |x| x, "least rear axle load of the"),
+    (".max_payload", Kind::Min, |x| x, "largest payload of the"),
+    ("steering.error", Kind::Max, f64::abs, "largest Ackermann error"),
+    ("steering.effort", Kind::Max, |x| x, "largest steering effort"),
+];
+
+/// The extreme of one topic for one part.
+pub struct Worst<'w> {
+    pub topic: &'static Topic,
+    pub owner: &'w str,
+    pub unit: &'w str,
+    pub value: f64,
+    pub mechanism: usize,
+    pub place: String,
+}
+
+/// Which pressure a figure is for, and which others it takes as 0.
+fn wiring(machine: &Machine, feed: &Feed) -> String {
+    let (parts, nodes) = (&machine.linkage.parts, &machine.circuit.nodes);
+    let named = |indices: Vec<usize>| list(indices.into_iter().map(|node| &nodes[node].name));
+    let mut words = feed.node.map_or(String::new(), |node| format!(", in `{}`", nodes[node].name));
+    let acting = feed.thrusts.iter().map(|own| &parts.struts[own.0].name);
+    if feed.thrusts.len() < machine.linkage.mechanisms[feed.mechanism].struts.len() {
+        words += &format!(", by {} alone", list(acting));
+    } else if feed.thrusts.len() > 1 {
+        words += &format!(", by {} together", list(acting));
+    }
+    if !feed.stages.is_empty() {
+        let joining = feed.stages.iter().rev().map(|stage| stage.node).collect();
+        words += &format!(", in series through {}", named(joining));
+    }
+    match feed.idle_nodes(machine) {
+        idle if idle.is_empty() => words,
+        idle => format!("{words}, with {} at 0", named(idle)),
+    }
+}
+
+impl Worst<'_> {
+    pub fn cylinder(&self, machine: &Machine) -> Option<usize> {
+        machine.linkage.parts.struts.iter().position(|strut| strut.name == self.owner)
+    }
+
+    /// `None` where it tells nothing.
+    pub fn figure(&self, analysis: &Analysis) -> Option<Figure> {
+        let (machine, value) = (analysis.now.machine, self.value);
+        let name = format!("{} {}", self.topic.3, self.owner);
+        let mut figure =
+            Figure::new(name.trim_end(), value, self.unit).noting(format!("at {}", self.place));
+        match self.topic.0 {
+            ".holding_force" | ".reduced_mass" if value == 0.0 => return None,
+            ".lift_pressure" | ".lower_pressure" | ".pull_pressure" => {
+                return self.pressure_figure(analysis, figure);
+            }
+            ".dead_point_distance" => {
+                analysis.now.tracks[self.mechanism].dead_points.iter().flatten().next()?;
+            }
+            ".capacity" | ".rating" | ".max_payload" if value >= UNLIMITED => {
+                (figure.value, figure.note) = (None, "no limit".into());
+            }
+            ".margin" | ".front_share" => figure.unit = "share".into(),
+            ".capacity" => figure.note += &wiring(machine, &analysis.lifters[0]),
+            ".rating" => {
+                let rating = machine.capacity.as_ref()?.rating?;
+                figure.note += &format!(
+                    ", {} behind the hitch axis, at {}",
+                    show(rating.distance, LENGTH),
+                    show(rating.pressure, PRESSURE)
+                );
+            }
+            _ => {}
+        }
+        if self.owner == "vehicle" && machine.travels.len() > 1 {
+            figure.note += ", with every mechanism at that share of its range";
+        }
+        Some(figure)
+    }
+
+    fn pressure_figure(&self, analysis: &Analysis, mut figure: Figure) -> Option<Figure> {
+        let machine = analysis.now.machine;
+        let cylinder = self.cylinder(machine)?;
+        let (feed, is_pull) = (&analysis.feeds[cylinder], self.topic.0 == ".pull_pressure");
+        if self.value == 0.0 || is_pull && self.value < 0.0 {
+            return None;
+        }
+        if let Some(position) = analysis.cautions.place_of_stall(cylinder) {
+            let place = super::show_place(machine, self.mechanism, position);
+            return Some(Figure { value: None, ..figure }.noting(format!("no bound at {place}")));
+        }
+        if is_pull {
+            let node = &machine.circuit.nodes[machine.cylinders[cylinder].pulling_node()?];
+            figure.note += &format!(", in `{}`", node.name);
+            return Some(figure);
+        }
+        figure.note += &wiring(machine, feed);
+        if self.value < machine.circuit.fluid.floor() {
+            figure.note += "; below a vacuum, so the other chamber must work there";
+        }
+        let struts = &machine.linkage.mechanisms[feed.mechanism].struts;
+        if self.topic.0 == ".lift_pressure"
+            && feed.thrusts.len() < struts.len()
+            && machine.travels[feed.mechanism].held_by == Some(cylinder)
+        {
+            figure.note += "; the pin forces are for this";
+        }
+        Some(figure)
+    }
+
+    pub fn warning(&self, analysis: &Analysis) -> Option<String> {
+        let (machine, Worst { owner, value, place, .. }) = (analysis.now.machine, self);
+        let least_share = machine.vehicle.as_ref().map_or(0.0, |vehicle| vehicle.min_front_share);
+        Some(match self.topic.0 {
+            ".lift_pressure" if *value < machine.circuit.fluid.floor() => {
+                machine.cylinders[self.cylinder(machine)?].pulling_node()?;
+                format!(
+                    "the load extends cylinder `{owner}` all through the range, so its `lift_pressure` is below a vacuum, {} at {place}; size it by `{owner}.pull_pressure`",
+                    show(*value, PRESSURE)
+                )
+            }
+            ".margin" if *value < 0.0 => format!(
+                "the margin at `{owner}` is negative, {:.1} % at {place}: the payload cannot be lifted there; raise the pressure or the cylinder's area, or lighten the payload",
+                100.0 * value
+            ),
+            ".front_share" if *value < least_share => format!(
+                "the steered axle keeps only {:.1} % of the weight at {place}, less than {:.1} %; add ballast ahead, or keep to `vehicle.max_payload`",
+                100.0 * value,
+                100.0 * least_share
+            ),
+            ".rear_load" if *value < 0.0 => format!(
+                "the rear axle lifts at {place}: its load is {}, and the vehicle would tip; add ballast behind, or keep to `vehicle.max_payload`",
+                show(*value, FORCE)
+            ),
+            ".max_payload" if *value < 0.0 => format!(
+                "the vehicle fails its axle check at {place} even with no payload; add ballast, or check its `weights` and axles"
+            ),
+            ".transmission_angle" if *value < POOR_TRANSMISSION => format!(
+                "the links at `{owner}` come within {} of a straight line at {place}, where they pass force poorly; shorten the `range`, or change their lengths",
+                show(*value, ANGLE)
+            ),
+            _ => return None,
+        })
+    }
+}
