@@ -6,21 +6,28 @@ use hydrolink::Results;
 use num_complex::Complex64 as Vec2;
 use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
 use std::f64::consts::PI;
 
-/// Tries every seed. A case gives `false` if its machine is not fit for the comparison.
-fn for_seeds(default: u64, case: impl Fn(u64, &mut ChaCha8Rng) -> Result<bool, String>) {
+/// Tries every seed, and one that is hard. A case gives `false` if its machine is not fit for the comparison.
+fn for_seeds(
+    default: u64,
+    hard: u64,
+    case: impl Fn(u64, &mut ChaCha8Rng) -> Result<bool, String> + Sync,
+) {
     let count = std::env::var("HYDROLINK_CASES").map_or(default, |count| count.parse().unwrap());
     let (mut compared, mut failures) = (0, Vec::new());
-    for seed in 0..count {
-        match case(seed, &mut ChaCha8Rng::seed_from_u64(seed)) {
+    let outcome = |seed: u64| (seed, case(seed, &mut ChaCha8Rng::seed_from_u64(seed)));
+    let seeds = (0..count).into_par_iter().chain((hard >= count).then_some(hard));
+    for (seed, outcome) in seeds.map(outcome).collect::<Vec<_>>() {
+        match outcome {
             Ok(is_fit) => compared += u64::from(is_fit),
             Err(failure) => failures.push(format!("seed {seed}: {failure}")),
         }
     }
-    println!("{compared} of {count} machines agree");
+    println!("{compared} machines agree");
     assert!(failures.is_empty(), "{} differ:\n{}", failures.len(), failures.join("\n"));
-    assert!(compared > count / 2, "only {compared} of {count} were fit to compare");
+    assert!(compared > count * 4 / 5, "only {compared} of {count} were fit to compare");
 }
 
 fn agree(what: &str, found: f64, wanted: f64, slack: f64) -> Result<(), String> {
@@ -116,7 +123,7 @@ impl Plant {
         let count = *[1, 1, 2, 2, 3].choose(random).unwrap();
         let lifters: Vec<Lifter> = (0..count).map(|n| Lifter::random(n, random)).collect();
         let ground: String = lifters.iter().map(|lifter| &*lifter.ground).collect();
-        let mut text = format!("[ground]\n{ground}[source.Z]\npressure = 0\n");
+        let mut text = format!("[ground]\n{ground}");
         for (n, lifter) in lifters.iter().enumerate() {
             let mut tables = lifter.tables.clone();
             let (own, next) = (format!("N{n}"), format!("N{}", n + 1));
@@ -139,6 +146,9 @@ impl Plant {
             }
             text += &format!("{tables}[node.{own}]\nvolume = '0.2 L'\npressure = 'balance'\n");
         }
+        if text.contains("'Z'") {
+            text += "[source.Z]\npressure = 0\n";
+        }
         Self { text, starts: lifters.iter().map(|lifter| lifter.start).collect() }
     }
 
@@ -152,19 +162,23 @@ impl Plant {
 
 #[test]
 fn an_analysis_equals_a_very_slow_run() {
-    for_seeds(30, |_, random| {
+    for_seeds(30, 3202, |_, random| {
         let (plant, lifts) = (Plant::random(random), random.random_bool(0.7));
         // The fed node is the first cylinder's driving node, or else its pulling node.
         let ports = plant.text.split("[cylinder.c00]").nth(1).unwrap().split("\n[").next().unwrap();
         let is_driving = ports.contains("cap = 'N0'") || ports.contains("cap = 'tank'");
         let lifts = lifts || !is_driving;
         let ends = if lifts { "to = 'N0'" } else { "from = 'N0'\nto = 'tank'" };
-        let pump = format!("[pump.p]\n{ends}\nflow = '0.1 L / 1e6 s'\n");
+        // So slow that viscous drag is lost beside the lightest payload, even behind two stages.
+        let pump = format!("[pump.p]\n{ends}\nflow = '0.1 L / 1e7 s'\n");
         let simulation =
-            "[simulation]\nduration = 1e6\nsample = 1e6\nmethod = 'bdf'\nrtol = 1e-8\n";
+            "[simulation]\nduration = 1e7\nsample = 1e7\nmethod = 'bdf'\nrtol = 1e-8\n";
         let text = plant.text_at(&plant.starts) + &pump;
         // A start that would need a vacuum is refused.
-        let Ok(slow) = over("", &(text + simulation)).run() else { return Ok(false) };
+        let slow = match over("", &(text + simulation)).run().map_err(|error| error.to_string()) {
+            Err(error) if error.contains("vapour") || error.contains("vacuum") => return Ok(false),
+            outcome => outcome?,
+        };
         let names = |field: &str| -> Vec<String> {
             (0..plant.starts.len()).map(|n| field.replace('#', &n.to_string())).collect()
         };
@@ -276,16 +290,16 @@ impl Loaded {
         loaded
     }
 
-    /// With the load at the pin, or a micron beside it on one body.
-    fn solve(&self, beside: Option<usize>) -> Option<Results> {
+    /// With the load at the pin, or on one body at some distance to the right of it.
+    fn solve(&self, beside: Option<(usize, f64)>) -> Option<Results> {
         let Drawing { places, bodies, sliders } = &self.drawing;
         let named = |&point: &usize| format!("p{point} = {}", written(places[point]));
         let ground: Vec<String> = bodies[0].iter().map(named).collect();
         let mut text = format!("[ground]\nfar = [5, 3]\nfoot = [-2, -3]\n{}\n", ground.join("\n"));
         for (index, points) in bodies.iter().enumerate().skip(1) {
             let mut own: Vec<String> = points.iter().map(named).collect();
-            if beside == Some(index) {
-                own.push(format!("beside = {}", written(places[self.point] + 1e-6)));
+            if let Some((_, distance)) = beside.filter(|beside| beside.0 == index) {
+                own.push(format!("beside = {}", written(places[self.point] + distance)));
             }
             text += &format!(
                 "[body.b{index}]\npoints = {{ {} }}\nmass = {index}\ninertia = 0.1\ncentre = 'p{}'\ncount = {}\n",
@@ -317,19 +331,25 @@ impl Loaded {
 
 #[test]
 fn a_load_at_a_pin_equals_the_worst_load_a_micron_beside_it() {
-    for_seeds(60, |seed, random| {
+    for_seeds(60, 3559, |seed, random| {
         let loaded = Loaded::random(seed, random);
         let (holders, pin) = (loaded.holders(), format!("p{}", loaded.point));
         let takers = if loaded.has_block { &holders[holders.len() - 1..] } else { &holders };
-        let besides: Option<Vec<Results>> =
-            takers.iter().map(|&body| loaded.solve(Some(body))).collect();
+        // The mean of both sides cancels the micron's own moment, which a short lever magnifies.
+        let either_side = |&body: &usize| {
+            [1e-6, -1e-6].into_iter().map(|by| loaded.solve(Some((body, by)))).collect()
+        };
+        let besides: Option<Vec<Vec<Results>>> = takers.iter().map(either_side).collect();
         let (Some(at_pin), Some(besides)) = (loaded.solve(None), besides) else { return Ok(false) };
-        let read = |results: &Results, channel: &str| results.channel(channel).unwrap()[0];
+        let read = |all: &[Results], channel: &str| {
+            all.iter().map(|one| one.channel(channel).unwrap()[0]).sum::<f64>() / all.len() as f64
+        };
+        let at_pin = [at_pin];
         let force = format!("{pin}.pin_force");
         let worst =
             besides.iter().max_by(|a, b| read(a, &force).total_cmp(&read(b, &force))).unwrap();
         let pins: Vec<&str> =
-            at_pin.channel_names().filter(|name| name.ends_with(".pin_force")).collect();
+            at_pin[0].channel_names().filter(|name| name.ends_with(".pin_force")).collect();
         let most = pins.iter().map(|name| read(worst, name)).fold(500.0, f64::max);
         // Close to a singular position, a micron is no longer small.
         if most > 5e4 {
