@@ -11,6 +11,7 @@ mod inputs;
 mod instant;
 mod layout;
 mod pin_peaks;
+mod ports;
 mod reading;
 mod request;
 mod trouble;

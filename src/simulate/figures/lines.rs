@@ -119,9 +119,6 @@ impl Lines {
                 trough: lowest.max(fluid.floor()),
             });
             summary.warnings.extend(doubt);
-            if flow_speed > 0.05 * line.wave_speed {
-                summary.warnings.push(format!("the flow in line `{}` reaches {flow_speed:.0} m/s, too fast for its wave model to be trusted; check its diameter and the start pressures at its ends", line.name));
-            }
         }
     }
 }

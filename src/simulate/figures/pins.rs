@@ -1,25 +1,21 @@
 //! The largest force at each pin, between the samples too.
 
 use super::Stretch;
-use crate::machine::{Catalog, Instant, Machine, Needs, PinPeaks, Probe, Purpose, Trouble};
+use crate::machine::{Instant, Machine, Needs, PinPeaks, Trouble};
 use crate::quantity::{dimension::TIME, display::show};
 use crate::results::{Kind, Observer, Summary};
 use crate::simulate::Settings;
 
 pub struct Pins {
     peaks: PinPeaks,
-    forces: Vec<Probe>,
     /// It chooses where to look; `peaks` takes note of every look.
     observer: Observer,
 }
 
 impl Pins {
     pub fn new(machine: &Machine, settings: &Settings) -> Self {
-        let mut forces = Catalog::new(machine, Purpose::Run).probes;
-        forces
-            .retain(|probe| probe.needs == Needs::REACTIONS && probe.info.name.ends_with("force"));
-        let observer = settings.observer(forces.iter().map(|_| Kind::Max));
-        Self { peaks: PinPeaks::new(machine), forces, observer }
+        let observer = settings.observer(machine.linkage.joints.iter().map(|_| Kind::Max));
+        Self { peaks: PinPeaks::new(machine), observer }
     }
 
     /// After the reactions are solved.
@@ -29,7 +25,7 @@ impl Pins {
 
     pub fn follow(&mut self, stretch: &mut Stretch) -> Result<(), Trouble> {
         let [from, to] = stretch.span;
-        if self.forces.is_empty() {
+        if self.observer.statistics.is_empty() {
             return Ok(());
         }
         // A line's ticks are closer than the linkage's forces can turn.
@@ -40,7 +36,9 @@ impl Pins {
         self.observer.step(stretch.span, stretch.continues, |time, values| {
             let Ok(now) = stretch.at(time, Needs::REACTIONS) else { return values.fill(f64::NAN) };
             self.peaks.update(now, |_| time);
-            values.iter_mut().zip(&self.forces).for_each(|(value, force)| *value = force.read(now));
+            for (value, joint) in values.iter_mut().zip(&now.machine.linkage.joints) {
+                *value = now.reactions.pin_load(joint).1.norm_sqr();
+            }
         });
         Ok(())
     }
