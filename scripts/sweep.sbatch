@@ -6,6 +6,7 @@
 #   hydrolink merge output/hitch-lift.sweep.*-of-8.h5
 #
 # Shortly before its time limit a task saves its cases; submit it again to resume it.
+# A shard that is finished is kept as it is.
 # HYDROLINK names the program, if it is not on the PATH.
 # SHARDS is the number of shards, if the array has only some: SHARDS=8 sbatch --array=3,5 ...
 #
@@ -17,8 +18,16 @@
 set -u
 
 task=${SLURM_ARRAY_TASK_ID:?submit this with sbatch --array=1-N}
-"${HYDROLINK:-hydrolink}" sweep "$@" --no-report \
-    --shard "$task/${SHARDS:-$SLURM_ARRAY_TASK_COUNT}" --threads "${SLURM_CPUS_PER_TASK:-1}" &
+threads=(--threads "${SLURM_CPUS_PER_TASK:-1}")
+report=(--no-report)
+for argument; do
+    case $argument in
+    --threads | --threads=*) threads=() ;;
+    --no-report) report=() ;;
+    esac
+done
+"${HYDROLINK:-hydrolink}" sweep "$@" --shard "$task/${SHARDS:-$SLURM_ARRAY_TASK_COUNT}" \
+    ${threads[@]+"${threads[@]}"} ${report[@]+"${report[@]}"} &
 sweep=$!
 trap 'kill -TERM "$sweep"; wait "$sweep"; exit' TERM
 wait "$sweep"

@@ -49,7 +49,7 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     let input = &arguments.input;
     let scenario = input.load()?;
     let (case, files) = build_and_draw(arguments, &scenario)?;
-    scenario.watch(&case, &Catalog::new(&case.machine, scenario.purpose()))?;
+    let watch = scenario.watch(&case, &Catalog::new(&case.machine, scenario.purpose()))?;
     if scenario.purpose() == Purpose::Run {
         scenario.check_ready(&case, Purpose::Run)?;
     }
@@ -57,7 +57,8 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     let blocked: Vec<&str> =
         structures.iter().flat_map(|structure| &structure.blocked).map(String::as_str).collect();
     let status = if blocked.is_empty() { COMPLETE.to_owned() } else { blocked.join("\n") };
-    let warnings = structures.iter().flat_map(|structure| structure.warnings.clone()).collect();
+    let warnings = structures.iter().flat_map(|structure| structure.warnings.clone());
+    let warnings = watch.measures.warnings.into_iter().chain(warnings).collect();
     let summary = scenario.describe(&case, Summary { status, warnings, ..Summary::default() });
     if input.json {
         let mut object = summary.to_json();

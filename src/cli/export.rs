@@ -3,7 +3,7 @@
 use super::options::{Units, check_output};
 use super::{Exit, terminal};
 use crate::Error;
-use crate::results::{Dialect, ResultFile, export, export_cases};
+use crate::results::{Dialect, ResultFile, beside, export, export_cases, inert};
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
@@ -30,18 +30,21 @@ pub struct Arguments {
 fn is_whole_export(path: &Path, file: &ResultFile) -> bool {
     let mut header = Vec::new();
     let read = File::open(path).and_then(|csv| BufReader::new(csv).read_until(b'\n', &mut header));
-    let header = String::from_utf8_lossy(&header).replace(';', ",");
+    let header = String::from_utf8_lossy(&header).replace("\"\"", "\"");
     read.is_ok()
         && match file.is_study() {
-            true => header.trim_start_matches('\u{feff}').starts_with("case,status,"),
-            false => {
-                file.channels.iter().all(|channel| header.contains(&format!("{} [", channel.name)))
+            true => {
+                header.trim_start_matches('\u{feff}').replace(';', ",").starts_with("case,status,")
             }
+            false => file
+                .channels
+                .iter()
+                .all(|channel| header.contains(&format!("{} [", inert(&channel.name)))),
         }
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
-    let path = arguments.output.clone().unwrap_or_else(|| arguments.file.with_extension("csv"));
+    let path = arguments.output.clone().unwrap_or_else(|| beside(&arguments.file, "csv"));
     check_output(&path, std::slice::from_ref(&arguments.file), &["csv", "txt"])?;
     let dialect = if arguments.decimal_comma { Dialect::Semicolon } else { Dialect::Plain };
     let file = ResultFile::open(&arguments.file)?;

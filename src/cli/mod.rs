@@ -17,10 +17,12 @@ mod sweep;
 mod terminal;
 
 use crate::Error;
-use crate::results::Summary;
+use crate::results::{Saved, Summary};
 use crate::scenario::keys;
 use clap::{CommandFactory, Parser, Subcommand};
+use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::OnceLock;
 
 /// Simulates hydraulically driven planar linkages in time.
 #[derive(Parser)]
@@ -86,6 +88,16 @@ impl Exit {
     }
 }
 
+/// Why the result is not under the name that was asked for. It is said last, where it is seen.
+static NAME_REFUSED: OnceLock<Error> = OnceLock::new();
+
+fn saved_at(file: Saved) -> PathBuf {
+    if let Some(refusal) = file.refusal {
+        NAME_REFUSED.get_or_init(|| refusal);
+    }
+    file.path
+}
+
 fn print(text: &str) -> Result<Exit, Error> {
     terminal::say_verbatim(text);
     Ok(Exit::Done)
@@ -102,7 +114,7 @@ pub fn main() -> ExitCode {
         Command::Sweep(arguments) => sweep::execute(&arguments),
         Command::Optimize(arguments) => optimize::execute(&arguments),
         Command::Merge(arguments) => merge::execute(&arguments),
-        Command::Plot(arguments) => plot::execute(&arguments),
+        Command::Plot(arguments) => plot::execute(arguments),
         Command::Export(arguments) => export::execute(&arguments),
         Command::New(arguments) => new::execute(&arguments),
         Command::Keys => print(keys::markdown().trim_end()),
@@ -113,7 +125,12 @@ pub fn main() -> ExitCode {
             print(&String::from_utf8_lossy(&script))
         }
     };
+    let refusal = NAME_REFUSED.get().inspect(|error| terminal::complain(&error.to_string()));
     match (outcome, terminal::lost_output()) {
+        // A script must not go on to read the old file.
+        (Ok(Exit::Done | Exit::NotMet), None) if refusal.is_some() => {
+            ExitCode::from(Exit::Stopped as u8)
+        }
         (Ok(exit), None) => ExitCode::from(exit as u8),
         (Ok(_), Some(error)) => {
             terminal::complain(&format!("error: cannot write to standard output: {error}"));

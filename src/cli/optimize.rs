@@ -2,8 +2,8 @@
 
 use super::options::{Input, Output};
 use super::study::{Threads, conclude};
-use super::{Exit, progress::with_progress};
-use crate::results::{COMPLETE, Hdf5Writer, cannot_write, write_whole};
+use super::{Exit, progress::with_progress, saved_at};
+use crate::results::{COMPLETE, Hdf5Writer, beside, cannot_write, write_whole};
 use crate::study::Optimiser;
 use crate::{Error, Scenario};
 use std::path::{Component, Path, PathBuf};
@@ -53,7 +53,7 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     }
     let (optimiser, pool) = (Optimiser::new(&scenario)?, threads.pool()?);
     let path = output.path(input, &scenario, ".optimize")?;
-    let design_path = path.with_extension("best.toml");
+    let design_path = beside(&path, "best.toml");
     if scenario.reads(&design_path) {
         let cause = format!("the best design would replace the input {}", design_path.display());
         return Err(Error::new(cause, "choose another path with -o"));
@@ -63,8 +63,9 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
         with_progress(|control| (pool.install(|| optimiser.run(control)), control.is_cancelled()));
     let (study, design) = found?;
     let status = if interrupted { "interrupted; the best so far is saved" } else { COMPLETE };
-    study.write(&path)?.finish(status)?;
-    let mut files = vec![path];
+    let (file, _) = study.write(&path)?;
+    let mut files = vec![saved_at(file.finish(status)?)];
+    let design_path = beside(&files[0], "best.toml");
     match design {
         Some(design) => {
             write_design(&design, &input.file, &design_path)?;

@@ -63,6 +63,28 @@ pub fn is_among(path: &Path, files: &[PathBuf]) -> bool {
     real.is_some() && files.iter().any(|file| file.canonicalize().ok() == real)
 }
 
+/// The files that the names stand for, where the shell has not expanded them, as on Windows.
+pub fn expand_patterns(names: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
+    let mut paths = Vec::new();
+    for name in names {
+        let pattern = name.to_str().filter(|text| text.contains(['*', '?', '[']) && !name.exists());
+        let Some(pattern) = pattern else {
+            paths.push(name.clone());
+            continue;
+        };
+        // Brackets may as well be part of a folder's name.
+        let with_plain_brackets = pattern.replace('[', "[[]");
+        let found = [pattern, &with_plain_brackets].into_iter().find_map(|pattern| {
+            let found: Vec<PathBuf> = glob::glob(pattern).ok()?.flatten().collect();
+            (!found.is_empty()).then_some(found)
+        });
+        paths.extend(found.ok_or_else(|| {
+            Error::new(format!("no file fits {pattern}"), "check the folder and the pattern")
+        })?);
+    }
+    Ok(paths)
+}
+
 fn overwrites_input(path: &Path) -> Error {
     Error::new(format!("{} is an input", path.display()), "write to another path")
 }

@@ -1,6 +1,6 @@
 //! `hydrolink plot`.
 
-use super::options::{Units, check_output};
+use super::options::{Units, check_output, expand_patterns};
 use super::{Exit, terminal};
 use crate::Error;
 use crate::quantity::display::{UnitSystem, with_unit};
@@ -11,7 +11,7 @@ use crate::report::figure::{Chart, Sheet};
 use crate::report::picture::{PAPER_ZOOM, Xy, ending, xy};
 use crate::report::record::Record;
 use crate::report::{self, Report, line, topics};
-use crate::results::{Cell, ChannelInfo, Columns, ResultFile, Table};
+use crate::results::{Cell, ChannelInfo, Columns, ResultFile, Table, beside};
 use crate::text::suggest;
 use std::path::{Path, PathBuf};
 
@@ -81,7 +81,8 @@ fn parse_size(text: &str) -> Result<Xy, String> {
     sides.ok_or_else(|| "write it as 640x400, each side from 160 to 2400".to_owned())
 }
 
-pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
+pub fn execute(mut arguments: Arguments) -> Result<Exit, Error> {
+    arguments.files = expand_patterns(&arguments.files)?;
     let is_table = |path: &&Path| ["csv", "tsv", "txt", "dat"].contains(&ending(path).as_str());
     let (tables, results): (Vec<&Path>, Vec<&Path>) =
         arguments.files.iter().map(PathBuf::as_path).partition(is_table);
@@ -95,7 +96,7 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
         return Ok(Exit::Done);
     }
     let default = if arguments.is_chosen() { "plot.png" } else { "html" };
-    let path = arguments.output.clone().unwrap_or_else(|| first.with_extension(default));
+    let path = arguments.output.clone().unwrap_or_else(|| beside(first, default));
     check_output(&path, &arguments.files, &["html", "png", "svg", "gif"])?;
     let is_whole = arguments.from.is_none() && arguments.to.is_none();
     if is_whole && !arguments.is_chosen() && ending(&path) != "gif" {

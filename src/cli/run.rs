@@ -38,7 +38,7 @@ pub fn compute_to_files(
     let mut writer = ResultWriter::new(&path, scenario.header(kind));
     let summary =
         with_progress(|control| scenario.compute_all(&case, purpose, &mut writer, control))?;
-    writer.finish(&summary, &case.machine.layout())?;
+    let path = super::saved_at(writer.finish(&summary, &case.machine.layout())?);
     let endings = &["html", "png", "csv"][..if purpose == Purpose::Run { 2 } else { 3 }];
     let endings = if output.no_report { &[] } else { endings };
     let files = report_beside(&path, endings, |path| scenario.reads(path));
@@ -55,7 +55,7 @@ pub fn report_beside(
     let mut written = Vec::new();
     std::thread::scope(|scope| {
         let start = |ending: &&str| {
-            let path = result.with_extension(ending);
+            let path = crate::results::beside(result, ending);
             let (own, is_input) = (path.clone(), is_input(&path));
             let write = move || match is_input {
                 true => Err(Error::new("it is an input", "choose another name with -o")),

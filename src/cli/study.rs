@@ -25,7 +25,8 @@ impl Threads {
 fn verdict(study: &Study, status: &str) -> (Exit, Option<String>) {
     let table = &study.cases;
     if status != COMPLETE {
-        let mend = if study.is_optimisation() { "" } else { "; the same command resumes it" };
+        let can_resume = table.count(CaseStatus::Pending) > 0 && !study.is_optimisation();
+        let mend = if can_resume { "; the same command resumes it" } else { "" };
         (Exit::Interrupted, Some(format!("error: {status}{mend}")))
     } else if study.is_optimisation() && !study.found_feasible() {
         let cause = "no feasible design was found; widen the bounds, or ease [require]";

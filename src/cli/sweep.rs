@@ -2,7 +2,7 @@
 
 use super::options::{Input, Output, split_assignment};
 use super::study::{Threads, conclude};
-use super::{Exit, progress::with_progress, terminal};
+use super::{Exit, progress::with_progress, saved_at, terminal};
 use crate::Error;
 use crate::study::{Plan, PlanRequest, Sampling, Sweep};
 use clap::builder::RangedU64ValueParser;
@@ -43,7 +43,7 @@ pub struct Arguments {
     /// Compute only part I of N, for `hydrolink merge` to join
     #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<[usize; 2]>,
-    /// Do not resume an interrupted sweep
+    /// Do not resume an interrupted sweep, nor keep a finished shard
     #[arg(long)]
     restart: bool,
     #[command(flatten)]
@@ -78,7 +78,7 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     plan.warnings.iter().for_each(|warning| terminal::complain(&format!("warning: {warning}")));
     let part = shard.map(|[index, of]| format!(".{index}-of-{of}")).unwrap_or_default();
     let path = output.path(input, &scenario, &format!(".sweep{part}"))?;
-    let (study, status) = with_progress(|control| {
+    let outcome = with_progress(|control| {
         let mut sweep = Sweep::new(&scenario, &plan, channel, *shard, &path)?;
         if !arguments.restart
             && let Some(cases) = sweep.resume()
@@ -87,5 +87,5 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
         }
         sweep.run(&pool, control)
     })?;
-    conclude(&study, &status, vec![path], output, input.json)
+    conclude(&outcome.study, &outcome.status, vec![saved_at(outcome.file)], output, input.json)
 }

@@ -76,6 +76,10 @@ impl Dim {
         Some(Dim(raised))
     }
 
+    pub const fn has_mass(self) -> bool {
+        self.0[1] > 0
+    }
+
     /// The radian is a ratio of lengths: a radius times an angle is a length.
     pub const fn without_angle(self) -> Dim {
         Dim([self.0[0], self.0[1], self.0[2], 0])

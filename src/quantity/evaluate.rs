@@ -1,72 +1,10 @@
 //! The value of an expression, with its dimensions checked.
 
-use super::dimension::{ANGLE, Dim, FLOW, NONE, VOLUME_TIMES_SPEED};
-use super::{Expr, ExprError, Operator};
+use super::dimension::{ANGLE, Dim, NONE};
+use super::value::{Datum, Reading, force_for_mass};
+use super::{Bare, Expr, ExprError, Operator, Quantity};
 
 const FUNCTIONS: &[&str] = &["sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sqrt", "abs"];
-
-/// Whether a value was written with no unit, and so may take one from where it is used.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Bare {
-    /// Digits in an expression: they take the key's unit, but cannot be added to a length.
-    Literal,
-    /// A multiple of `pi`, which a sine takes as radians.
-    Pi,
-    /// A parameter given as a number: it is in SI, whatever it is added to.
-    Parameter,
-    /// It has a unit.
-    No,
-}
-
-/// A value in SI.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Quantity {
-    pub value: f64,
-    pub dim: Dim,
-    pub bare: Bare,
-}
-
-impl Quantity {
-    pub fn new(value: f64, dim: Dim) -> Self {
-        Self { value, dim, bare: Bare::No }
-    }
-
-    pub fn bare(value: f64, bare: Bare) -> Self {
-        Self { value, dim: NONE, bare }
-    }
-
-    /// As a scenario would write it, to the last bit.
-    pub fn to_text(self) -> String {
-        match self.dim {
-            NONE => format!("{:?}", self.value),
-            dim => format!("{:?} {}", self.value, dim.si_unit()),
-        }
-    }
-
-    /// The value as the wanted dimension. A plain number is in SI; an angle must say its unit.
-    pub fn as_dim(self, wanted: Dim) -> Result<f64, ExprError> {
-        if self.bare != Bare::No && wanted == ANGLE && self.value != 0.0 {
-            let value = self.value;
-            return Err(ExprError::new(
-                "an angle must say its unit",
-                format!("write \"{value} deg\" or \"{value} rad\""),
-            ));
-        }
-        if self.bare != Bare::No || self.dim.matches(wanted) {
-            return Ok(self.value);
-        }
-        Err(ExprError::new(
-            format!("this is {}, but {} is needed", self.dim.describe(), wanted.describe()),
-            match wanted {
-                NONE => "leave the unit out".to_owned(),
-                FLOW if self.dim == VOLUME_TIMES_SPEED => {
-                    "give the displacement for a revolution, as \"20 cm^3/rev\"".to_owned()
-                }
-                _ => format!("use a unit such as {}", super::display::usual_unit(wanted)),
-            },
-        ))
-    }
-}
 
 /// Gives names their values.
 pub trait Scope {
@@ -82,16 +20,12 @@ impl Scope for () {
 
 pub fn evaluate(expr: &Expr, scope: &dyn Scope) -> Result<Quantity, ExprError> {
     let result = match expr {
-        Expr::Number(value, Some(dim)) => Quantity::new(*value, *dim),
-        Expr::Number(value, None) => Quantity::bare(*value, Bare::Literal),
+        Expr::Number(quantity) => *quantity,
         Expr::Name(name) if name == "pi" || name == "π" => {
             Quantity::bare(std::f64::consts::PI, Bare::Pi)
         }
         Expr::Name(name) => scope.value_of(name)?,
-        Expr::Negate(inner) => {
-            let inner = evaluate(inner, scope)?;
-            Quantity { value: -inner.value, ..inner }
-        }
+        Expr::Negate(inner) => evaluate(inner, scope)?.negated()?,
         Expr::Binary(operator, ..) if operator.compares() => {
             return Err(ExprError::new(
                 "a comparison is not a value",
@@ -101,11 +35,20 @@ pub fn evaluate(expr: &Expr, scope: &dyn Scope) -> Result<Quantity, ExprError> {
         Expr::Binary(operator, left, right) => {
             combine(*operator, evaluate(left, scope)?, evaluate(right, scope)?)?
         }
+        Expr::Chain(first, rest) => {
+            rest.iter().try_fold(evaluate(first, scope)?, |left, (operator, right)| {
+                finite(combine(*operator, left, evaluate(right, scope)?)?)
+            })?
+        }
         Expr::Call(name, arguments) => {
             let values: Result<Vec<_>, _> = arguments.iter().map(|a| evaluate(a, scope)).collect();
             apply(name, &values?)?.0
         }
     };
+    finite(result)
+}
+
+fn finite(result: Quantity) -> Result<Quantity, ExprError> {
     match result.value.is_finite() {
         true => Ok(result),
         false => Err(ExprError::new(
@@ -131,6 +74,39 @@ impl Operator {
 
 /// One operator on two quantities.
 pub fn combine(operator: Operator, left: Quantity, right: Quantity) -> Result<Quantity, ExprError> {
+    combine_scaled(operator, left, right).map(|(result, _)| result)
+}
+
+/// Also gives the factor on each side: 1, unless only its second reading fits.
+pub fn combine_scaled(
+    operator: Operator,
+    left: Quantity,
+    right: Quantity,
+) -> Result<(Quantity, [f64; 2]), ExprError> {
+    let first = combine_as_read(operator, left, right);
+    if left.second.is_none() && right.second.is_none() {
+        return Ok((first?, [1.0; 2]));
+    }
+    let [of_left, of_right] = [left, right].map(|side| side.second.map_or(1.0, |it| it.factor));
+    let second = combine_as_read(operator, left.read_again(), right.read_again());
+    let (first, second) = match (first, second) {
+        (Ok(first), second) => (first, second.ok()),
+        (Err(error), second) => return Ok((second.map_err(|_| error)?, [of_left, of_right])),
+    };
+    let factor = match operator {
+        Operator::Multiply | Operator::Divide => Some(operator.compute(of_left, of_right)),
+        Operator::Power => (of_right == 1.0).then(|| of_left.powf(right.value)),
+        _ => (of_left == of_right).then_some(of_left),
+    };
+    let second = factor.zip(second).map(|(factor, second)| Reading { factor, dim: second.dim });
+    Ok((Quantity { second, ..first }, [1.0; 2]))
+}
+
+fn combine_as_read(
+    operator: Operator,
+    left: Quantity,
+    right: Quantity,
+) -> Result<Quantity, ExprError> {
     let dim = match operator {
         Operator::Multiply => left.dim.times(right.dim),
         Operator::Divide => left.dim.over(right.dim),
@@ -156,7 +132,24 @@ pub fn combine(operator: Operator, left: Quantity, right: Quantity) -> Result<Qu
     let dim = dim
         .power(1.0)
         .ok_or_else(|| ExprError::new("the unit's exponent is too large", "check the powers"))?;
-    Ok(Quantity { value: operator.compute(left.value, right.value), dim, bare })
+    let (value, datum) = (operator.compute(left.value, right.value), datum(operator, left, right)?);
+    Ok(Quantity { value, dim, bare, datum, second: None })
+}
+
+/// A pressure keeps its datum when a difference is added to it, or a gauge pressure is scaled.
+fn datum(operator: Operator, left: Quantity, right: Quantity) -> Result<Datum, ExprError> {
+    use {Datum::*, Operator::*};
+    let scales = left.dim == NONE && operator == Multiply || right.dim == NONE;
+    match (operator, left.datum, right.datum) {
+        (Add, Absolute, Absolute) => Err(Datum::misused("added to another")),
+        (Add, datum, Unsaid) | (Add, Unsaid, datum) | (Subtract, datum, Unsaid) => Ok(datum),
+        (Add, ..) => Ok(left.datum.max(right.datum)),
+        (Multiply | Divide, ..) if scales => match left.datum.max(right.datum) {
+            Absolute => Err(Datum::misused("scaled")),
+            datum => Ok(datum),
+        },
+        _ => Ok(Unsaid),
+    }
 }
 
 fn common_dim(left: Quantity, right: Quantity, compared: bool) -> Result<Dim, ExprError> {
@@ -171,7 +164,9 @@ fn common_dim(left: Quantity, right: Quantity, compared: bool) -> Result<Dim, Ex
     }
     Err(ExprError::new(
         format!("{} and {} cannot be added or compared", left.dim.describe(), right.dim.describe()),
-        "give both a unit of the same kind",
+        force_for_mass(left.dim, right.dim)
+            .or(force_for_mass(right.dim, left.dim))
+            .unwrap_or("give both a unit of the same kind"),
     ))
 }
 

@@ -12,12 +12,15 @@ mod signal;
 #[cfg(test)]
 mod tests;
 mod units;
+mod value;
 
 pub use curve::Curve;
 pub use dimension::Dim;
-pub use evaluate::{Bare, Function, Quantity, Scope, apply, combine, evaluate};
-pub use parse::{Expr, ExprError, Operator, parse, parse_unit};
+pub use evaluate::{Function, Scope, apply, combine_scaled, evaluate};
+pub use parse::{Expr, ExprError, Operator, parse, parse_unit, unit_in_any_case, unit_of};
 pub use signal::{Jet, Piece, Signal};
+pub use units::usual_spelling;
+pub use value::{Bare, Datum, Quantity, Unit};
 
 /// Standard atmosphere, Pa: the zero of gauge pressure.
 pub const ATMOSPHERE: f64 = 101_325.0;

@@ -6,7 +6,7 @@ struct Known;
 impl Scope for Known {
     fn value_of(&self, name: &str) -> Result<Quantity, ExprError> {
         match name {
-            "L" | "R2" => Ok(Quantity::new(3.0, LENGTH)),
+            "L" | "R2" | "r" | "RPM" => Ok(Quantity::new(3.0, LENGTH)),
             "plain" => Ok(Quantity::bare(0.5, Bare::Parameter)),
             _ => Err(ExprError::new("unknown", "")),
         }
@@ -59,6 +59,60 @@ fn values_match_published_conversion_factors() {
 }
 
 #[test]
+fn values_are_read_as_on_a_data_sheet() {
+    let (speed, psi) = (25.0 * std::f64::consts::TAU, 6_894.757_293);
+    let speeds = ["1/min", "min^-1", "min⁻¹", "min-1", "r/min", "U/min", "tr/min", "RPM", "мин⁻¹"];
+    for unit in speeds {
+        assert!((value(&format!("1500 {unit}"), ANGULAR_SPEED).unwrap() - speed).abs() < 1e-9);
+        let flow = value(&format!("20 cm^3/rev * 1500 {unit} - 6 LPM"), FLOW).unwrap();
+        assert!((flow - 4e-4).abs() < 1e-15, "{unit}");
+    }
+    let cases = [
+        ("1000 rpm + 500 1/min", ANGULAR_SPEED, speed),
+        ("-(3000 1/min) / 2", ANGULAR_SPEED, -speed),
+        ("1 GPM", FLOW, 6.309_019_64e-5),
+        ("1 GPM/PSI", CONDUCTANCE, 6.309_019_64e-5 / psi),
+        ("2 PSI + 1 psig", PRESSURE, 3.0 * psi),
+        ("100 psia", PRESSURE, 100.0 * psi - 101_325.0),
+        ("3 bara + 1 bar", PRESSURE, 298_675.0),
+        ("3 bar(a) - 1 bar abs", PRESSURE, 2e5),
+        ("2 * 3 MPaG", PRESSURE, 6e6),
+        ("1/2 in", LENGTH, 0.0127),
+        ("1/2\"", LENGTH, 0.0127),
+        ("2 3/4 in - 1-1/4 in + ½ in", LENGTH, 0.0508),
+        ("2 * 3/8 in + 1¼ in", LENGTH, 0.0508),
+        ("pi/4 * (1/2 in)^2", AREA, 1.266_768_698e-4),
+        ("3/4 L", VOLUME, 7.5e-4),
+        ("1/2 s", TIME, 0.5),
+        // Where the plain reading fits, it holds.
+        ("120 1/min", FREQUENCY, 2.0),
+        ("20 cm^3 * 1500 1/min", FLOW, 5e-4),
+        ("1/2 s", FREQUENCY, 0.5),
+        ("1/2 in", NONE.over(LENGTH), 1.0 / 0.0508),
+        ("1/5 mm", NONE.over(LENGTH), 200.0),
+        ("L/2/4 in", NONE, 1.5 / 0.1016),
+        ("2 min-1 s", TIME, 119.0),
+        ("1-1/2", NONE, 0.5),
+        ("2 N*r + 1 N*RPM + 1 N*(RPM)", TORQUE, 12.0),
+    ];
+    for (text, dim, expected) in cases {
+        let found = value(text, dim).unwrap_or_else(|e| panic!("{text}: {e:?}"));
+        assert!((found / expected - 1.0).abs() < 1e-8, "{text}: {found}");
+    }
+    for (text, dim) in [("500 lb", FORCE), ("50 lb*ft", TORQUE), ("1 kN + 5 lbs", FORCE)] {
+        assert!(value(text, dim).unwrap_err().mend.contains("lbf"), "{text}");
+    }
+}
+
+#[test]
+fn a_value_reads_back_from_its_text() {
+    for text in ["1450 1/min", "3 barg", "0.1 mm", "7"] {
+        let read = |text: &str| evaluate(&parse(text).unwrap(), &()).unwrap();
+        assert_eq!(read(&read(text).to_text()), read(text));
+    }
+}
+
+#[test]
 fn doubtful_values_are_refused_with_their_cause() {
     let cases = [
         ("1,250 mm", LENGTH, "ambiguous"),
@@ -66,7 +120,12 @@ fn doubtful_values_are_refused_with_their_cause() {
         ("17 mPa*2", PRESSURE, "milli"),
         ("1 L/min/mPa", CONDUCTANCE, "milli"),
         ("2 1/2 * L", LENGTH, "mixed fraction"),
-        ("2 3/4 in", LENGTH, "mixed fraction"),
+        ("2 5/4 in", LENGTH, "mixed fraction"),
+        ("25 1/s", ANGULAR_SPEED, "a frequency"),
+        ("-5 psia", PRESSURE, "cannot be negative"),
+        ("2 * 15 psia", PRESSURE, "cannot be scaled"),
+        ("1 bara + 2 bara", PRESSURE, "cannot be added"),
+        ("17 mPaG", PRESSURE, "milli"),
         ("20 cm^3 * 1500 rpm", FLOW, "a volume times an angular speed"),
         ("20 cm^3 * 1500 rpm - 1 L/min", FLOW, "a volume times an angular speed"),
         ("30", ANGLE, "must say its unit"),

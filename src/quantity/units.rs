@@ -1,10 +1,10 @@
 //! The unit symbols, in Latin and in Cyrillic.
 
 use super::dimension::*;
-use super::{ATMOSPHERE, STANDARD_GRAVITY};
+use super::{ATMOSPHERE, Datum, STANDARD_GRAVITY};
 use std::f64::consts::PI;
 
-const INCH: f64 = 0.0254;
+pub const INCH: f64 = 0.0254;
 const POUND: f64 = 0.453_592_37;
 const POUND_FORCE: f64 = POUND * STANDARD_GRAVITY;
 const PSI: f64 = POUND_FORCE / (INCH * INCH);
@@ -55,6 +55,36 @@ const PLAIN: &[Unit] = &[
     (&["%"], 0.01, NONE),
 ];
 
+/// Spellings on data sheets, and the symbol that each stands for. They are common names of
+/// parameters too, so after `*` or `/` they are units only where no parameter can stand.
+const DATA_SHEET: &[(&[&str], &str)] = &[
+    (&["GPM", "Gpm", "USgpm", "USGPM"], "gpm"),
+    (&["LPM", "Lpm"], "lpm"),
+    (&["PSI", "Psi"], "psi"),
+    (&["KSI"], "ksi"),
+    (&["BAR", "Bar"], "bar"),
+    (&["RPM", "Rpm"], "rpm"),
+    (&["HP"], "hp"),
+    (&["CC"], "cc"),
+    (&["cst", "CST"], "cSt"),
+    (&["lbs", "LB", "LBS"], "lb"),
+    (&["LBF"], "lbf"),
+    (&["kips"], "kip"),
+    (&["inch", "inches", "IN", "\"", "″", "”"], "in"),
+    (&["feet", "FT"], "ft"),
+    (&["degree", "degrees"], "deg"),
+    (&["secs", "second", "seconds"], "s"),
+];
+
+/// A revolution in English, German and French, as in `r/min`.
+pub const REVOLUTIONS: &[&str] = &["r", "U", "tr"];
+
+/// What follows a pressure's unit to name its zero: joined to it, in brackets, or as a word.
+const DATUMS: &[(&[&str], Datum)] = &[
+    (&["a", "A", "abs", "ABS", "absolute", "абс"], Datum::Absolute),
+    (&["g", "G", "gauge", "ü", "изб"], Datum::Gauge),
+];
+
 const PREFIXES: &[(&[&str], f64)] = &[
     (&["T", "Т"], 1e12),
     (&["G", "Г"], 1e9),
@@ -89,6 +119,44 @@ pub fn lookup(symbol: &str) -> Option<(f64, Dim)> {
             Some((factor * size, dim))
         })
     })
+}
+
+pub fn lookup_data_sheet(symbol: &str) -> Option<(f64, Dim)> {
+    lookup(usual_spelling(symbol)?)
+}
+
+/// As `psi` for `PSI`.
+pub fn usual_spelling(symbol: &str) -> Option<&'static str> {
+    DATA_SHEET.iter().find(|entry| entry.0.contains(&symbol)).map(|entry| entry.1)
+}
+
+pub fn datum_named(word: &str) -> Option<Datum> {
+    DATUMS.iter().find(|entry| entry.0.contains(&word)).map(|entry| entry.1)
+}
+
+/// The unit of pressure and the datum in a symbol such as `psia` or `kPaG`.
+pub fn split_datum(symbol: &str) -> Option<(&str, Datum)> {
+    symbol.char_indices().find_map(|(index, _)| {
+        let (stem, datum) = (&symbol[..index], datum_named(&symbol[index..])?);
+        (lookup(stem).or(lookup_data_sheet(stem))?.1 == PRESSURE).then_some((stem, datum))
+    })
+}
+
+/// The symbols that differ from a word only in case.
+pub fn in_other_case(word: &str) -> Vec<String> {
+    let word = word.to_lowercase();
+    let symbols = |units: &'static [Unit]| units.iter().flat_map(|unit| unit.0.iter().copied());
+    let prefixes = PREFIXES.iter().flat_map(|prefix| prefix.0.iter().copied()).chain([""]);
+    let prefixed =
+        prefixes.flat_map(|first| symbols(PREFIXED).map(move |unit| [first, unit].concat()));
+    let plain = symbols(PLAIN).chain(REVOLUTIONS.iter().copied());
+    let plain = plain.chain(DATA_SHEET.iter().flat_map(|entry| entry.0.iter().copied()));
+    let spelt = |symbol: String| {
+        let rest = word.strip_prefix(&symbol.to_lowercase())?;
+        let whole = symbol + rest;
+        (rest.is_empty() || split_datum(&whole).is_some()).then_some(whole)
+    };
+    prefixed.chain(plain.map(str::to_owned)).filter_map(spelt).collect()
 }
 
 /// Symbols that are legal SI but, in this field, a slip of the shift key; and what was meant.

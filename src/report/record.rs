@@ -41,7 +41,7 @@ impl Record {
     }
 
     pub fn has(&self, channel: &str) -> bool {
-        self.file.channels.iter().any(|known| known.name == channel)
+        self.file.has_channel(channel)
     }
 
     /// In SI; NaN where there is no limit.

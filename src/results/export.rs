@@ -18,10 +18,33 @@ pub enum Dialect {
     Semicolon,
 }
 
-/// A spreadsheet would take a cell that begins with one of these for a formula.
-fn inert(text: &str) -> String {
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']);
-    format!("{}{}", if is_formula { "'" } else { "" }, text.replace(char::is_control, " "))
+/// With an apostrophe wherever a spreadsheet would see a formula begin. Quotes do not prevent that:
+/// one that assumes another separator starts a cell in the middle of them.
+pub fn inert(text: &str) -> String {
+    let text = text.replace(char::is_control, " ");
+    let mut guarded = String::new();
+    for (index, letter) in text.char_indices() {
+        let signs: &[char] = match guarded.chars().next_back() {
+            None | Some(',' | ';' | '|') => &['=', '+', '-', '@'],
+            Some(' ') => &['='],
+            _ => &[],
+        };
+        if text[index..]
+            .trim_start_matches(|c: char| c.is_whitespace() || c == '"')
+            .starts_with(signs)
+        {
+            guarded.push('\'');
+        }
+        guarded.push(letter);
+    }
+    guarded
+}
+
+fn header_cell(name: &str) -> String {
+    match inert(name) {
+        text if text.contains([',', ';', '"']) => format!("\"{}\"", text.replace('"', "\"\"")),
+        text => text,
+    }
 }
 
 impl Dialect {
@@ -39,11 +62,12 @@ impl Dialect {
                 file.write_all("\u{feff}".as_bytes())?;
             }
             let mut builder = csv::WriterBuilder::new();
+            builder.quote_style(csv::QuoteStyle::Never);
             if self == Dialect::Semicolon {
                 builder.delimiter(b';').terminator(csv::Terminator::CRLF);
             }
             let (mut writer, mut cell) = (builder.from_writer(file), String::new());
-            writer.write_record(header.iter().map(|name| inert(name)))?;
+            writer.write_record(header.iter().map(|name| header_cell(name)))?;
             loop {
                 let columns = next_rows().map_err(|error| {
                     unreadable = Some(error);

@@ -14,13 +14,13 @@ mod summary;
 mod tables;
 
 pub use columns::{Column, Columns};
-pub use export::{Dialect, export, export_cases};
+pub use export::{Dialect, export, export_cases, inert};
 pub use formula::{Measures, Vocabulary};
-pub use hdf5::{Hdf5Writer, Header, ResultFile, ResultWriter};
+pub use hdf5::{Dataset, Hdf5Writer, Header, ResultFile, ResultWriter};
 pub use layout::*;
 pub use ringing::RingingTrace;
 pub use sink::{ChannelInfo, Contents, MemorySink, ProfileInfo, Sink};
-pub use staging::{cannot_write, write_whole};
+pub use staging::{Saved, beside, cannot_write, write_whole};
 pub use statistic::{Kind, Observer, Statistic};
 pub use study::*;
 pub use summary::*;

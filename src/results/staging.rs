@@ -15,20 +15,55 @@ pub fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> Error {
 /// nor a full disk spoils an earlier file or leaves one that looks complete.
 pub struct Staging {
     pub temporary: tempfile::TempPath,
+    /// With any link followed.
     pub path: PathBuf,
+    asked: PathBuf,
+}
+
+/// Where a finished file is.
+pub struct Saved {
+    pub path: PathBuf,
+    /// Why that is not the path that was asked for.
+    pub refusal: Option<Error>,
+}
+
+/// The path of a file that goes with a result. Only an HDF5 ending is replaced, so that `load27.5`
+/// and `load27.8` do not share one.
+pub fn beside(result: &Path, ending: &str) -> PathBuf {
+    let own = result.extension().unwrap_or_default();
+    match ["h5", "hdf5", "hdf", "he5", "nc"].iter().any(|known| own.eq_ignore_ascii_case(known)) {
+        true => result.with_extension(ending),
+        false => result.with_added_extension(ending),
+    }
+}
+
+/// What is at the path, if no file may replace it.
+fn obstacle(path: &Path) -> Option<&'static str> {
+    match std::fs::metadata(path) {
+        Ok(found) if found.is_dir() => Some("it is a folder"),
+        Ok(found) if !found.is_file() => Some("it is a device or a pipe, not a file"),
+        _ => None,
+    }
+}
+
+/// `a.kept.h5` for `a.h5`, then `a.kept-2.h5`, and so on.
+fn spare_names(path: &Path) -> impl Iterator<Item = PathBuf> {
+    (1..100).map(|number| {
+        let mark = if number == 1 { "kept".to_owned() } else { format!("kept-{number}") };
+        path.with_extension(mark).with_added_extension(path.extension().unwrap_or_default())
+    })
 }
 
 impl Staging {
     pub fn new(path: &Path) -> Result<Self, Error> {
-        if path.is_dir() {
-            return Err(cannot_write(path, "it is a folder"));
-        }
-        if path.exists() && !path.is_file() {
-            return Err(cannot_write(path, "it is a device or a pipe, not a file"));
-        }
+        obstacle(path).map_or_else(|| Self::beside(path), |cause| Err(cannot_write(path, cause)))
+    }
+
+    /// For work that is done, and must be kept even if it cannot have that name.
+    pub fn beside(path: &Path) -> Result<Self, Error> {
         // A link keeps pointing at the result.
-        let path =
-            &path.canonicalize().ok().filter(|_| path.is_symlink()).unwrap_or(path.to_owned());
+        let asked = path.to_owned();
+        let path = &path.canonicalize().ok().filter(|_| path.is_symlink()).unwrap_or(asked.clone());
         let folder =
             path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         std::fs::create_dir_all(folder).map_err(|e| cannot_write(path, e))?;
@@ -41,16 +76,56 @@ impl Staging {
         Ok(Self {
             temporary: made.map_err(|e| cannot_write(path, e))?.into_temp_path(),
             path: path.to_owned(),
+            asked,
         })
     }
 
-    pub fn commit(self) -> Result<(), Error> {
+    /// Where the file system allows, a file that replaces another has its owner and permissions.
+    fn inherit_access(&self) {
+        let Some(old) = std::fs::metadata(&self.path).ok().filter(|old| old.is_file()) else {
+            return;
+        };
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::{MetadataExt, chown};
+            // Anyone may pass a file to a group of their own, but only root to another owner.
+            drop(chown(&self.temporary, None, Some(old.gid())));
+            drop(chown(&self.temporary, Some(old.uid()), None));
+        }
+        drop(std::fs::set_permissions(&self.temporary, old.permissions()));
+    }
+
+    /// If the name is refused, as when a viewer on Windows holds the old file, it takes another.
+    pub fn commit(self) -> Result<Saved, Error> {
         let flushed = std::fs::OpenOptions::new()
             .write(true)
             .open(&self.temporary)
             .and_then(|file| file.sync_data());
         flushed.map_err(|e| cannot_write(&self.path, e))?;
-        self.temporary.persist(&self.path).map_err(|e| cannot_write(&self.path, e.error))
+        self.inherit_access();
+        let Self { mut temporary, path, asked } = self;
+        temporary.disable_cleanup(true);
+        let renamed = match obstacle(&path) {
+            Some(cause) => Err(cause.to_owned()),
+            None => std::fs::rename(&temporary, &path).map_err(|e| e.to_string()),
+        };
+        let Err(cause) = renamed else { return Ok(Saved { path: asked, refusal: None }) };
+        let kept = spare_names(&path)
+            .find(|spare| spare.symlink_metadata().is_err())
+            .filter(|spare| std::fs::rename(&temporary, spare).is_ok())
+            .unwrap_or_else(|| temporary.to_path_buf());
+        if !kept.exists() {
+            return Err(cannot_write(&asked, cause));
+        }
+        let refusal = Error::new(
+            format!(
+                "cannot replace {}: {cause}; the new file is kept as {}",
+                asked.display(),
+                kept.display()
+            ),
+            "close any program that has the old one open, and rename the new one",
+        );
+        Ok(Saved { path: kept, refusal: Some(refusal) })
     }
 }
 
@@ -66,5 +141,5 @@ pub fn write_whole(
         file.flush()
     });
     written.map_err(|e| cannot_write(path, e))?;
-    staging.commit()
+    staging.commit()?.refusal.map_or(Ok(()), Err)
 }

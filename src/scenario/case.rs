@@ -170,7 +170,9 @@ impl Scenario {
             with_figures: true,
             control,
         };
-        Ok(self.describe(case, self.compute(case, purpose, request)?))
+        let mut summary = self.compute(case, purpose, request)?;
+        summary.warnings.splice(0..0, watch.measures.warnings.iter().cloned());
+        Ok(self.describe(case, summary))
     }
 
     /// Adds to a summary the title, the parameters, the fit and the scenario's own warnings.

@@ -14,6 +14,7 @@ struct Names<'a> {
     values: &'a [Quantity],
     metrics: &'a [&'a Entry],
     probes: Vec<Probe>,
+    doubts: Vec<ExprError>,
 }
 
 impl Vocabulary for Names<'_> {
@@ -57,6 +58,10 @@ impl Vocabulary for Names<'_> {
     fn axis(&self) -> Dim {
         self.catalog.probes.first().map_or(NONE, |axis| axis.dim)
     }
+
+    fn doubt(&mut self, doubt: ExprError) {
+        self.doubts.push(doubt);
+    }
 }
 
 fn formula(node: &Node) -> Result<&Expr, ExprError> {
@@ -91,6 +96,7 @@ impl Scenario {
             values: &case.parameters,
             metrics: &metrics,
             probes: Vec::new(),
+            doubts: Vec::new(),
         };
         let (mut measures, mut faults) = (Measures::default(), Vec::new());
         for (entry, required) in metrics
@@ -110,10 +116,12 @@ impl Scenario {
                 ),
                 false => measures.add_metric(&entry.key, expr, &mut names),
             });
-            faults.extend(added.err().map(|error| {
+            let located = |error: ExprError| {
                 Diagnostic::new(format!("`{}`: {}", entry.key, error.cause), error.mend)
                     .at(&entry.node.place)
-            }));
+            };
+            faults.extend(added.err().map(located));
+            measures.warnings.extend(names.doubts.drain(..).map(|doubt| located(doubt).brief()));
         }
         if faults.is_empty() {
             Ok(Watch { measures, probes: names.probes })

@@ -110,9 +110,10 @@ impl Scenario {
             node.under(&path)
         } else {
             let (index, value) = self.free_value(name, &node)?;
-            let lacks_unit = value.bare == Bare::No
-                && self.parameters()?.quantity(&node).is_ok_and(|given| given.bare != Bare::No);
-            if lacks_unit || parameters::names_in(&node).contains(&name) {
+            let given = self.parameters()?.quantity(&node);
+            let is_converted = value.bare == Bare::No
+                && given.is_ok_and(|given| given.bare != Bare::No || !given.dim.matches(value.dim));
+            if is_converted || parameters::names_in(&node).contains(&name) {
                 node = Node::of_text(&value.to_text(), place);
             }
             node.under(&["parameters", &self.root.entries_of("parameters")[index].key])
@@ -195,7 +196,7 @@ impl Scenario {
         }
         let (old, new) = (parameters.values[index], parameters.quantity(node).map_err(located)?);
         Ok(match old.bare {
-            Bare::No => (index, Quantity { value: new.as_dim(old.dim).map_err(located)?, ..old }),
+            Bare::No => (index, new.in_place_of(old).map_err(located)?),
             _ => (index, Quantity { bare: new.bare.max(Bare::Parameter), ..new }),
         })
     }

@@ -2,7 +2,7 @@
 
 use super::document::{Entry, Node, Value};
 use crate::error::{Diagnostic, MOST_SHOWN};
-use crate::quantity::{Bare, Expr, ExprError, Quantity, Scope, evaluate};
+use crate::quantity::{Bare, Expr, ExprError, Quantity, Scope, evaluate, usual_spelling};
 use crate::text::{list, suggest};
 
 /// A parameter by its index, and the value that replaces the written one.
@@ -36,6 +36,10 @@ fn gather_names<'e>(expr: &'e Expr, names: &mut Vec<&'e str>) {
         Expr::Negate(inner) => gather_names(inner, names),
         Expr::Binary(_, left, right) => {
             [left, right].into_iter().for_each(|side| gather_names(side, names))
+        }
+        Expr::Chain(first, rest) => {
+            gather_names(first, names);
+            rest.iter().for_each(|(_, next)| gather_names(next, names))
         }
         Expr::Call(_, arguments) => {
             arguments.iter().for_each(|argument| gather_names(argument, names))
@@ -108,6 +112,9 @@ impl<'d> Parameters<'d> {
     pub fn index(&self, name: &str) -> Result<usize, ExprError> {
         self.entries.iter().position(|entry| entry.key == name).ok_or_else(|| {
             let mend = match crate::quantity::parse_unit(name) {
+                Ok(_) if let Some(usual) = usual_spelling(name) => {
+                    format!("if the unit is meant, write `{usual}`, with no spaces in the unit")
+                }
                 Ok(_) => "a unit stands right after its number and has no spaces in it, as in \"45 L/min\"".to_owned(),
                 Err(_) => suggest(name, self.entries.iter().map(|entry| entry.key.as_str())),
             };

@@ -7,7 +7,7 @@ use super::parameters::Parameters;
 use crate::error::{Diagnostic, MOST_SHOWN, Place};
 use crate::linkage::Vec2;
 use crate::quantity::display::{show, usual_unit};
-use crate::quantity::{Bare, Dim, dimension::*};
+use crate::quantity::{ATMOSPHERE, Bare, Datum, Dim, ExprError, Quantity, dimension::*};
 use crate::text::suggest;
 use std::cell::RefCell;
 
@@ -29,6 +29,19 @@ pub struct Section<'r> {
     /// Where its name is written.
     pub place: &'r Place,
     pub spec: &'static Spec,
+}
+
+/// The value as the key means it. A pressure is gauge, unless it is one of these.
+fn from_datum(quantity: Quantity, key: &Key, dim: Dim) -> Result<f64, ExprError> {
+    let value = quantity.as_dim(dim)?;
+    match (key.name, quantity.datum) {
+        ("vapour_pressure", Datum::Gauge | Datum::Absolute) => Ok(value + ATMOSPHERE),
+        ("drop" | "amplitude" | "bulk_modulus", Datum::Absolute) => Err(ExprError::new(
+            "this is a difference of pressures, so it cannot be absolute",
+            "use a plain unit such as bar or psi",
+        )),
+        _ => Ok(value),
+    }
 }
 
 impl<'d> Reader<'d> {
@@ -72,7 +85,7 @@ impl<'d> Reader<'d> {
         match self
             .parameters
             .quantity(node)
-            .and_then(|quantity| Ok((quantity.as_dim(dim)?, quantity.bare)))
+            .and_then(|quantity| Ok((from_datum(quantity, key, dim)?, quantity.bare)))
         {
             Ok((value, bare)) => self.bounded(value, &node.place, key, dim, bare != Bare::No),
             Err(error) => {

@@ -181,17 +181,25 @@ impl Planner<'_> {
                 error.faults.iter_mut().for_each(|fault| fault.place = Some(column.header.clone()));
                 error
             })?;
-            let pattern = match column.dim {
-                Some(dim) if own.bare != Bare::No => Quantity::new(0.0, dim),
-                _ => own,
+            let pattern = match column.pattern() {
+                Some(written) if own.bare != Bare::No => written,
+                Some(written) => Quantity { datum: written.datum, ..own },
+                None => own,
             };
-            let values = column.values_as(pattern.dim)?;
+            // A parameter in 1/min takes a column in rpm.
+            let (dim, factor) = match pattern.second {
+                Some(second) if column.dim == Some(second.dim) => (second.dim, second.factor),
+                _ => (pattern.dim, 1.0),
+            };
+            let values = column.values_as(dim)?;
             if let Some(row) = values.iter().position(|value| value.is_nan()) {
                 let cause = format!("this case has no value for `{}`", column.name);
                 return Err(Diagnostic::new(cause, "fill the cell").at(&table.row(row)).into());
             }
-            axis.push(steps(&column.name, (index, pattern), values.to_vec(), false));
+            let values = values.iter().map(|value| value / factor).collect();
+            axis.push(steps(&column.name, (index, pattern), values, false));
         }
+        self.plan.warnings.extend(table.doubt.as_ref().map(Diagnostic::brief));
         self.add(axis)
     }
 

@@ -110,7 +110,8 @@ impl<'s> Evaluator<'s> {
         } else {
             (CaseStatus::Stopped, summary.status)
         };
-        let warnings = case.warnings.iter().map(|warning| warning.brief()).chain(summary.warnings);
+        let warnings = case.warnings.iter().map(|warning| warning.brief());
+        let warnings = warnings.chain(self.watch.measures.warnings.clone()).chain(summary.warnings);
         CaseRecord { status, values, reason, warnings: warnings.collect::<Vec<_>>().join("\n") }
     }
 }

@@ -3,7 +3,7 @@
 use super::sweep::Store;
 use super::traces::Traces;
 use crate::Error;
-use crate::results::{COMPLETE, CaseTable, ChannelInfo, ResultFile, Study};
+use crate::results::{COMPLETE, CaseTable, ChannelInfo, ResultFile, Saved, Study};
 use crate::text::list;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -63,7 +63,7 @@ fn gather(paths: &[PathBuf]) -> Result<Vec<(&Path, Study)>, Error> {
 }
 
 /// `paths` is not empty.
-pub fn merge(paths: &[PathBuf], output: &Path) -> Result<Study, Error> {
+pub fn merge(paths: &[PathBuf], output: &Path) -> Result<(Study, Saved), Error> {
     let shards = gather(paths)?;
     let (first_path, first) = &shards[0];
     let mut study = Study {
@@ -88,7 +88,7 @@ pub fn merge(paths: &[PathBuf], output: &Path) -> Result<Study, Error> {
     for (path, shard) in &shards {
         traces.adopt(&ResultFile::open(path)?, &shard.cases.numbers)?;
     }
-    let mut store = Store { study, traces, path: output.to_owned() };
+    let mut store = Store::new(study, traces, output);
     store.save()?;
-    Ok(store.study)
+    Ok((store.study, store.file))
 }

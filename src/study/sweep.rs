@@ -8,10 +8,10 @@ use super::plan::Plan;
 use super::traces::Traces;
 use crate::machine::Control;
 use crate::results::{
-    COMPLETE, CaseStatus, CaseTable, MemorySink, Outline, ResultFile, Sink, Study,
+    COMPLETE, CaseStatus, CaseTable, MemorySink, Outline, ResultFile, Saved, Sink, Study,
 };
 use crate::{Error, Scenario};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -26,17 +26,31 @@ pub struct Sweep<'s> {
     evaluator: Evaluator<'s>,
     plan: &'s Plan,
     store: Store,
+    /// This very sweep, finished, as its file holds it. Nothing unfinished replaces that.
+    finished: Option<Study>,
+}
+
+/// How a sweep ended.
+pub struct Outcome {
+    pub study: Study,
+    /// "complete", or why not.
+    pub status: String,
+    pub file: Saved,
 }
 
 /// A sweep's results, and the file that they go to.
 pub struct Store {
     pub study: Study,
     pub traces: Traces,
-    pub path: PathBuf,
+    pub file: Saved,
 }
 
 impl Store {
-    /// Returns the file's status.
+    pub fn new(study: Study, traces: Traces, path: &Path) -> Self {
+        Self { study, traces, file: Saved { path: path.to_owned(), refusal: None } }
+    }
+
+    /// Returns the file's status. Once its name has been refused, the other one serves.
     pub fn save(&mut self) -> Result<String, Error> {
         let (cases, pending) =
             (self.study.cases.numbers.len(), self.study.cases.count(CaseStatus::Pending));
@@ -44,9 +58,13 @@ impl Store {
             0 => COMPLETE.to_owned(),
             _ => format!("interrupted after {} of {cases} cases", cases - pending),
         };
-        let mut file = self.study.write(&self.path)?;
-        self.traces.write(&mut file)?;
-        file.finish(&status).map(|()| status)
+        let (mut file, cases) = self.study.write(&self.file.path)?;
+        self.traces.write(&mut file, &cases)?;
+        let saved = file.finish(&status)?;
+        if saved.refusal.is_some() {
+            self.file = saved;
+        }
+        Ok(status)
     }
 }
 
@@ -102,26 +120,31 @@ impl<'s> Sweep<'s> {
         }
         let traces = Traces::new(stored, cases.numbers.len(), path)?;
         let study = Study { header, outline, cases, search: CaseTable::default() };
-        Ok(Self { evaluator, plan, store: Store { study, traces, path: path.to_owned() } })
+        Ok(Self { evaluator, plan, store: Store::new(study, traces, path), finished: None })
     }
 
-    /// Takes over the cases of the result file, if that is this very sweep left unfinished.
-    /// Returns how many.
+    /// Takes over the cases of the result file, if that is this very sweep left unfinished, or this
+    /// very shard. Returns how many.
     pub fn resume(&mut self) -> Option<usize> {
-        let Store { study, traces, path } = &mut self.store;
-        let file = ResultFile::open(path).ok().filter(|file| file.status != COMPLETE)?;
+        let Store { study, traces, file } = &mut self.store;
+        let file = ResultFile::open(&file.path).ok()?;
         let earlier = Study::read(&file).ok().filter(|earlier| {
             earlier.outline.fingerprint == study.outline.fingerprint
+                && earlier.outline.shard == study.outline.shard
                 && earlier.cases.numbers == study.cases.numbers
         })?;
+        if file.status == COMPLETE && study.outline.shard.is_none() {
+            self.finished = Some(earlier);
+            return None;
+        }
         traces.adopt(&file, &study.cases.rows().collect::<Vec<_>>()).ok()?;
         study.cases = earlier.cases;
+        self.finished = (file.status == COMPLETE).then(|| study.clone());
         Some(study.cases.numbers.len() - study.cases.count(CaseStatus::Pending))
     }
 
-    /// Returns the study and its status, both saved.
-    pub fn run(self, pool: &rayon::ThreadPool, control: Control) -> Result<(Study, String), Error> {
-        let Self { evaluator, plan, store } = self;
+    pub fn run(self, pool: &rayon::ThreadPool, control: Control) -> Result<Outcome, Error> {
+        let Self { evaluator, plan, store, finished } = self;
         let table = &store.study.cases;
         let pending = table.rows().filter(|&row| table.statuses[row] == CaseStatus::Pending);
         let pending: Vec<_> = pending.map(|row| (row, table.numbers[row])).collect();
@@ -144,6 +167,7 @@ impl<'s> Sweep<'s> {
                 control.report(turn as f64 / pending.len() as f64);
                 if let now = Instant::now()
                     && now > *save_due
+                    && finished.is_none()
                 {
                     store.save()?;
                     let pause = LEAST_TIME_BETWEEN_SAVES.max(now.elapsed() * WORK_PER_SAVE);
@@ -155,7 +179,15 @@ impl<'s> Sweep<'s> {
         let stop_all = |_: &Error| next.store(pending.len(), Ordering::Relaxed);
         pool.broadcast(|_| work().inspect_err(stop_all)).into_iter().collect::<Result<(), _>>()?;
         let (mut store, _) = shared.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let status = store.save()?;
-        Ok((store.study, status))
+        let is_cut_short = store.study.cases.count(CaseStatus::Pending) > 0;
+        let (status, study) = match finished {
+            Some(study) if pending.is_empty() => (COMPLETE.to_owned(), study),
+            Some(study) if is_cut_short => (
+                "interrupted; the earlier, finished result of this sweep is kept".to_owned(),
+                study,
+            ),
+            _ => (store.save()?, store.study),
+        };
+        Ok(Outcome { study, status, file: store.file })
     }
 }

@@ -1,7 +1,9 @@
 //! The channels that a sweep stores. They wait in a nameless file, so that memory does not grow.
 
 use crate::Error;
-use crate::results::{ChannelInfo, Hdf5Writer, MemorySink, ResultFile, Study, cannot_write};
+use crate::results::{
+    ChannelInfo, Dataset, Hdf5Writer, MemorySink, ResultFile, Study, cannot_write,
+};
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -60,16 +62,20 @@ impl Traces {
     }
 
     /// A case with fewer samples than the longest is padded with NaN.
-    pub fn write(&mut self, file: &mut Hdf5Writer) -> Result<(), Error> {
+    pub fn write(&mut self, file: &mut Hdf5Writer, cases: &Dataset) -> Result<(), Error> {
+        if self.channels.is_empty() {
+            return Ok(());
+        }
         let width = self.spans.iter().fold(1, |longest, span| span.1.max(longest));
-        let mut bytes = Vec::new();
+        let (samples, mut bytes) = (file.counter("sample", width)?, Vec::new());
         for (index, ChannelInfo { name, unit }) in self.channels.iter().enumerate() {
             let spans: Vec<_> =
                 self.spans.iter().skip(index).step_by(self.channels.len()).collect();
             let at_once = BLOCK.div_ceil(width).min(spans.len()).max(1);
             let path = Study::channel_path(name);
-            let dataset = file.growing(&path, unit, Some(width), at_once, None)?;
-            for block in spans.chunks(at_once) {
+            let dataset =
+                file.matrix(&path, unit, [spans.len(), width], at_once, [cases, &samples])?;
+            for (place, block) in spans.chunks(at_once).enumerate() {
                 let mut values = vec![f64::NAN; block.len() * width];
                 for (&&(start, length), row) in block.iter().zip(values.chunks_mut(width)) {
                     bytes.resize(length * size_of::<f64>(), 0);
@@ -80,7 +86,7 @@ impl Traces {
                         *value = f64::from_ne_bytes(*sample);
                     }
                 }
-                file.append(&dataset, &values)?;
+                file.fill(&dataset, place * at_once, width, &values)?;
             }
         }
         Ok(())

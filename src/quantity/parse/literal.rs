@@ -1,33 +1,69 @@
-//! A number with its unit, as engineers type it: `27,5 kN`, `20ms`, `1 250 mm`, `0.3 kg·m²`.
+//! A number with its unit, as engineers type it: `27,5 kN`, `20ms`, `1 250 mm`, `1 1/2 in`.
 
-use super::{DEEPEST, Expr, ExprError, Parsed, Parser};
-use crate::quantity::dimension::{Dim, NONE};
-use crate::quantity::units;
+use super::{Expr, ExprError, Parsed, Parser};
+use crate::quantity::dimension::{LENGTH, NONE};
+use crate::quantity::value::Reading;
+use crate::quantity::{Bare, Datum, Quantity, Unit, units::INCH};
 
-pub(super) fn unknown_unit(symbol: &str) -> ExprError {
-    let mend = match units::nearest(symbol) {
-        Some(near) => {
-            format!("did you mean `{near}`? To multiply by a parameter, write `* {symbol}`")
-        }
-        None => format!(
-            "use a unit such as mm, kN, MPa or L/min; to multiply by a parameter, write `* {symbol}`"
-        ),
-    };
-    ExprError::new(format!("unknown unit `{symbol}`"), mend)
+pub(super) fn fraction_sign(sign: char) -> Option<f64> {
+    let eighths = "⅛¼⅜½⅝¾⅞".chars().position(|known| known == sign)?;
+    Some((eighths + 1) as f64 / 8.0)
 }
 
 impl Parser {
     pub(super) fn quantity(&mut self) -> Parsed<Expr> {
-        let number = self.number()?;
+        let numerator = self.numerator_behind();
+        let whole =
+            if self.peek(0).and_then(fraction_sign).is_some() { 0.0 } else { self.number()? };
+        let number = whole + if whole.fract() == 0.0 { self.fraction()? } else { 0.0 };
         self.next_visible();
-        let (value, dim) = match self.unit()? {
-            Some((size, dim)) => (number * size, Some(dim)),
-            None => (number, None),
+        let quantity = match (self.unit()?, numerator) {
+            (None, _) => Quantity::bare(number, Bare::Literal),
+            (Some(unit), Some(numerator)) => denominator(numerator, number, unit)?,
+            (Some(unit), None) => unit.of(number),
         };
-        match value.is_finite() {
-            true => Ok(Expr::Number(value, dim)),
+        match quantity.value.is_finite() {
+            true => Ok(Expr::Number(quantity)),
             false => Err(ExprError::new("the number is too large", "check its exponent")),
         }
+    }
+
+    /// The 3, at the 4 of `3/4 in`.
+    fn numerator_behind(&self) -> Option<f64> {
+        let before = self.chars[..self.at].strip_suffix(&['/'])?;
+        let digits = before.iter().rev().take_while(|c| c.is_ascii_digit()).count();
+        let (before, digits) = before.split_at(before.len() - digits);
+        let is_part = |c: &char| c.is_alphanumeric() || "_.,^/".contains(*c);
+        String::from_iter(digits).parse().ok().filter(|_| !before.last().is_some_and(is_part))
+    }
+
+    /// What follows the whole number in `1½ in`, `1 1/2 in` or `1-1/2 in`; else 0.
+    fn fraction(&mut self) -> Parsed<f64> {
+        let start = self.at;
+        if let Some(fraction) = self.next_visible().and_then(fraction_sign) {
+            self.at += 1;
+            return Ok(fraction);
+        }
+        let has_hyphen = self.at == start && self.eat('-');
+        let digits = |parser: &mut Self| parser.take_while(|c| c.is_ascii_digit()).parse::<f64>();
+        let (above, has_stroke) = (digits(self), self.peek(0) == Some('/'));
+        self.at += usize::from(has_stroke);
+        if let (Ok(above), true, Ok(below)) = (above, has_stroke, digits(self)) {
+            self.next_visible();
+            let (end, unit) = (self.at, self.unit().ok().flatten());
+            if above < below && unit.is_some_and(|unit| !has_hyphen || unit.dim == LENGTH) {
+                self.at = end;
+                return Ok(above / below);
+            }
+            if !has_hyphen {
+                return Err(ExprError::new(
+                    "this mixed fraction cannot be read",
+                    "write it with a unit, as \"1 1/2 in\", or with decimals",
+                ));
+            }
+        }
+        self.at = start;
+        Ok(0.0)
     }
 
     fn number(&mut self) -> Parsed<f64> {
@@ -67,98 +103,17 @@ impl Parser {
         }
         text.parse().map_err(|_| self.unexpected("a number"))
     }
+}
 
-    /// Symbols joined by `*` and `/` with no spaces; it ends before the first name that is no unit.
-    pub(super) fn unit(&mut self) -> Parsed<Option<(f64, Dim)>> {
-        let reciprocal = self.peek(0) == Some('1') && self.peek(1) == Some('/');
-        let digits = (0..).take_while(|&ahead| self.digit_at(ahead)).count();
-        if digits > 0 && self.peek(digits) == Some('/') && self.digit_at(digits + 1) {
-            return Err(ExprError::new(
-                "a mixed fraction cannot be read",
-                "write it with decimals, as \"1.5 in\"",
-            ));
-        }
-        let mut unit = if reciprocal {
-            self.at += 1;
-            (1.0, NONE)
-        } else {
-            let symbol = self.symbol();
-            if symbol.is_empty() {
-                return Ok(None);
-            }
-            self.raised(&symbol)?.ok_or_else(|| unknown_unit(&symbol))?
-        };
-        while let Some(joint @ ('*' | '/')) = self.peek(0) {
-            let before = self.at;
-            self.at += 1;
-            let Some((size, dim)) = self.unit_factor()? else {
-                self.at = before;
-                break;
-            };
-            unit = match joint {
-                '*' => (unit.0 * size, unit.1.times(dim)),
-                _ => (unit.0 / size, unit.1.over(dim)),
-            };
-        }
-        Ok(Some(unit))
+/// In `3/4 in` the unit belongs to the whole fraction, and in the gain `1/5 mm` to its lower part.
+/// Both readings are kept; that of a fraction comes first for the usual parts of an inch.
+fn denominator(numerator: f64, number: f64, unit: Unit) -> Parsed<Quantity> {
+    if unit.datum == Datum::Absolute {
+        return Err(Datum::misused("a fraction"));
     }
-
-    /// One symbol, or a bracketed unit as in `kN/(m/s)`.
-    fn unit_factor(&mut self) -> Parsed<Option<(f64, Dim)>> {
-        if self.peek(0) != Some('(') {
-            let symbol = self.symbol();
-            let continues_as_name = matches!(self.peek(0), Some('(' | '_' | '.'));
-            return if continues_as_name { Ok(None) } else { self.raised(&symbol) };
-        }
-        self.at += 1;
-        if self.digit_at(0) || self.depth > DEEPEST {
-            return Ok(None);
-        }
-        self.depth += 1;
-        let inner = self.unit().ok().flatten();
-        self.depth -= 1;
-        let closed = self.peek(0) == Some(')');
-        self.at += usize::from(closed);
-        Ok(inner.filter(|_| closed))
-    }
-
-    fn symbol(&mut self) -> String {
-        self.take_while(|c| c.is_alphabetic() || c.is_ascii_digit() || matches!(c, '°' | '%'))
-    }
-
-    /// A symbol with its exponent: `m^2`, `m²` or `m2`.
-    fn raised(&mut self, symbol: &str) -> Parsed<Option<(f64, Dim)>> {
-        let stem = symbol
-            .strip_suffix(['2', '3'])
-            .filter(|stem| stem.ends_with(['m', 'м', 's', 'с', 'n']));
-        let is_viscosity = self.peek(0) == Some('*') && matches!(self.peek(1), Some('s' | 'с'));
-        if let Some(meant) = units::likely_slip(stem.unwrap_or(symbol)).filter(|_| !is_viscosity) {
-            return Err(ExprError::new(
-                format!(
-                    "`{symbol}` differs from `{meant}` by a factor of a thousand million: m is milli, M is mega"
-                ),
-                format!("write `{meant}`"),
-            ));
-        }
-        let Some((size, dim)) = units::lookup(stem.unwrap_or(symbol)) else {
-            return Ok(None);
-        };
-        let negative = self.peek(1) == Some('-');
-        let exponent = if stem.is_some() {
-            if symbol.ends_with('2') { 2.0 } else { 3.0 }
-        } else if self.peek(0) == Some('^') && self.digit_at(1 + usize::from(negative)) {
-            self.at += 1 + usize::from(negative);
-            let digits = self.take_while(|c| c.is_ascii_digit() || c == '.');
-            digits.parse().unwrap_or(f64::NAN) * if negative { -1.0 } else { 1.0 }
-        } else {
-            self.superscript().unwrap_or(1.0)
-        };
-        let dim = dim.power(exponent).ok_or_else(|| {
-            ExprError::new(
-                format!("`{symbol}` cannot be raised to that power"),
-                "use a small whole exponent",
-            )
-        })?;
-        Ok(Some((size.powf(exponent), dim)))
-    }
+    let second = Some(Reading { factor: unit.size.powi(-2), dim: NONE.over(unit.dim) });
+    let below = Quantity { second, ..unit.of(number) };
+    let is_usual = [2.0, 4.0, 8.0, 16.0, 32.0, 64.0].contains(&number) && numerator < number;
+    let in_inches = (unit.size, unit.dim) == (INCH, LENGTH);
+    Ok(if is_usual && in_inches { below.read_again() } else { below })
 }

@@ -1,9 +1,11 @@
 //! Text to an expression tree. A unit stands only right after a number.
 
-use super::dimension::{Dim, NONE};
-use literal::unknown_unit;
+use super::{Bare, Quantity};
 
 mod literal;
+mod unit;
+
+pub use unit::{parse_unit, unit_in_any_case, unit_of};
 
 const DEEPEST: usize = 64;
 const LONGEST: usize = 2000;
@@ -31,11 +33,13 @@ impl Operator {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expr {
-    /// In SI, with the dimension of its unit if it has one.
-    Number(f64, Option<Dim>),
+    Number(Quantity),
     Name(String),
     Negate(Box<Expr>),
+    /// A power or a comparison.
     Binary(Operator, Box<Expr>, Box<Expr>),
+    /// A sum or a product, from left to right. It is flat, so that its length takes no stack.
+    Chain(Box<Expr>, Vec<(Operator, Expr)>),
     Call(String, Vec<Expr>),
 }
 
@@ -61,22 +65,14 @@ pub fn parse(text: &str) -> Parsed<Expr> {
     parser.finish(expr)
 }
 
-/// Reads a unit on its own, as in a table's header: its size in SI and its dimension.
-pub fn parse_unit(text: &str) -> Parsed<(f64, Dim)> {
-    if matches!(text.trim(), "" | "1" | "-") {
-        return Ok((1.0, NONE));
-    }
-    let mut parser = Parser::new(text.trim())?;
-    let unit = parser.unit()?.ok_or_else(|| unknown_unit(text))?;
-    parser.finish(unit)
-}
-
 struct Parser {
     chars: Vec<char>,
     at: usize,
     depth: usize,
     /// Inside `atan2(..)` a comma parts the arguments, so it cannot be a decimal comma.
     in_list: bool,
+    /// A unit stands alone, so no name in it can be a parameter's.
+    in_header: bool,
 }
 
 impl Parser {
@@ -84,7 +80,7 @@ impl Parser {
         let plain = |c: char| match c {
             '−' | '–' | '—' | '‑' | '‐' => '-',
             '·' | '⋅' | '×' | '∙' | '•' => '*',
-            '÷' | '∕' => '/',
+            '÷' | '∕' | '⁄' => '/',
             c if c.is_whitespace() => ' ',
             // The full-width forms of East Asian keyboards.
             '！'..='～' => char::from((u32::from(c) - 0xFEE0) as u8),
@@ -98,7 +94,7 @@ impl Parser {
                 "move parts of it into [parameters]",
             ));
         }
-        Ok(Self { chars, at: 0, depth: 0, in_list: false })
+        Ok(Self { chars, at: 0, depth: 0, in_list: false, in_header: false })
     }
 
     fn finish<T>(&mut self, value: T) -> Parsed<T> {
@@ -166,11 +162,11 @@ impl Parser {
         operators: [(char, Operator); 2],
         operand: fn(&mut Self) -> Parsed<Expr>,
     ) -> Parsed<Expr> {
-        let mut left = operand(self)?;
+        let (first, mut rest) = (operand(self)?, Vec::new());
         while let Some((_, operator)) = operators.into_iter().find(|&(sign, _)| self.eat(sign)) {
-            left = Expr::Binary(operator, left.into(), operand(self)?.into());
+            rest.push((operator, operand(self)?));
         }
-        Ok(left)
+        Ok(if rest.is_empty() { first } else { Expr::Chain(first.into(), rest) })
     }
 
     fn sum(&mut self) -> Parsed<Expr> {
@@ -203,7 +199,7 @@ impl Parser {
     fn power(&mut self) -> Parsed<Expr> {
         let base = self.atom()?;
         let exponent = match self.superscript() {
-            Some(exponent) => Expr::Number(exponent, None),
+            Some(exponent) => Expr::Number(Quantity::bare(exponent, Bare::Literal)),
             None if self.eat('^') => self.signed()?,
             None => return Ok(base),
         };
@@ -225,7 +221,7 @@ impl Parser {
         match self.next_visible() {
             Some('(') => Ok(self.bracketed(false)?.remove(0)),
             Some('.') if self.digit_at(1) => self.quantity(),
-            Some(c) if c.is_ascii_digit() => self.quantity(),
+            Some(c) if c.is_ascii_digit() || literal::fraction_sign(c).is_some() => self.quantity(),
             Some(c) if c.is_alphabetic() || c == '_' => {
                 let name = self.take_while(|c| {
                     (c.is_alphanumeric() || c == '_' || c == '.') && !SUPERSCRIPTS.contains(c)

@@ -2,7 +2,7 @@
 
 use super::number::is_number;
 use super::rows::Row;
-use crate::quantity::{Dim, parse_unit};
+use crate::quantity::{Dim, Unit, unit_in_any_case, unit_of};
 
 #[derive(Default)]
 pub struct Heading {
@@ -67,10 +67,15 @@ fn unbracket(cell: &str) -> &str {
     [['[', ']'], ['(', ')']].into_iter().find_map(bracketed).unwrap_or(cell).trim()
 }
 
+fn meanings(text: &str) -> Vec<Unit> {
+    let in_any_case = |_| unit_in_any_case(text).into_iter().map(|found| found.1).collect();
+    unit_of(text).map_or_else(in_any_case, |unit| vec![unit])
+}
+
 /// One known unit is enough, so that an unknown one beside it is reported. But `t` is a time's name.
 fn holds_units(row: &Row) -> bool {
-    let is_unit = |cell: &String| parse_unit(unbracket(cell)).is_ok();
-    row.cells.iter().all(is_unit)
+    let is_unit = |cell: &String| unit_of(unbracket(cell)).is_ok();
+    row.cells.iter().all(|cell| !meanings(unbracket(cell)).is_empty())
         || row.cells.iter().any(|cell| is_unit(cell) && !matches!(&**cell, "" | "t" | "1"))
 }
 
@@ -94,7 +99,8 @@ pub fn unit_within(name: &str, dim: Dim) -> Option<String> {
     let ratios = words.windows(2).map(|pair| pair.join("/"));
     // Alone, one letter is a symbol such as `L` or `h`.
     let singles = words.iter().filter(|_| name.chars().count() > 1).map(|&word| word.to_owned());
-    ratios
-        .chain(singles)
-        .find(|word| parse_unit(word).is_ok_and(|unit| unit.1 == dim && unit.0 != 1.0))
+    let is_other = |unit: &Unit| unit.of(1.0).as_dim(dim).is_ok_and(|size| size != 1.0);
+    // A capital alone is a label, as in `P_T`.
+    let may_be_unit = |word: &String| unit_of(word).is_ok() || word.chars().count() > 1;
+    ratios.chain(singles).filter(may_be_unit).find(|word| meanings(word).iter().any(is_other))
 }

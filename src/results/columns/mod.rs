@@ -4,18 +4,20 @@
 //! the header are a title; empty rows and those that begin with `#` are skipped. A header is
 //! `name [unit]` or `name (unit)`, or the units have a row of their own.
 
+mod column;
 mod header;
 mod number;
 mod rows;
 
 use crate::error::{Diagnostic, Place};
-use crate::quantity::{Bare, Dim, Quantity, dimension::NONE, display::usual_unit, parse_unit};
 use crate::text::{read_text, suggest};
 use header::Heading;
-use number::{Marks, read_number};
+use number::Marks;
 use rows::{Row, rows};
 use std::ops::Range;
 use std::path::Path;
+
+pub use column::Column;
 
 const MOST_COLUMNS: usize = 1000;
 const MOST_CELLS: usize = 10_000_000;
@@ -23,99 +25,14 @@ const MOST_CELLS: usize = 10_000_000;
 const OPENING_ROWS: usize = 1000;
 
 #[derive(Clone, Debug)]
-pub struct Column {
-    pub name: String,
-    /// `None` if the header gives no unit.
-    pub dim: Option<Dim>,
-    pub header: Place,
-    /// In SI; NaN for an empty cell.
-    values: Vec<f64>,
-    /// Of the header's unit, in SI.
-    size: f64,
-    /// Why the column cannot be used. It is an error only if the column is wanted.
-    fault: Option<Diagnostic>,
-}
-
-#[derive(Clone, Debug)]
 pub struct Columns {
     /// At least one.
     pub columns: Vec<Column>,
     /// The whole text, and the stretch of each row of numbers in it.
     pub place: Place,
+    /// About a number that was read in the likelier of two ways.
+    pub doubt: Option<Diagnostic>,
     rows: Vec<Range<usize>>,
-}
-
-impl Column {
-    fn new(heading: Heading, header: &Place) -> Self {
-        let Heading { name, unit } = heading;
-        let unit = parse_unit(&unit.unwrap_or_default());
-        let fault = unit.as_ref().err().map(|error| {
-            // What the mend goes on to say of parameters does not apply to a header.
-            let mend = error.mend.split_inclusive(['?', ';']).next().unwrap_or_default();
-            Diagnostic::new(format!("column `{name}`: {}", error.cause), mend.trim_end_matches(';'))
-                .at(header)
-        });
-        let (size, dim) = unit.unwrap_or((1.0, NONE));
-        let dim = ((size, dim) != (1.0, NONE)).then_some(dim);
-        Self { name, dim, header: header.clone(), values: Vec::new(), size, fault }
-    }
-
-    /// The values in SI, which must be of this dimension; NaN for an empty cell.
-    pub fn values_as(&self, dim: Dim) -> Result<&[f64], Diagnostic> {
-        self.fault.clone().map_or(Ok(()), Err)?;
-        let name = &self.name;
-        let unit =
-            self.dim.map_or(Quantity::bare(1.0, Bare::Literal), |own| Quantity::new(1.0, own));
-        let (cause, mend) = match (header::unit_within(name, dim), unit.as_dim(dim)) {
-            (Some(unit), _) if self.dim.is_none() => (
-                format!(
-                    "its name suggests `{unit}`, but without a unit in brackets it would be read in SI"
-                ),
-                {
-                    let stem = name
-                        .strip_suffix(&unit)
-                        .map(|stem| stem.trim_end_matches(['/', '_', ' ', '-']));
-                    format!(
-                        "head it `{} [{unit}]`",
-                        stem.filter(|stem| !stem.is_empty()).unwrap_or(name)
-                    )
-                },
-            ),
-            (_, Err(error)) => (
-                error.cause,
-                format!(
-                    "head it `{name} [{}]`, or with another unit of that kind",
-                    usual_unit(dim)
-                ),
-            ),
-            _ => return Ok(&self.values),
-        };
-        Err(Diagnostic::new(format!("column `{name}`: {cause}"), mend).at(&self.header))
-    }
-
-    /// False for a column of remarks, or an empty one.
-    pub fn has_numbers(&self) -> bool {
-        self.values.iter().any(|value| !value.is_nan())
-    }
-
-    fn push(&mut self, cell: &str, marks: &Marks, delimiter: u8, place: impl Fn() -> Place) {
-        let number = read_number(cell);
-        let value = number.and_then(|number| marks.resolve(number, delimiter));
-        let in_si = value.map(|value| value * self.size).filter(|value| value.is_finite());
-        self.values.push(in_si.unwrap_or(f64::NAN));
-        if in_si.is_some() || cell.is_empty() || self.fault.is_some() {
-            return;
-        }
-        let (cause, mend) = match (number, value) {
-            (Some(_), None) => (
-                "is ambiguous: its mark may part decimals or thousands",
-                "use one decimal mark throughout, and do not group thousands",
-            ),
-            _ => ("is not a number", "write plain numbers, with the unit in the header"),
-        };
-        let cause = format!("`{cell}` in column `{}` {cause}", self.name);
-        self.fault = Some(Diagnostic::new(cause, mend).at(&place()));
-    }
 }
 
 impl Columns {
@@ -148,10 +65,18 @@ impl Columns {
             row.cells.iter().for_each(|cell| marks.note(cell));
             spans.push(row.span);
         }
+        // A single column has no delimiter to tell its country by.
+        let (is_single, mut doubt) = (columns.len() == 1, None);
+        marks.delimiter = (!is_single).then_some(delimiter);
         for row in body() {
+            if is_single && doubt.is_none() && marks.guesses(&row.cells[0]) {
+                let cause = format!("the point in `{}` is read as a decimal mark", row.cells[0]);
+                let mend = "if it groups thousands, leave it out; if not, add a zero at the end";
+                doubt = Some(Diagnostic::new(cause, mend).at(&place.within(row.span.clone())));
+            }
             let cells = row.cells.iter().map(String::as_str).chain(std::iter::repeat(""));
             for (column, cell) in columns.iter_mut().zip(cells) {
-                column.push(cell, &marks, delimiter, || place.within(row.span.clone()));
+                column.push(cell, &marks, || place.within(row.span.clone()));
             }
         }
         columns.retain(|column| {
@@ -160,7 +85,7 @@ impl Columns {
         if columns.is_empty() {
             return Err(no_numbers());
         }
-        Ok(Self { columns, rows: spans, place })
+        Ok(Self { columns, rows: spans, place, doubt })
     }
 
     /// Where a row of numbers stands.
@@ -211,7 +136,7 @@ fn headed_columns(above: &[Row], first: &Row, place: &Place) -> Vec<Column> {
 
 /// The index that pandas and R write before the columns.
 fn counts_rows(column: &Column) -> bool {
-    let values = &column.values;
+    let values = &column.numbers;
     column.dim.is_none()
         && (0.0..=1.0).contains(&values[0])
         && values.windows(2).all(|pair| pair[1] == pair[0] + 1.0)

@@ -14,6 +14,8 @@ pub enum Number {
 pub struct Marks {
     point: bool,
     comma: bool,
+    /// `None` in a table of one column.
+    pub delimiter: Option<u8>,
 }
 
 impl Marks {
@@ -23,15 +25,26 @@ impl Marks {
         }
     }
 
-    /// `None` if the number's mark may as well group thousands.
-    pub fn resolve(&self, number: Number, delimiter: u8) -> Option<f64> {
-        match number {
-            Number::Certain(value, _) => Some(value),
-            Number::Doubtful(value, '.') => (!self.comma).then_some(value),
-            Number::Doubtful(value, _) => {
-                (!self.point && (self.comma || delimiter == b';')).then_some(value)
-            }
-        }
+    /// `None` if the number's mark may as well group thousands. Semicolons hint at decimal commas,
+    /// tabs at a spreadsheet of any country, and commas or spaces at decimal points.
+    pub fn resolve(&self, number: Number) -> Option<f64> {
+        let (value, mark) = match number {
+            Number::Certain(value, _) => return Some(value),
+            Number::Doubtful(value, mark) => (value, mark),
+        };
+        let is_decimal = match (mark, self.point, self.comma, self.delimiter) {
+            (_, true, true, _) | (',', true, _, Some(b';')) => return None,
+            (_, true, false, _) => mark == '.',
+            (_, false, true, _) => mark == ',',
+            (',', .., Some(b';')) | ('.', .., None | Some(b',' | b' ')) => true,
+            _ => return None,
+        };
+        Some(if is_decimal { value } else { (1000.0 * value).round() })
+    }
+
+    /// Whether nothing in the table shows that this cell's point marks decimals.
+    pub fn guesses(&self, cell: &str) -> bool {
+        !self.point && !self.comma && matches!(read_number(cell), Some(Number::Doubtful(_, '.')))
     }
 }
 

@@ -1,13 +1,13 @@
 //! The only module that touches HDF5. It uses a pure-Rust crate, so that cargo alone builds it.
 
-mod checksum;
+mod ascii;
 mod read;
 mod stream;
 mod write;
 
 pub use read::ResultFile;
 pub use stream::ResultWriter;
-pub use write::Hdf5Writer;
+pub use write::{Dataset, Hdf5Writer};
 
 /// The version of the file layout.
 const FORMAT: i64 = 1;

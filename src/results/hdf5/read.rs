@@ -1,17 +1,18 @@
-//! Reads a result file, one dataset at a time.
+//! Reads a result file, one dataset at a time. Each chunk's checksum is verified as it is read.
 
-use super::{FORMAT, Header, checksum};
+use super::{FORMAT, Header, ascii};
 use crate::Error;
 use crate::results::{ChannelInfo, Layout, Summary};
 use crate::text::{fits, suggest};
 use rust_hdf5::{H5Dataset, H5File, Hdf5Error};
 use serde::de::DeserializeOwned;
-use std::cell::RefCell;
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 /// More values than any result holds in one dataset: a sign of damage.
-const LONGEST_DATASET: usize = 1 << 29;
+const LONGEST_DATASET: u64 = 1 << 29;
+/// Bytes of padded text read at a time.
+const TEXT_BLOCK: usize = 1 << 24;
 
 pub struct ResultFile {
     pub path: PathBuf,
@@ -21,8 +22,8 @@ pub struct ResultFile {
     /// Of a run or an analysis, in their order; the first is the axis.
     pub channels: Vec<ChannelInfo>,
     file: H5File,
-    /// The datasets whose checksums have been verified.
-    intact: RefCell<HashSet<String>>,
+    /// Each channel's index by its name.
+    places: HashMap<String, usize>,
 }
 
 fn unreadable(path: &Path, cause: impl std::fmt::Display) -> Error {
@@ -44,7 +45,7 @@ impl ResultFile {
             status: String::new(),
             channels: Vec::new(),
             file,
-            intact: RefCell::default(),
+            places: HashMap::new(),
         };
         let format: i64 = result
             .check(result.file.attr("format").and_then(|attribute| attribute.read_numeric()))?;
@@ -55,12 +56,13 @@ impl ResultFile {
             );
             return Err(Error::new(cause, "install a newer hydrolink"));
         }
-        let scenario = result.texts("scenario")?.concat();
+        let scenario = ascii::readable(result.texts("scenario")?.concat());
         result.header =
             Header { kind: result.attribute("kind")?, title: result.attribute("title")?, scenario };
         result.status = result.attribute("status")?;
         for name in result.attribute("channels").unwrap_or_default().lines() {
             let unit = result.unit(&name.replace('.', "/"))?;
+            result.places.insert(name.to_owned(), result.channels.len());
             result.channels.push(ChannelInfo { name: name.to_owned(), unit });
         }
         Ok(result)
@@ -72,21 +74,25 @@ impl ResultFile {
 
     fn dataset(&self, path: &str) -> Result<H5Dataset, Error> {
         let dataset = self.check(self.file.dataset(path))?;
-        match dataset.shape().into_iter().fold(1, usize::saturating_mul) > LONGEST_DATASET {
+        match self.check(dataset.shape())?.into_iter().fold(1, u64::saturating_mul)
+            > LONGEST_DATASET
+        {
             true => Err(unreadable(&self.path, format!("`{path}` has an impossible size"))),
             false => Ok(dataset),
         }
     }
 
-    fn verified(&self, path: &str) -> Result<H5Dataset, Error> {
-        let dataset = self.dataset(path)?;
-        if !self.intact.borrow().contains(path) {
-            if !self.check(checksum::is_intact(&dataset))? {
-                return Err(unreadable(&self.path, format!("`{path}` fails its checksum")));
+    fn read<T>(
+        &self,
+        path: &str,
+        read: impl FnOnce(H5Dataset) -> Result<T, Hdf5Error>,
+    ) -> Result<T, Error> {
+        read(self.dataset(path)?).map_err(|error| match error.to_string() {
+            cause if cause.contains("checksum") => {
+                unreadable(&self.path, format!("`{path}` fails its checksum"))
             }
-            self.intact.borrow_mut().insert(path.to_owned());
-        }
-        Ok(dataset)
+            cause => unreadable(&self.path, format!("`{path}`: {cause}")),
+        })
     }
 
     /// Whether it holds cases, of a sweep or an optimisation, and not samples.
@@ -117,34 +123,50 @@ impl ResultFile {
     }
 
     pub fn shape(&self, path: &str) -> Result<Vec<usize>, Error> {
-        Ok(self.dataset(path)?.shape())
+        let shape = self.read(path, |dataset| dataset.shape())?;
+        Ok(shape.into_iter().map(|length| length as usize).collect())
     }
 
     pub fn numbers(&self, path: &str) -> Result<Vec<f64>, Error> {
-        self.check(self.verified(path)?.read_raw())
+        self.read(path, |dataset| dataset.read_raw())
     }
 
     /// Some rows of a float64 dataset.
     pub fn rows(&self, path: &str, rows: std::ops::Range<usize>) -> Result<Vec<f64>, Error> {
-        let dataset = self.verified(path)?;
-        let counts: Vec<usize> =
-            std::iter::once(rows.len()).chain(dataset.shape().into_iter().skip(1)).collect();
-        let mut starts = vec![0; counts.len()];
-        starts[0] = rows.start;
-        self.check(dataset.read_slice(&starts, &counts))
+        self.read(path, |dataset| {
+            let widths = dataset.shape()?.into_iter().skip(1);
+            let counts: Vec<u64> = std::iter::once(rows.len() as u64).chain(widths).collect();
+            let mut starts = vec![0; counts.len()];
+            starts[0] = rows.start as u64;
+            dataset.read_slice(&starts, &counts)
+        })
     }
 
     pub fn integers(&self, path: &str) -> Result<Vec<i64>, Error> {
-        self.check(self.dataset(path)?.read_raw())
+        self.read(path, |dataset| dataset.read_raw())
     }
 
+    /// Of fixed or of variable length.
     pub fn texts(&self, path: &str) -> Result<Vec<String>, Error> {
-        self.check(self.dataset(path)?.read_vlen_strings())
+        self.read(path, |dataset| {
+            let [rows] = dataset.shape()?[..] else { return dataset.read_strings() };
+            let block = TEXT_BLOCK.div_ceil(dataset.element_size().max(1));
+            let mut texts = Vec::new();
+            for start in (0..rows).step_by(block) {
+                let count = (rows - start).min(block as u64);
+                texts.extend(dataset.read_strings_slice(&[start], &[count])?);
+            }
+            Ok(texts)
+        })
+    }
+
+    pub fn has_channel(&self, name: &str) -> bool {
+        self.places.contains_key(name)
     }
 
     /// The error suggests the nearest name.
     pub fn channel_info(&self, name: &str) -> Result<&ChannelInfo, Error> {
-        self.channels.iter().find(|channel| channel.name == name).ok_or_else(|| {
+        self.places.get(name).map(|&place| &self.channels[place]).ok_or_else(|| {
             let mend = suggest(name, self.channels.iter().map(|channel| channel.name.as_str()));
             Error::new(format!("{} has no channel `{name}`", self.path.display()), mend)
         })

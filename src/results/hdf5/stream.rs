@@ -1,9 +1,10 @@
 //! Streams a run or an analysis to its file, a block of rows at a time.
 
 use super::Header;
-use super::write::{Growing, Hdf5Writer};
+use super::write::{Dataset, Hdf5Writer};
 use crate::Error;
-use crate::results::{Contents, Layout, Sink, Summary};
+use crate::results::{Contents, Layout, Saved, Sink, Summary};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 /// Values held before they are written: 8 MB.
@@ -14,8 +15,11 @@ pub struct ResultWriter {
     path: PathBuf,
     header: Header,
     contents: Contents,
-    /// Each dataset with its width.
-    datasets: Vec<(Growing, usize)>,
+    /// Each dataset with its stretch of a row; the axis is first.
+    datasets: Vec<(Dataset, Range<usize>)>,
+    /// For each line: the scale of its stations, and the least and greatest pressure at each.
+    stations: Vec<Dataset>,
+    envelopes: Vec<Vec<[f64; 2]>>,
     file: Option<Hdf5Writer>,
     rows: Vec<f64>,
     width: usize,
@@ -29,6 +33,8 @@ impl ResultWriter {
             header,
             contents: Contents::default(),
             datasets: Vec::new(),
+            stations: Vec::new(),
+            envelopes: Vec::new(),
             file: None,
             rows: Vec::new(),
             width: 1,
@@ -43,27 +49,30 @@ impl ResultWriter {
     /// Made at the first flush, so that a short result's one chunk is no longer than it is.
     fn make_datasets(&mut self, file: &mut Hdf5Writer) -> Result<(), Error> {
         let chunk = (self.rows.len() / self.width).max(1);
-        for channel in &self.contents.channels {
-            let scale = self.datasets.first().map(|first| &first.0);
-            let dataset =
-                file.growing(&channel.name.replace('.', "/"), &channel.unit, None, chunk, scale)?;
-            if scale.is_none() {
-                file.make_scale(&dataset, &channel.name)?;
+        let Some(first) = self.contents.channels.first() else { return Ok(()) };
+        // The scale must stand at the root, so an analysis has a copy of its position there.
+        let axis = file.growing(&first.name, &first.unit, None, chunk, &[])?;
+        let axis = file.make_scale(axis, &first.name)?;
+        for (index, channel) in self.contents.channels.iter().enumerate() {
+            let path = channel.name.replace('.', "/");
+            if path != first.name {
+                let dataset = file.growing(&path, &channel.unit, None, chunk, &[&axis])?;
+                self.datasets.push((dataset, index..index + 1));
             }
-            self.datasets.push((dataset, 1));
         }
+        let mut offset = self.contents.channels.len();
         for profile in &self.contents.profiles {
             let (group, width) = (format!("{}/profile", profile.line), profile.distances.len());
-            let dataset = file.growing(
-                &format!("{group}/pressure"),
-                "Pa",
-                Some(width),
-                chunk,
-                Some(&self.datasets[0].0),
-            )?;
-            file.numbers(&format!("{group}/distance"), "m", &[width], &profile.distances)?;
-            self.datasets.push((dataset, width));
+            let stations =
+                file.numbers(&format!("{group}/distance"), "m", &profile.distances, &[])?;
+            let stations = file.make_scale(stations, "distance")?;
+            let path = format!("{group}/pressure");
+            let dataset = file.growing(&path, "Pa", Some(width), chunk, &[&axis, &stations])?;
+            self.datasets.push((dataset, offset..offset + width));
+            self.stations.push(stations);
+            offset += width;
         }
+        self.datasets.insert(0, (axis, 0..1));
         Ok(())
     }
 
@@ -72,45 +81,47 @@ impl ResultWriter {
         if self.datasets.is_empty() {
             self.make_datasets(&mut file)?;
         }
-        let (mut offset, mut column) = (0, Vec::new());
-        for (dataset, width) in self.datasets.iter().filter(|_| !self.rows.is_empty()) {
+        let mut column = Vec::new();
+        for (dataset, stretch) in self.datasets.iter().filter(|_| !self.rows.is_empty()) {
             column.clear();
-            self.rows
-                .chunks_exact(self.width)
-                .for_each(|row| column.extend(&row[offset..offset + width]));
+            self.rows.chunks_exact(self.width).for_each(|row| column.extend(&row[stretch.clone()]));
             file.append(dataset, &column)?;
-            offset += width;
         }
         self.rows.clear();
         self.file = Some(file);
         Ok(())
     }
 
-    pub fn finish(mut self, summary: &Summary, layout: &Layout) -> Result<(), Error> {
+    fn write_envelopes(&self, file: &mut Hdf5Writer) -> Result<(), Error> {
+        let lines = self.contents.profiles.iter().zip(&self.stations).zip(&self.envelopes);
+        for ((profile, stations), bounds) in lines.filter(|line| !line.1.is_empty()) {
+            for (side, name) in ["min", "max"].into_iter().enumerate() {
+                let values: Vec<f64> = bounds.iter().map(|bound| bound[side]).collect();
+                let path = format!("{}/profile/{name}", profile.line);
+                file.numbers(&path, "Pa", &values, &[stations])?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self, summary: &Summary, layout: &Layout) -> Result<Saved, Error> {
         self.flush()?;
         let mut file = self.file()?;
-        self.datasets.clear();
+        self.write_envelopes(&mut file)?;
         for (group, figures) in [("parameters", &summary.parameters), ("metrics", &summary.metrics)]
         {
             file.group(group)?;
             for figure in figures {
-                file.numbers(
-                    &format!("{group}/{}", figure.name),
-                    &figure.unit,
-                    &[],
-                    &[figure.value.unwrap_or(f64::NAN)],
-                )?;
+                let path = format!("{group}/{}", figure.name);
+                file.scalar(&path, &figure.unit, figure.value.unwrap_or(f64::NAN))?;
             }
         }
-        let events = &summary.events;
-        file.numbers(
-            "events/time",
-            "s",
-            &[events.len()],
-            &events.iter().map(|event| event.time).collect::<Vec<_>>(),
-        )?;
-        file.texts("events/kind", &events.iter().map(|event| &event.kind).collect::<Vec<_>>())?;
-        file.texts("events/text", &events.iter().map(|event| &event.text).collect::<Vec<_>>())?;
+        let events = || summary.events.iter();
+        let scale = file.counter("events/event", summary.events.len())?;
+        let times: Vec<f64> = events().map(|event| event.time).collect();
+        file.numbers("events/time", "s", &times, &[&scale])?;
+        file.texts("events/kind", &events().map(|event| &event.kind).collect::<Vec<_>>(), &scale)?;
+        file.texts("events/text", &events().map(|event| &event.text).collect::<Vec<_>>(), &scale)?;
         let names: Vec<&str> =
             self.contents.channels.iter().map(|channel| channel.name.as_str()).collect();
         file.attribute("channels", &names.join("\n"))?;
@@ -129,6 +140,8 @@ impl Sink for ResultWriter {
         let blocks = contents.rows.div_ceil((BUFFERED_VALUES / self.width).clamp(256, 4096));
         self.block = contents.rows.div_ceil(blocks.max(1)).max(1) * self.width;
         self.rows.reserve(self.block);
+        self.envelopes = vec![Vec::new(); contents.profiles.len()];
+        Hdf5Writer::check_writable(&self.path)?;
         self.file = Some(self.file()?);
         Ok(())
     }
@@ -139,17 +152,7 @@ impl Sink for ResultWriter {
     }
 
     fn envelope(&mut self, line: usize, bounds: &[[f64; 2]]) -> Result<(), Error> {
-        let mut file = self.file()?;
-        for (side, name) in ["min", "max"].into_iter().enumerate() {
-            let values: Vec<f64> = bounds.iter().map(|bound| bound[side]).collect();
-            file.numbers(
-                &format!("{}/profile/{name}", self.contents.profiles[line].line),
-                "Pa",
-                &[values.len()],
-                &values,
-            )?;
-        }
-        self.file = Some(file);
+        self.envelopes[line] = bounds.to_vec();
         Ok(())
     }
 }

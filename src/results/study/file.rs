@@ -2,7 +2,7 @@
 
 use super::{CaseColumn, CaseStatus, CaseTable, Role, Study};
 use crate::Error;
-use crate::results::{Hdf5Writer, ResultFile};
+use crate::results::{Dataset, Hdf5Writer, ResultFile};
 use serde_json::json;
 use std::path::Path;
 
@@ -22,18 +22,28 @@ impl CaseColumn {
 }
 
 impl CaseTable {
-    fn write(&self, file: &mut Hdf5Writer, under: &str) -> Result<(), Error> {
+    /// Returns the scale of its rows.
+    fn write(&self, file: &mut Hdf5Writer, under: &str) -> Result<Dataset, Error> {
         let numbers: Vec<i64> = self.numbers.iter().map(|&number| number as i64).collect();
-        file.integers(&format!("{under}case"), &numbers)?;
+        let rows = if under.is_empty() {
+            let cases = file.column("case", &numbers, &[])?;
+            file.make_scale(cases, "case")?
+        } else {
+            // In xarray, an axis cannot have the name of another one above it.
+            let trials = file.counter(&format!("{under}trial"), numbers.len())?;
+            file.column(&format!("{under}case"), &numbers, &[&trials])?;
+            trials
+        };
         let statuses: Vec<i64> = self.statuses.iter().map(|&status| status as i64).collect();
-        file.integers(&format!("{under}status"), &statuses)?;
+        file.column(&format!("{under}status"), &statuses, &[&rows])?;
         file.group(&format!("{under}metrics"))?;
         for column in &self.columns {
             let path = format!("{under}{}", column.path());
-            file.numbers(&path, &column.unit, &[numbers.len()], &column.values)?;
+            file.numbers(&path, &column.unit, &column.values, &[&rows])?;
         }
-        file.texts(&format!("{under}reason"), &self.reasons)?;
-        file.texts(&format!("{under}warnings"), &self.warnings)
+        file.texts(&format!("{under}reason"), &self.reasons, &rows)?;
+        file.texts(&format!("{under}warnings"), &self.warnings, &rows)?;
+        Ok(rows)
     }
 
     fn read(file: &ResultFile, under: &str) -> Result<Self, Error> {
@@ -69,16 +79,16 @@ impl Study {
         format!("channels/{}", name.replace('.', "/"))
     }
 
-    /// Begins the file; the caller adds any channels, and finishes it.
-    pub fn write(&self, path: &Path) -> Result<Hdf5Writer, Error> {
+    /// Begins the file, with the scale of its cases; the caller adds any channels, and finishes it.
+    pub fn write(&self, path: &Path) -> Result<(Hdf5Writer, Dataset), Error> {
         let mut file = Hdf5Writer::create(path, &self.header)?;
         file.attribute("study", &json!(self.outline).to_string())?;
         file.attribute("columns", &json!(self.cases.columns).to_string())?;
-        self.cases.write(&mut file, "")?;
+        let cases = self.cases.write(&mut file, "")?;
         if self.is_optimisation() {
             self.search.write(&mut file, SEARCH)?;
         }
-        Ok(file)
+        Ok((file, cases))
     }
 
     pub fn read(file: &ResultFile) -> Result<Self, Error> {

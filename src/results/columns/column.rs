@@ -1,0 +1,152 @@
+//! One column of a table: its numbers as written, and the unit that turns them into SI.
+
+use super::header::{Heading, unit_within};
+use super::number::{Marks, read_number};
+use crate::error::{Diagnostic, Place};
+use crate::quantity::dimension::{ANGULAR_SPEED, NONE};
+use crate::quantity::display::usual_unit;
+use crate::quantity::{Bare, Datum, Dim, Quantity, Unit, unit_in_any_case, unit_of};
+use crate::text::list;
+use std::sync::OnceLock;
+
+#[derive(Clone, Debug)]
+pub struct Column {
+    pub name: String,
+    /// `None` if the header gives no unit. Of several that it may mean, the first.
+    pub dim: Option<Dim>,
+    pub header: Place,
+    /// As written; NaN for an empty cell.
+    pub(super) numbers: Vec<f64>,
+    /// At least one. The dimension that is needed chooses among them.
+    meanings: Vec<Meaning>,
+    /// Why the column cannot be used. It is an error only if the column is wanted.
+    fault: Option<Diagnostic>,
+}
+
+/// A unit that the header may mean.
+#[derive(Clone, Debug)]
+struct Meaning {
+    spelling: String,
+    unit: Unit,
+    in_si: OnceLock<Vec<f64>>,
+}
+
+impl Column {
+    pub(super) fn new(heading: Heading, header: &Place) -> Self {
+        let (name, written) = (heading.name, heading.unit.unwrap_or_default());
+        let (mut units, mut fault) = (Vec::new(), None);
+        match unit_of(&written) {
+            Ok(unit) => units.push((written, unit)),
+            Err(error) => {
+                units = unit_in_any_case(&written);
+                if units.is_empty() {
+                    // What the mend goes on to say of parameters does not apply to a header.
+                    let mend = error.mend.split_inclusive(['?', ';']).next().unwrap_or_default();
+                    let cause = format!("column `{name}`: {}", error.cause);
+                    fault = Some(Diagnostic::new(cause, mend.trim_end_matches(';')).at(header));
+                    units.push((written, Unit::ONE));
+                }
+            }
+        }
+        let first = units[0].1;
+        if let Some(second) = first.of(1.0).second {
+            let unit = Unit { size: first.size * second.factor, dim: second.dim, ..first };
+            units.push((usual_unit(ANGULAR_SPEED), unit));
+        }
+        let meaning = |(spelling, unit)| Meaning { spelling, unit, in_si: OnceLock::new() };
+        let (dim, meanings) =
+            ((first != Unit::ONE).then_some(first.dim), units.into_iter().map(meaning));
+        Self {
+            name,
+            dim,
+            header: header.clone(),
+            numbers: Vec::new(),
+            meanings: meanings.collect(),
+            fault,
+        }
+    }
+
+    /// The values in SI, which must be of this dimension; NaN for an empty cell.
+    pub fn values_as(&self, dim: Dim) -> Result<&[f64], Diagnostic> {
+        self.fault.clone().map_or(Ok(()), Err)?;
+        let Meaning { unit, in_si, .. } = self.meaning(dim).map_err(|(cause, mend)| {
+            Diagnostic::new(format!("column `{}`: {cause}", self.name), mend).at(&self.header)
+        })?;
+        Ok(in_si.get_or_init(|| self.numbers.iter().map(|&number| unit.of(number).value).collect()))
+    }
+
+    /// One of its values, with all that its unit says.
+    pub fn pattern(&self) -> Option<Quantity> {
+        self.dim.map(|_| self.meanings[0].unit.of(1.0))
+    }
+
+    /// The error is a cause and a mend.
+    fn meaning(&self, dim: Dim) -> Result<&Meaning, (String, String)> {
+        let name = &self.name;
+        if let Some(unit) = unit_within(name, dim).filter(|_| self.dim.is_none()) {
+            let stem =
+                name.strip_suffix(&unit).map(|stem| stem.trim_end_matches(['/', '_', ' ', '-']));
+            let stem = stem.filter(|stem| !stem.is_empty()).unwrap_or(name);
+            return Err((
+                format!(
+                    "its name suggests `{unit}`, but without a unit in brackets it would be read in SI"
+                ),
+                format!("head it `{stem} [{unit}]`"),
+            ));
+        }
+        let fitting: Vec<&Meaning> =
+            self.meanings.iter().filter(|it| it.unit.dim.matches(dim)).collect();
+        match fitting[..] {
+            [only] => Ok(only),
+            [] => {
+                let written = self.pattern().unwrap_or(Quantity::bare(1.0, Bare::Literal));
+                written.as_dim(dim).map(|_| &self.meanings[0]).map_err(|error| {
+                    let usual = usual_unit(dim);
+                    let head =
+                        format!("head it `{name} [{usual}]`, or with another unit of that kind");
+                    let says_more =
+                        written.bare == Bare::No && dim != NONE && !error.mend.ends_with(&usual);
+                    (error.cause, if says_more { error.mend } else { head })
+                })
+            }
+            _ => Err((
+                format!(
+                    "its unit is ambiguous: it may be {}",
+                    list(fitting.iter().map(|it| &it.spelling))
+                ),
+                "write it in its proper case".to_owned(),
+            )),
+        }
+    }
+
+    /// False for a column of remarks, or an empty one.
+    pub fn has_numbers(&self) -> bool {
+        self.numbers.iter().any(|value| !value.is_nan())
+    }
+
+    pub(super) fn push(&mut self, cell: &str, marks: &Marks, place: impl Fn() -> Place) {
+        let number = read_number(cell);
+        let value = number.and_then(|number| marks.resolve(number));
+        let is_finite =
+            |value: &f64| self.meanings.iter().all(|it| (value * it.unit.size).is_finite());
+        let usable = value.filter(is_finite);
+        let is_below_vacuum = self.meanings[0].unit.datum == Datum::Absolute
+            && usable.is_some_and(|value| value < 0.0);
+        self.numbers.push(usable.unwrap_or(f64::NAN));
+        if usable.is_some() && !is_below_vacuum || cell.is_empty() || self.fault.is_some() {
+            return;
+        }
+        let (cause, mend) = match (number, value) {
+            _ if is_below_vacuum => {
+                ("is negative, as no absolute pressure is", "head it with a gauge unit")
+            }
+            (Some(_), None) => (
+                "is ambiguous: its mark may part decimals or thousands",
+                "do not group thousands, or give some number more or fewer than three decimals",
+            ),
+            _ => ("is not a number", "write plain numbers, with the unit in the header"),
+        };
+        let cause = format!("`{cell}` in column `{}` {cause}", self.name);
+        self.fault = Some(Diagnostic::new(cause, mend).at(&place()));
+    }
+}
