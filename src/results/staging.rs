@@ -143,3 +143,22 @@ pub fn write_whole(
     written.map_err(|e| cannot_write(path, e))?;
     staging.commit()?.refusal.map_or(Ok(()), Err)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn work_is_kept_when_its_name_is_refused() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.h5");
+        let stagings = [Staging::new(&path).unwrap(), Staging::new(&path).unwrap()];
+        std::fs::create_dir(&path).unwrap();
+        for (staging, name) in stagings.into_iter().zip(["a.kept.h5", "a.kept-2.h5"]) {
+            std::fs::write(&staging.temporary, name).unwrap();
+            let saved = staging.commit().unwrap();
+            assert_eq!(std::fs::read_to_string(saved.path).unwrap(), name);
+            assert!(saved.refusal.unwrap().to_string().contains(name));
+        }
+    }
+}

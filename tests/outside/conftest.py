@@ -1,4 +1,4 @@
-"""Checks by outside programs: h5py, Chromium, a JSON Schema validator and a shell.
+"""Checks by outside programs: h5py, netCDF4, xarray, Octave, Chromium, a JSON Schema validator and a shell.
 
     pip install -r tests/outside/requirements.txt
     cargo build && pytest tests/outside

@@ -95,7 +95,11 @@ fn a_temperature_may_carry_its_unit() {
 fn a_title_survives_its_code_page() {
     for (encoding, title) in [
         (WINDOWS_1251, "Подъём, №2"),
+        (WINDOWS_1251, "Вал 2 м"),
         (WINDOWS_1252, "Hubgerüst"),
+        (WINDOWS_1252, "Zylinder ø80"),
+        (WINDOWS_1252, "Ø80×Ø45 à 5 cm²"),
+        (WINDOWS_1252, "Pumpe für 20 cm³"),
         (GBK, "拖拉机液压悬挂机构的提升"),
     ] {
         assert_eq!(load(&encoding.encode(&CLEAN.replace("Swing", title)).0).title(), title);
@@ -133,6 +137,12 @@ fn every_form_of_csv_gives_the_same_signal() {
         (";t [s];p [kPa];remark\n;0;1,125;shut\n;0,5;1250,5\n;1;-2;\"a\nb\"\n", ""),
         ("No,Time,P [kPa]\n1,0,1.125\n2,0.5,1250.5\n3,0.7,\n4,1,-2\n", "p"),
         ("p [kPa],clock [s]\n1.125,0\n1250.5,0.5\n-2,1\n", ""),
+        ("t [ms];p [Pa]\n0,0;1.125\n500;1.250.500\n1.000;-2.000\n", ""),
+        ("t,p\n0,\"1,125\"\n0.5,\"1,250,500\"\n1,\"-2,000\"\n", ""),
+        ("t [s];p [kPa]\n0;1.125\n0.5;1250.5\n1;-2\n", ""),
+        ("TIME [MS],P [KPA]\n0,1.125\n500,1250.5\n1000,-2\n", ""),
+        ("TIME,P\nSEC,KPAG\n0,1.125\n0.5,1250.5\n1,-2\n", ""),
+        ("t (s),p (Pa(a))\n0,102450\n0.5,1351825\n1,99325\n", ""),
         ("```csv\nt [s],p [kPa]\n0,1.125\n0.5,1250.5\n1,-2\n```\n", ""),
     ];
     for (csv, column) in files {
@@ -145,7 +155,13 @@ fn a_csv_that_could_be_misread_is_refused_at_its_line() {
     let files = [
         ("t,p\n0,\"1,250\"\n1,7\n", 2, "ambiguous"),
         ("t;p\n0.5;1,250\n1;7\n", 2, "ambiguous"),
-        ("t;p\n0,5;1.250\n1;7\n", 2, "ambiguous"),
+        ("t;p\n0;1.250\n1;7\n", 2, "ambiguous"),
+        ("t\tp\n0\t1.250\n1\t7\n", 2, "ambiguous"),
+        ("t;p\n0,5;1.250\n1.5;7\n", 2, "ambiguous"),
+        ("T [S],P [MBAR]\n0,1\n1,2\n", 1, "ambiguous"),
+        ("t,p [mPa]\n0,1\n1,2\n", 1, "milli"),
+        ("t,p [psia]\n0,1\n1,-2\n", 3, "negative"),
+        ("TIME_MS,P\n0,1\n1,2\n", 1, "suggests `MS`"),
         ("t,p\n0,5,1,2\n", 2, "4 cells"),
         ("t,p\n#DIV/0!,1\n1,2\n", 2, "not a number"),
         ("t,p\n0,1\n#N/A,1\n1,2\n", 3, "not a number"),
@@ -155,7 +171,7 @@ fn a_csv_that_could_be_misread_is_refused_at_its_line() {
         ("t,p,note\n0,1,\"shut\n1,2,open\n", 2, "never closed"),
         ("time_ms,p\n0,1\n1,2\n", 1, "suggests `ms`"),
         ("t,p/MPa\n0,1\n1,2\n", 1, "suggests `MPa`"),
-        ("t,p\ns,PSIG\n0,1\n1,2\n", 1, "unknown unit `PSIG`"),
+        ("t,p\ns,PSID\n0,1\n1,2\n", 1, "unknown unit `PSID`"),
         ("t,p [mm]\n0,1\n1,2\n", 1, "a pressure is needed"),
         ("t,p\n1,1\n0,2\n", 3, "out of order"),
     ];

@@ -204,5 +204,5 @@ fn a_result_of_format_1_still_opens_whole() {
     let table = text(&shop, &["export", fixture], "t.csv");
     let shape = (table.lines().count() - 1, table.lines().next().unwrap().split(',').count());
     let channels = file.attr_string("channels").unwrap().lines().count();
-    assert_eq!(shape, (file.dataset("time").unwrap().shape()[0], channels));
+    assert_eq!(shape, (file.dataset("time").unwrap().shape().unwrap()[0] as usize, channels));
 }
