@@ -69,7 +69,7 @@ fn split_list(text: &str) -> Vec<&str> {
     parts.map(str::trim).collect()
 }
 
-impl Planner<'_> {
+impl<'s> Planner<'s> {
     fn check_room(&self, entries: f64) -> Result<(), Error> {
         let cases = entries * self.plan.cases() as f64;
         if cases > MOST_CASES as f64 {
@@ -174,10 +174,27 @@ impl Planner<'_> {
         Ok(steps(name, pattern, values, true))
     }
 
+    /// Case and spaces in a heading count only where they tell two parameters apart.
+    fn parameter_called(&self, heading: &str) -> Option<&'s str> {
+        let fold = |name: &str| name.to_lowercase().replace(' ', "_");
+        let alike = self.scenario.parameter_names().filter(|name| fold(name) == fold(heading));
+        match alike.collect::<Vec<_>>()[..] {
+            [only] => Some(only),
+            ref several => several.iter().copied().find(|&name| name == heading),
+        }
+    }
+
+    /// A column of remarks is skipped.
     fn add_table(&mut self, path: &Path) -> Result<(), Error> {
         let (table, mut axis) = (Columns::read(path)?, Vec::new());
         for column in &table.columns {
-            let (index, own) = self.nominal(&column.name).map_err(|mut error| {
+            let name = self.parameter_called(&column.name);
+            let has_numbers = table.columns.iter().any(|column| column.has_numbers());
+            if name.is_none() && has_numbers && !column.has_numbers() && column.dim.is_none() {
+                continue;
+            }
+            let name = name.unwrap_or(&column.name);
+            let (index, own) = self.nominal(name).map_err(|mut error| {
                 error.faults.iter_mut().for_each(|fault| fault.place = Some(column.header.clone()));
                 error
             })?;
@@ -197,7 +214,7 @@ impl Planner<'_> {
                 return Err(Diagnostic::new(cause, "fill the cell").at(&table.row(row)).into());
             }
             let values = values.iter().map(|value| value / factor).collect();
-            axis.push(steps(&column.name, (index, pattern), values, false));
+            axis.push(steps(name, (index, pattern), values, false));
         }
         self.plan.warnings.extend(table.doubt.as_ref().map(Diagnostic::brief));
         self.add(axis)

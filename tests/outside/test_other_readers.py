@@ -54,6 +54,7 @@ def test_xarray_opens_the_whole_tree(result, job, engine):
     with xarray.open_datatree(result(*job), engine=engine) as tree:
         tree.load()
         for name, values in expected.items():
+            name = "events/at" if name == "events/time" else name
             assert np.array_equal(tree[name].values, values, equal_nan=True), name
         assert not any("phony" in axis for node in tree.subtree for axis in node.dims)
 

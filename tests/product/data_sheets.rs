@@ -79,6 +79,7 @@ fn a_point_that_may_group_thousands_is_never_read_in_silence() {
     assert!(refused.code == 2 && refused.stderr.contains("ambiguous"), "{}", refused.stderr);
     assert_eq!(sweep("a [N];b\n12.500;4,5\n").json()["parameters"]["a"], 12500.0);
     assert_eq!(sweep("a [N];b\n12.500;4.5\n").json()["parameters"]["a"], 12.5);
+    assert_eq!(sweep("Remark,A [KN],B\nfull,2,4\n").json()["parameters"]["a"], 2000.0);
     assert!(sweep("a [N]\n12.500\n").stderr.contains("cases.csv:2: the point in `12.500`"));
 }
 

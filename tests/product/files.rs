@@ -143,6 +143,7 @@ fn every_form_of_csv_gives_the_same_signal() {
         ("TIME [MS],P [KPA]\n0,1.125\n500,1250.5\n1000,-2\n", ""),
         ("TIME,P\nSEC,KPAG\n0,1.125\n0.5,1250.5\n1,-2\n", ""),
         ("t (s),p (Pa(a))\n0,102450\n0.5,1351825\n1,99325\n", ""),
+        ("t,p\n０,１１２５\n０．５,1250500\n1,－2000\n", ""),
         ("```csv\nt [s],p [kPa]\n0,1.125\n0.5,1250.5\n1,-2\n```\n", ""),
     ];
     for (csv, column) in files {

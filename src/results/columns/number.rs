@@ -60,7 +60,12 @@ pub fn read_number(cell: &str) -> Option<Number> {
             false => Number::Certain(value, cell.contains('.').then_some('.')),
         });
     }
-    let text = cell
+    // The full-width forms of East Asian keyboards.
+    let narrow = |c: char| match c {
+        '！'..='～' => char::from((u32::from(c) - 0xFEE0) as u8),
+        c => c,
+    };
+    let text = String::from_iter(cell.chars().map(narrow))
         .replace(['−', '–'], "-")
         .replace(|c: char| c.is_whitespace() || c == '\'' || c == '’', " ");
     for (mark, other) in [('.', ','), (',', '.')] {

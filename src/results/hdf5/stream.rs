@@ -119,7 +119,10 @@ impl ResultWriter {
         let events = || summary.events.iter();
         let scale = file.counter("events/event", summary.events.len())?;
         let times: Vec<f64> = events().map(|event| event.time).collect();
-        file.numbers("events/time", "s", &times, &[&scale])?;
+        // In xarray the root's `time` hides any other, so these have a second name.
+        for path in ["events/time", "events/at"] {
+            file.numbers(path, "s", &times, &[&scale])?;
+        }
         file.texts("events/kind", &events().map(|event| &event.kind).collect::<Vec<_>>(), &scale)?;
         file.texts("events/text", &events().map(|event| &event.text).collect::<Vec<_>>(), &scale)?;
         let names: Vec<&str> =
