@@ -69,7 +69,7 @@ fn split_list(text: &str) -> Vec<&str> {
     parts.map(str::trim).collect()
 }
 
-impl Planner<'_> {
+impl<'s> Planner<'s> {
     fn check_room(&self, entries: f64) -> Result<(), Error> {
         let cases = entries * self.plan.cases() as f64;
         if cases > MOST_CASES as f64 {
@@ -174,24 +174,49 @@ impl Planner<'_> {
         Ok(steps(name, pattern, values, true))
     }
 
+    /// Case and spaces in a heading count only where they tell two parameters apart.
+    fn parameter_called(&self, heading: &str) -> Option<&'s str> {
+        let fold = |name: &str| name.to_lowercase().replace(' ', "_");
+        let alike = self.scenario.parameter_names().filter(|name| fold(name) == fold(heading));
+        match alike.collect::<Vec<_>>()[..] {
+            [only] => Some(only),
+            ref several => several.iter().copied().find(|&name| name == heading),
+        }
+    }
+
+    /// A column of remarks is skipped.
     fn add_table(&mut self, path: &Path) -> Result<(), Error> {
         let (table, mut axis) = (Columns::read(path)?, Vec::new());
         for column in &table.columns {
-            let (index, own) = self.nominal(&column.name).map_err(|mut error| {
+            let name = self.parameter_called(&column.name);
+            let has_numbers = table.columns.iter().any(|column| column.has_numbers());
+            if name.is_none() && has_numbers && !column.has_numbers() && column.dim.is_none() {
+                continue;
+            }
+            let name = name.unwrap_or(&column.name);
+            let (index, own) = self.nominal(name).map_err(|mut error| {
                 error.faults.iter_mut().for_each(|fault| fault.place = Some(column.header.clone()));
                 error
             })?;
-            let pattern = match column.dim {
-                Some(dim) if own.bare != Bare::No => Quantity::new(0.0, dim),
-                _ => own,
+            let pattern = match column.pattern() {
+                Some(written) if own.bare != Bare::No => written,
+                Some(written) => Quantity { datum: written.datum, ..own },
+                None => own,
             };
-            let values = column.values_as(pattern.dim)?;
+            // A parameter in 1/min takes a column in rpm.
+            let (dim, factor) = match pattern.second {
+                Some(second) if column.dim == Some(second.dim) => (second.dim, second.factor),
+                _ => (pattern.dim, 1.0),
+            };
+            let values = column.values_as(dim)?;
             if let Some(row) = values.iter().position(|value| value.is_nan()) {
                 let cause = format!("this case has no value for `{}`", column.name);
                 return Err(Diagnostic::new(cause, "fill the cell").at(&table.row(row)).into());
             }
-            axis.push(steps(&column.name, (index, pattern), values.to_vec(), false));
+            let values = values.iter().map(|value| value / factor).collect();
+            axis.push(steps(name, (index, pattern), values, false));
         }
+        self.plan.warnings.extend(table.doubt.as_ref().map(Diagnostic::brief));
         self.add(axis)
     }
 
