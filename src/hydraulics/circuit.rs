@@ -91,6 +91,11 @@ pub trait Component: std::fmt::Debug + Send + Sync {
         None
     }
 
+    /// For one that does nothing until some pressure is reached: how far past that it is, Pa.
+    fn onset(&self, _pressures: &[f64]) -> Option<f64> {
+        None
+    }
+
     /// Where its law stops being valid.
     fn limits(&self) -> Vec<Limit> {
         Vec::new()

@@ -34,12 +34,7 @@ impl Lookout {
     pub fn new(system: &System, duration: f64) -> Self {
         let (states, flows) = (system.floors.len(), &system.now.flows);
         let devices = &system.now.machine.circuit.devices;
-        let cracks = |&device: &usize| {
-            devices[device]
-                .law
-                .threshold(&flows.pressures)
-                .is_some_and(|threshold| !threshold.jumps)
-        };
+        let cracks = |&device: &usize| devices[device].law.onset(&flows.pressures).is_some();
         Self {
             guards: Vec::new(),
             valves: (0..devices.len())
@@ -157,10 +152,8 @@ impl Lookout {
             system.prepare(time, state, needs).is_ok()
         };
         let margin = |system: &System, device: usize| {
-            let threshold = system.now.machine.circuit.devices[device]
-                .law
-                .threshold(&system.now.flows.pressures);
-            threshold.map_or(f64::NAN, |threshold| threshold.margin)
+            let law = &system.now.machine.circuit.devices[device].law;
+            law.onset(&system.now.flows.pressures).unwrap_or(f64::NAN)
         };
         for (part, &time) in times.iter().enumerate() {
             if !look(system, time) {

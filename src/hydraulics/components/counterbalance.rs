@@ -48,6 +48,11 @@ impl Component for Counterbalance {
         Some(self.seat.threshold(self.lifting(pressures)))
     }
 
+    fn onset(&self, pressures: &[f64]) -> Option<f64> {
+        let back = pressures[self.to] - pressures[self.from] - self.check.crack;
+        Some(back.max(self.lifting(pressures) - self.seat.crack))
+    }
+
     fn limits(&self) -> Vec<Limit> {
         self.seat
             .response

@@ -16,11 +16,17 @@ pub struct PilotCheck {
     pub seat: Seat,
 }
 
+impl PilotCheck {
+    fn lifting(&self, pressures: &[f64]) -> f64 {
+        pressures[self.from] - pressures[self.to]
+            + self.ratio * (pressures[self.pilot] - pressures[self.from]).max(0.0)
+    }
+}
+
 impl Component for PilotCheck {
     fn evaluate(&self, ports: &mut Ports) {
         let drop = ports.drop(self.from, self.to);
-        let lifting = drop + self.ratio * ports.drop(self.pilot, self.from).max(0.0);
-        let opening = self.seat.opening(ports, lifting);
+        let opening = self.seat.opening(ports, self.lifting(ports.pressures));
         let flow = self.seat.flow_at(opening, drop);
         ports.pass(self.from, self.to, flow);
         ports.outputs[..2].copy_from_slice(&[flow, opening]);
@@ -32,6 +38,10 @@ impl Component for PilotCheck {
 
     fn state_scales(&self) -> Vec<f64> {
         self.seat.response.state_scales()
+    }
+
+    fn onset(&self, pressures: &[f64]) -> Option<f64> {
+        Some(self.lifting(pressures) - self.seat.crack)
     }
 
     fn limits(&self) -> Vec<Limit> {

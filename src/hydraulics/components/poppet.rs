@@ -79,6 +79,10 @@ impl Component for Poppet {
         self.relieves.then(|| self.seat.threshold(pressures[self.from] - pressures[self.to]))
     }
 
+    fn onset(&self, pressures: &[f64]) -> Option<f64> {
+        Some(pressures[self.from] - pressures[self.to] - self.seat.crack)
+    }
+
     fn limits(&self) -> Vec<Limit> {
         let rating = match self.relieves {
             true => Limit::Relieves { flow: self.seat.flow },

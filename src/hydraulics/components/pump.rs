@@ -44,6 +44,10 @@ impl Component for Pump {
         self.response.state_scales()
     }
 
+    fn onset(&self, pressures: &[f64]) -> Option<f64> {
+        self.cutoff.map(|[begin, _]| pressures[self.to] - pressures[self.from] - begin)
+    }
+
     fn limits(&self) -> Vec<Limit> {
         self.response.limits(0.0, &[Limit::Sucks { ends: [self.from, self.to], input: self.input }])
     }
