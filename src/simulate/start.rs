@@ -98,7 +98,10 @@ fn start_circuit(system: &mut System, state: &mut [f64]) -> Result<(), StartFaul
     let states = &mut state[system.circuit.clone()];
     system.now.fill_chambers();
     let mut starts = system.now.machine.start_pressures.clone();
-    find_pressures(system, &starts, states)?;
+    if let Err(refusal) = find_pressures(system, &starts, states) {
+        starts = start_lines::joined_to_balance(&system.now.machine.circuit.lines, starts);
+        find_pressures(system, &starts, states).map_err(|_| refusal)?;
+    }
     // Each round makes at least one more node steady. One that cannot be so is left, and warned of.
     while let Some(steadier) = start_lines::steadier(&system.now, &starts) {
         if find_pressures(system, &steadier, states).and_then(|()| check_vapour(system)).is_err() {

@@ -2,7 +2,7 @@
 //! and an outlet. Where it lacks one, an end with no written pressure is made steady; any other is
 //! warned of.
 
-use crate::hydraulics::{Flows, NodeKind};
+use crate::hydraulics::{Flows, Line, NodeKind};
 use crate::machine::{Instant, StartPressure};
 use crate::quantity::dimension::{FLOW, PRESSURE};
 use crate::quantity::display::show;
@@ -108,6 +108,23 @@ pub fn steadier(now: &Instant, starts: &[StartPressure]) -> Option<Vec<StartPres
     (steadier != starts).then_some(steadier)
 }
 
+/// `starts` with the unwritten nodes steady that lines join to a balanced one, which can then hold
+/// a cylinder at their far end.
+pub fn joined_to_balance(lines: &[Line], mut starts: Vec<StartPressure>) -> Vec<StartPressure> {
+    let mut waiting: Vec<usize> =
+        (0..starts.len()).filter(|&node| starts[node] == StartPressure::Balance).collect();
+    while let Some(node) = waiting.pop() {
+        for end in lines.iter().filter(|line| line.ends.contains(&node)).flat_map(|line| line.ends)
+        {
+            if starts[end] == StartPressure::Unwritten {
+                starts[end] = StartPressure::Steady;
+                waiting.push(end);
+            }
+        }
+    }
+    starts
+}
+
 /// `now` is the start, evaluated. Its lines still hold the pressures that their ends began with.
 pub fn warnings(now: &Instant) -> Vec<String> {
     let circuit = &now.machine.circuit;
@@ -127,7 +144,7 @@ pub fn warnings(now: &Instant) -> Vec<String> {
     nodes.sort_by_key(|&node| (!is_junction(node), survey.has_chamber[node]));
     for node in nodes {
         let (name, given) = (&circuit.nodes[node].name, survey.flows.pressures[node]);
-        let (found, slight) = (now.flows.pressures[node], 1e4 + 0.01 * given.abs());
+        let (found, slight) = (now.flows.pressure(node), 1e4 + 0.01 * given.abs());
         let stranded = survey.stranded_line(node);
         let flow_of = |line: usize| {
             format!(

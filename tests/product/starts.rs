@@ -127,6 +127,16 @@ fn a_hose_to_a_shut_valve_starts_still() {
 }
 
 #[test]
+fn a_hoses_far_end_balances_a_cylinder_whose_node_has_no_pressure() {
+    let results = finish(&ram(&format!(
+        "cap = 'A'\n[node.A]\nvolume = '1 L'\n{}[line.l]\nfrom = 'V'\nto = 'A'\nlength = 5\ndiameter = 0.01\n{BRIEFLY}",
+        nodes(&[("V", "balance")])
+    )));
+    assert_near(last(&results, "A.pressure"), 1000.0 * G / RAM_AREA, 1e-6);
+    assert_eq!(results.warnings(), [""; 0]);
+}
+
+#[test]
 fn a_written_pressure_that_strands_a_lines_flow_is_kept_and_warned_of() {
     let results = hose_to("volume = '0.3 L'\npressure = 0", "");
     assert_eq!(first(&results, "V.pressure"), 0.0);
