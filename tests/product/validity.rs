@@ -281,6 +281,15 @@ fn a_controller_with_the_wrong_sign_is_warned_of() {
 }
 
 #[test]
+fn a_controller_that_gains_slowly_is_healthy_however_short_the_steps() {
+    let scenario = circuit(
+        "source.S.pressure = 2e7\nnode.A.volume = '250 L'\norifice.v = { from = 'S', to = 'A', diameter = '1.5 mm' }\ncontroller.c = { valve = 'v', measure = 'A.pressure', target = 1e7, gain = 1e-6 }",
+    );
+    let results = mended(scenario, &[("simulation.method", "rk4"), ("simulation.step", "2e-5")]);
+    assert_eq!(last(&results, "c.output"), 1.0);
+}
+
+#[test]
 fn a_line_that_is_too_fast_too_rough_or_not_full_is_warned_of() {
     let flowing = |pressure: &str, keys: &str| {
         over(

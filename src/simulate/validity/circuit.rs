@@ -17,6 +17,8 @@ const MOST_GROWTH: f64 = 0.25;
 const MOST_AIR: f64 = 0.2;
 /// A source may be asked for this much less than the vapour pressure, Pa.
 const SLIGHT_VACUUM: f64 = 2e3;
+/// A controller may take this long, s, or a fifth of its time wide open, to gain 0.1 % of its error.
+const SLOW_TO_GAIN: f64 = 0.05;
 
 pub fn watch(machine: &Machine, watches: &mut Vec<Watch>) {
     let circuit = &machine.circuit;
@@ -155,16 +157,20 @@ fn frothing_node(index: usize) -> Watch {
 
 /// At its limit and not gaining on its target, it is no longer a controller.
 fn overpowered_controller(index: usize) -> Watch {
-    let mut least_error = f64::INFINITY;
+    // When the valve was last within its travel; the last gain, and the greatest error since.
+    let (mut was_free, mut gained, mut greatest) = (0.0, 0.0, 0.0_f64);
     Watch::new(
         move |now, _| {
-            let command = &now.controls[index];
-            let error = if command.output.abs() < 1.0 { f64::INFINITY } else { command.error.abs() };
-            let gains = error < 0.999 * least_error;
-            if gains || error.is_infinite() {
-                least_error = error;
+            let (command, time) = (&now.controls[index], now.time);
+            let (error, is_free) = (command.error.abs(), command.output.abs() < 1.0);
+            if is_free {
+                was_free = time;
             }
-            if gains || error.is_infinite() { 0.0 } else { 2.0 }
+            if is_free || error < 0.999 * greatest {
+                (gained, greatest) = (time, error);
+            }
+            greatest = greatest.max(error);
+            (time - gained) / SLOW_TO_GAIN.max(0.2 * (time - was_free))
         },
         move |machine, _, when| {
             format!(
