@@ -163,11 +163,11 @@ impl Parser {
         let Some((size, dim)) = units::lookup(stem.unwrap_or(symbol)).or_else(on_sheet) else {
             return Ok(None);
         };
-        // In `2 min-1 s` it is a difference.
+        // In `2 min-1 s` and `2 min-1*t` it is a difference.
         let after = self.chars.iter().skip(self.at + 2).find(|&&c| c != ' ');
         let lost_its_raising = matches!(symbol, "min" | "мин")
             && self.looks_at("-1")
-            && after.is_none_or(|&c| "*)<>".contains(c));
+            && after.is_none_or(|&c| "+-)<>".contains(c));
         let negative = self.peek(1) == Some('-');
         let exponent = if stem.is_some() {
             if symbol.ends_with('2') { 2.0 } else { 3.0 }
