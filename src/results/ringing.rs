@@ -33,6 +33,7 @@ struct Swing {
     time: f64,
     point: usize,
     height: f64,
+    duration: f64,
 }
 
 /// What tells a swing from a wobble.
@@ -63,7 +64,7 @@ impl RingingTrace {
         self.gathered = Default::default();
     }
 
-    /// Of all trains of at least three swings in an even rhythm, that with the most energy.
+    /// Of all trains of swings in an even rhythm, that with the most energy.
     pub fn ringing(&self, criteria: Criteria) -> Option<Ringing> {
         let (first, last) = (self.points.first()?, self.points.get(2 * LEAST_POINTS..)?.last()?);
         let gaps = self.points.windows(LEAST_POINTS).map(|run| run[LEAST_POINTS - 1].0 - run[0].0);
@@ -74,7 +75,9 @@ impl RingingTrace {
             // The wobbles on a square wave are no turns; small swings after a large fall are.
             for retrace in [0.25, 0.0] {
                 let swings = swings(&smooth, retrace, criteria);
-                for (energy, ringing) in trains(&swings, criteria).filter_map(measure) {
+                for (energy, ringing) in
+                    trains(&swings, criteria).chain(lone_pair(&swings)).filter_map(measure)
+                {
                     let suits = (1.0 / 20.0..=1.0 / 5.0).contains(&(width * ringing.frequency));
                     if suits && best.is_none_or(|best| energy > best.0) {
                         best = Some((energy, ringing));
@@ -135,7 +138,8 @@ fn swings(points: &[Point], retrace: f64, criteria: Criteria) -> Vec<Swing> {
             (turns[0]..turns[1]).find(|&i| (value(i + 1) - middle) * (end - start) >= 0.0)?;
         let (a, b) = (points[point], points[point + 1]);
         let time = a.0 + (b.0 - a.0) * (middle - a.1) / (b.1 - a.1);
-        Some(Swing { time, point, height: (end - start).abs() })
+        let duration = points[turns[1]].0 - points[turns[0]].0;
+        Some(Swing { time, point, height: (end - start).abs(), duration })
     };
     turns.windows(2).map_while(swing).collect()
 }
@@ -156,20 +160,44 @@ fn trains(swings: &[Swing], criteria: Criteria) -> impl Iterator<Item = &[Swing]
         };
         let periods = rest.windows(3).take_while(keeps_time).count();
         let train = &rest[..if periods > 0 { (periods + 2).min(MOST_SWINGS) } else { 0 }];
+        // A few ripples that show only at the crest of a slower swing neither last nor die out.
+        let is_credible = match train {
+            _ if train.len() == MOST_SWINGS => true,
+            [first, .., last] if train.len() == rest.len() => last.height < 1.3 * first.height,
+            [first, .., last] => last.height < 0.5 * first.height,
+            _ => false,
+        };
+        let train = if is_credible { train } else { &[] };
         rest = &rest[periods.max(1)..];
         Some(train)
     })
 }
 
+/// Where a trace has room for only two swings, they count if they are alike.
+fn lone_pair(swings: &[Swing]) -> Option<&[Swing]> {
+    let [first, second] = swings else { return None };
+    let is_even = (second.duration / first.duration - 1.0).abs() < 0.25;
+    let is_seen = 2 * (second.point - first.point) >= LEAST_POINTS;
+    (is_even && is_seen && second.height < 1.1 * first.height).then_some(swings)
+}
+
 /// A train's energy, and its figures from the logarithmic decrement.
 fn measure(train: &[Swing]) -> Option<(f64, Ringing)> {
-    let periods = train.len().checked_sub(1)? / 2;
-    let length = train[2 * periods].time - train[0].time;
-    // A rise and a fall together are free of any drift of the mean.
-    let pair = |first: usize| train[first].height + train[first + 1].height;
-    let last_pair = train.len() - 2;
-    let decrement = (pair(0) / pair(last_pair)).ln() / (0.5 * last_pair as f64);
-    let frequency = periods as f64 / length;
+    let (frequency, decrement) = match train {
+        [] | [_] => return None,
+        [first, second] => {
+            (0.5 / (second.time - first.time), 2.0 * (first.height / second.height).ln())
+        }
+        _ => {
+            let (periods, last_pair) = ((train.len() - 1) / 2, train.len() - 2);
+            // A rise and a fall together are free of any drift of the mean.
+            let pair = |first: usize| train[first].height + train[first + 1].height;
+            (
+                periods as f64 / (train[2 * periods].time - train[0].time),
+                (pair(0) / pair(last_pair)).ln() / (0.5 * last_pair as f64),
+            )
+        }
+    };
     let energy = train.iter().map(|swing| swing.height.powi(2)).sum::<f64>() / frequency;
     let damping_ratio = decrement / decrement.hypot(2.0 * PI);
     (energy + damping_ratio).is_finite().then_some((energy, Ringing { frequency, damping_ratio }))
