@@ -18,7 +18,7 @@ const DREGS: f64 = 0.5;
 const NEAR_THE_END: f64 = 0.01;
 
 /// The workspace of a circuit.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Flows<'a> {
     pub circuit: &'a Circuit,
     pub pressures: Vec<f64>,
@@ -61,6 +61,11 @@ impl<'a> Flows<'a> {
             junctions: Vec::new(),
             settler: Settler::default(),
         }
+    }
+
+    /// A copy that belongs to another handle on the same circuit.
+    pub fn rebind<'b>(&self, circuit: &'b Circuit) -> Flows<'b> {
+        Flows { circuit, ..self.clone() }
     }
 
     /// Takes the pressures from the states and the sources' inputs.

@@ -10,7 +10,7 @@ use crate::quantity::{linear::Lu, root};
 /// No steady pressure is sought beyond this, Pa.
 const HIGHEST: f64 = 2e9;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Settler {
     pub nodes: Vec<usize>,
     from: Vec<f64>,

@@ -88,6 +88,11 @@ impl<'a> Track<'a> {
         }
     }
 
+    /// A copy that belongs to another handle on the same linkage.
+    pub fn rebind<'b>(&self, linkage: &'b Linkage, index: usize) -> Track<'b> {
+        Track { linkage, mechanism: &linkage.mechanisms[index], ..self.clone() }
+    }
+
     /// Solves the loops at `position`, on the branch of the sketch.
     #[inline]
     pub fn place(&mut self, motion: &mut Motion, position: f64) -> Result<(), OutOfReach> {

@@ -5,24 +5,6 @@ use super::{Instant, Trouble};
 
 const MOST_ROUNDS: usize = 300;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Regime {
-    /// Free to accelerate, with dry friction against this direction (0 where there is none).
-    Moving(f64),
-    /// Held by dry friction.
-    Stuck,
-    /// Resting on one of its stops.
-    OnStop(usize),
-    /// Following a drive.
-    Driven,
-}
-
-impl Default for Regime {
-    fn default() -> Self {
-        Regime::Moving(0.0)
-    }
-}
-
 /// What supplies an unknown effort.
 #[derive(Clone, Copy, Debug)]
 pub enum Actuator<'a> {
@@ -225,4 +207,9 @@ impl Instant<'_> {
         self.dissipated += sense * state.friction * state.travel.first;
         Ok(state.effort)
     }
+}
+
+impl Instant<'_> {
+    /// After an accepted step: keeps the pins' friction, from which later iterations may start.
+    pub fn remember_friction(&mut self) {}
 }

@@ -49,19 +49,6 @@ pub struct Steering {
     pub centring_torque: Option<f64>,
 }
 
-/// What an analysis finds at one position.
-#[derive(Clone, Debug, Default)]
-pub struct Statics {
-    /// For each mechanism.
-    pub holding: Vec<f64>,
-    pub dead_point_distances: Vec<f64>,
-    /// For each cylinder: its driving node's pressure to lift and to lower, and its pulling node's.
-    pub pressures: Vec<[f64; 3]>,
-    /// For each of the capacity's points.
-    pub capacities: Vec<f64>,
-    pub rating: f64,
-}
-
 /// Stands for a load that has no limit, N: a channel is always finite.
 pub const UNLIMITED: f64 = 1e12;
 

@@ -1,19 +1,6 @@
 //! Why the equations have no solution, and how to tell a user.
 
-use super::Instant;
-
-/// Why the equations have no solution at some state.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Trouble {
-    /// This mechanism cannot reach this position.
-    OutOfReach(usize, f64),
-    NoMass(usize),
-    /// Friction in its pins grows faster than the force that should overcome it.
-    Jammed(usize),
-    /// Its driving cylinder does not move it.
-    NoLeverage(usize),
-    NotFinite,
-}
+use super::{Instant, Trouble};
 
 impl Instant<'_> {
     /// What a user should know of the singular positions that a mechanism has met within a range.

@@ -43,6 +43,8 @@ pub struct Piece {
     shape: Shape,
     /// The next corner; infinite after the last.
     pub end: f64,
+    /// The rows of its table that lie before it.
+    rows_passed: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -107,7 +109,13 @@ impl Signal {
 
     /// The piece that holds from `time` on.
     pub fn piece_from(&self, time: f64) -> Piece {
-        let level = |base, end| Piece { start: 0.0, base, shape: Shape::Ramp { slope: 0.0 }, end };
+        self.piece_after_row(time, 0)
+    }
+
+    /// Likewise, where `passed` rows are known to lie before it.
+    fn piece_after_row(&self, time: f64, passed: usize) -> Piece {
+        let flat = Shape::Ramp { slope: 0.0 };
+        let level = |base, end| Piece { start: 0.0, base, shape: flat, end, rows_passed: 0 };
         match *self {
             Signal::Constant(value) => level(value, f64::INFINITY),
             Signal::Sine { mean, amplitude, frequency, phase } => Piece {
@@ -120,16 +128,13 @@ impl Signal {
                 _ => {
                     let piece = spline.piece_at(time);
                     let shape = Shape::Polynomial(spline.powers(piece));
-                    Piece {
-                        start: spline.knot(piece),
-                        base: 0.0,
-                        shape,
-                        end: spline.knot(piece + 1),
-                    }
+                    Piece { start: spline.knot(piece), shape, ..level(0.0, spline.knot(piece + 1)) }
                 }
             },
             Signal::Linear(ref curve) | Signal::Smooth(ref curve) => {
-                let next = curve.rows_passed(time);
+                let is_next =
+                    passed > 0 && curve.rows.get(passed + 1).is_some_and(|row| row.0 > time);
+                let next = if is_next { passed + 1 } else { curve.rows_passed(time) };
                 let (start, base) = curve.rows[next.saturating_sub(1)];
                 match curve.rows.get(next) {
                     None => level(base, f64::INFINITY),
@@ -140,7 +145,7 @@ impl Signal {
                             Signal::Smooth(_) => Shape::Blend { rise: last - base },
                             _ => Shape::Ramp { slope: (last - base) / (end - start) },
                         };
-                        Piece { start, base, shape, end }
+                        Piece { start, base, shape, end, rows_passed: next }
                     }
                 }
             }
@@ -192,6 +197,23 @@ impl Signal {
 }
 
 impl Piece {
+    /// The piece of its signal that holds from `time` on, which is its end or later.
+    pub fn next(&self, signal: &Signal, time: f64) -> Piece {
+        signal.piece_after_row(time, self.rows_passed)
+    }
+
+    pub fn is_level(&self) -> bool {
+        match self.shape {
+            Shape::Ramp { slope: size } | Shape::Blend { rise: size } => size == 0.0,
+            Shape::Sine { amplitude, .. } => amplitude == 0.0,
+            Shape::Polynomial(_) => false,
+        }
+    }
+
+    pub fn is_endless_swing(&self) -> bool {
+        matches!(self.shape, Shape::Sine { .. }) && !self.is_level()
+    }
+
     #[inline]
     pub fn value(&self, time: f64) -> f64 {
         match self.shape {

@@ -161,7 +161,10 @@ impl Driver<'_, '_, '_> {
 
     /// Steps on while the equations stay the same.
     fn advance(&mut self, stepper: &mut dyn Stepper) -> Result<Pause, Ending> {
-        let (corner, longest) = self.system.borrow().now.horizon();
+        let (corner, longest) = {
+            let timetable = &self.system.borrow().now.timetable;
+            (timetable.corner, timetable.longest_step)
+        };
         let corner = corner.min(self.settings.duration);
         let mut continues = false;
         loop {
@@ -319,10 +322,10 @@ impl Driver<'_, '_, '_> {
         };
         let before = may_jump.then(|| energy_and_speeds(system)).transpose()?;
         system.now.set_time(time);
-        let inputs: Vec<f64> = system.now.timed_inputs().collect();
-        system.now.enter_pieces(time + self.resolution);
-        let jumps = |(new, old): (f64, &f64)| (new - old).abs() > 1e-9 * (new.abs() + old.abs());
-        self.recorder.turn_corner(&system.now, system.now.timed_inputs().zip(&inputs).any(jumps));
+        let now = &mut system.now;
+        let jumps = now.timetable.jumps(&machine.inputs, time, self.resolution);
+        now.timetable.turn(&machine.inputs, time, self.resolution, &mut now.inputs);
+        self.recorder.turn_corner(now, jumps);
         system.forget();
         let Some(before) = before else { return Ok(()) };
         let after = energy_and_speeds(system)?;

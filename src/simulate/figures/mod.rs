@@ -75,7 +75,7 @@ impl Figures {
 
     /// The signals have entered new pieces. `jumps` says that one has a step there.
     pub fn turn_corner(&mut self, now: &Instant, jumps: bool) {
-        self.pressures.decays.turn_corner(now.signals_are(), jumps);
+        self.pressures.decays.turn_corner(now.timetable.signals(), jumps);
     }
 
     pub fn stretch(

@@ -60,7 +60,7 @@ impl Pressures {
             observer: settings.observer(records.iter().flat_map(|_| [Kind::Max, Kind::Min])),
             decays: Decays::new(
                 records.len(),
-                now.signals_are(),
+                now.timetable.signals(),
                 settings.rtol,
                 circuit.fluid.floor(),
             ),

@@ -124,7 +124,7 @@ impl Validity {
             self.look(system, dense, [from, 0.5 * (from + to)]);
         }
         self.unseen_steps += 1.0;
-        self.has_turned = to >= system.now.horizon().0;
+        self.has_turned = to >= system.now.timetable.corner;
         if self.looks_closely
             || self.has_turned
             || !continues

@@ -1,0 +1,88 @@
+//! What is known of a machine's parts at one instant.
+
+use crate::linkage::Reduced;
+use crate::quantity::Jet;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Regime {
+    /// Free to accelerate, with dry friction against this direction (0 where there is none).
+    Moving(f64),
+    /// Held by dry friction.
+    Stuck,
+    /// Resting on one of its stops.
+    OnStop(usize),
+    /// Following a drive.
+    Driven,
+}
+
+impl Default for Regime {
+    fn default() -> Self {
+        Regime::Moving(0.0)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MechanismState {
+    /// The coordinate, with its derivatives by time.
+    pub travel: Jet,
+    pub reduced: Reduced,
+    pub regime: Regime,
+    /// The generalised force of all but dry friction and rigid stops, less `m' S'² / 2`.
+    pub applied: f64,
+    /// The most that dry friction can resist with, as a generalised force.
+    pub friction: f64,
+    /// The share of that which acts against a positive step: ±1 when sliding.
+    pub sense: f64,
+    /// The generalised force that a rigid stop takes.
+    pub on_stop: f64,
+    /// What a prescribed motion needs: a cylinder's thrust, or else a generalised force.
+    pub effort: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct CylinderState {
+    pub thrust: f64,
+    /// Against extension.
+    pub drag: f64,
+    pub seal_friction: f64,
+    /// An elastic or a rigid stop's push on the piston, towards extension.
+    pub from_stop: f64,
+    /// Thrust less friction.
+    pub force: f64,
+}
+
+/// In joules.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Energy {
+    pub kinetic: f64,
+    pub potential: f64,
+    pub supplied: f64,
+    pub dissipated: f64,
+    pub residual: f64,
+}
+
+/// What an analysis finds at one position.
+#[derive(Clone, Debug, Default)]
+pub struct Statics {
+    /// For each mechanism.
+    pub holding: Vec<f64>,
+    pub dead_point_distances: Vec<f64>,
+    /// For each cylinder: its driving node's pressure to lift and to lower, and its pulling node's.
+    pub pressures: Vec<[f64; 3]>,
+    /// For each of the capacity's points.
+    pub capacities: Vec<f64>,
+    pub rating: f64,
+}
+
+/// Why the equations have no solution at some state.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Trouble {
+    /// This mechanism cannot reach this position.
+    OutOfReach(usize, f64),
+    NoMass(usize),
+    /// Friction in its pins grows faster than the force that should overcome it.
+    Jammed(usize),
+    /// Its driving cylinder does not move it.
+    NoLeverage(usize),
+    NotFinite,
+}
