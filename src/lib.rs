@@ -16,6 +16,8 @@
 //! # }
 //! ```
 //!
+//! To work a machine as it runs, start a [`Simulation`].
+//!
 //! All numbers are in SI. The scenario's keys and the channels' names are in `docs/`.
 
 mod analyze;
@@ -30,6 +32,7 @@ mod report;
 mod results;
 mod scenario;
 mod simulate;
+mod simulation;
 mod study;
 mod text;
 
@@ -37,6 +40,7 @@ pub use api::Results;
 pub use error::Error;
 pub use results::Event;
 pub use scenario::Scenario;
+pub use simulation::Simulation;
 
 /// The `hydrolink` command itself; not part of the library's interface.
 #[doc(hidden)]

@@ -42,7 +42,9 @@ impl<'a> Plumbing<'a> {
                 }
             }
         }
-        let ports = circuit.devices.iter().flat_map(|device| &device.ports).map(|port| port.1);
+        // Leakage past a piston is too slow to let a pressure go.
+        let valves = circuit.devices.iter().filter(|device| device.kind != "cylinder");
+        let ports = valves.flat_map(|device| &device.ports).map(|port| port.1);
         let line_ends = circuit.lines.iter().flat_map(|line| line.ends);
         ports.chain(line_ends).for_each(|node| joined[node].clear());
         joined.iter_mut().filter(|mechanisms| mechanisms.len() < 2).for_each(Vec::clear);

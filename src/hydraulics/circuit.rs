@@ -81,6 +81,11 @@ pub trait Component: std::fmt::Debug + Send + Sync {
         Vec::new()
     }
 
+    /// The inputs that it reads, each with the lag, s, by which its flows trail that input.
+    fn inputs(&self) -> Vec<(usize, f64)> {
+        Vec::new()
+    }
+
     /// The energy that it holds, J.
     fn stored_energy(&self, _pressures: &[f64]) -> f64 {
         0.0
@@ -92,6 +97,7 @@ pub trait Component: std::fmt::Debug + Send + Sync {
     }
 
     /// For one that does nothing until some pressure is reached: how far past that it is, Pa.
+    /// It must be convex in the pressures.
     fn onset(&self, _pressures: &[f64]) -> Option<f64> {
         None
     }
@@ -205,7 +211,9 @@ impl Circuit {
         let node = self.nodes.iter().find(|node| node.kind.state() == Some(state));
         let device = self.devices.iter().find(|device| device.states.contains(&state));
         let node = node.map(|node| format!("node `{}`", node.name));
+        let line = self.lines.iter().find(|line| line.states.contains(&state));
         node.or(device.map(|device| format!("{} `{}`", device.kind, device.name)))
+            .or(line.map(|line| format!("line `{}`", line.name)))
             .unwrap_or_default()
     }
 }

@@ -1,16 +1,14 @@
 //! The circuit at one instant: pressures in, flows and pressure rates out.
 
-use super::circuit::Ledger;
-use super::line::Wave;
-use super::settle::Settler;
-use super::{Circuit, Limit, Line, NodeKind, Ports};
+use super::circuit::{Circuit, Device, Ledger, NodeKind, Ports};
+use super::junctions::{self, Cluster, Surroundings};
+use super::limit::Limit;
+use super::line::{Ends, LineState};
 
 /// A junction's state is its cavity divided by this, m³/Pa: the compliance of a spoonful of oil.
 const JUNCTION_COMPLIANCE: f64 = 1e-14;
 /// A cavity counts as closed once the state is this far above the vapour pressure, Pa.
 const REFILLED: f64 = 1.0;
-/// Lets a shut-in node down to where a valve opens, m³/s for each Pa.
-const FAINT_LEAK: f64 = 1e-18;
 
 /// A pump's filling falls to nothing over this last share of its inlet's own oil.
 const DREGS: f64 = 0.5;
@@ -29,14 +27,46 @@ pub struct Flows<'a> {
     pub cavitating: Vec<bool>,
     /// For each device, its side of its threshold.
     pub above: Vec<bool>,
-    pub waves: Vec<Wave>,
+    pub lines: Vec<LineState>,
+    /// For each line.
+    ends: Vec<Ends>,
+    /// The share of its pressure to which a junction is solved.
+    pub precision: f64,
     /// For each node, the share of a pump's swept volume that it can fill.
     pub fillings: Vec<f64>,
     /// The nodes that a pump could empty, each with its own oil, m³.
     inlets: Vec<(usize, f64)>,
     enthalpies: Vec<f64>,
-    junctions: Vec<usize>,
-    settler: Settler,
+    clusters: Vec<Cluster>,
+    /// For each node.
+    cluster_of: Vec<Option<usize>>,
+}
+
+/// What every device is handed, beside the pressures and the ledger.
+struct Bench<'b> {
+    enthalpies: &'b [f64],
+    fillings: &'b [f64],
+    inputs: &'b [f64],
+    states: Option<&'b [f64]>,
+    rates: &'b mut [f64],
+    outputs: &'b mut [f64],
+}
+
+impl Bench<'_> {
+    #[inline(always)]
+    fn pass(&mut self, device: &Device, above: bool, pressures: &[f64], ledger: &mut Ledger) {
+        device.law.evaluate(&mut Ports {
+            pressures,
+            enthalpies: self.enthalpies,
+            fillings: self.fillings,
+            inputs: self.inputs,
+            states: self.states.map(|states| &states[device.states.clone()]),
+            rates: &mut self.rates[device.states.clone()],
+            outputs: &mut self.outputs[device.first_output..],
+            above,
+            ledger,
+        });
+    }
 }
 
 impl<'a> Flows<'a> {
@@ -54,12 +84,14 @@ impl<'a> Flows<'a> {
             chambers: vec![[0.0; 2]; nodes],
             cavitating: vec![false; nodes],
             above: vec![false; circuit.devices.len()],
-            waves: Vec::new(),
+            lines: Vec::new(),
+            ends: Vec::new(),
+            precision: 1e-12,
             fillings: vec![1.0; nodes],
             inlets: Vec::new(),
             enthalpies: vec![0.0; nodes],
-            junctions: Vec::new(),
-            settler: Settler::default(),
+            clusters: Vec::new(),
+            cluster_of: Vec::new(),
         }
     }
 
@@ -81,14 +113,28 @@ impl<'a> Flows<'a> {
         }
     }
 
+    /// Likewise for one node.
+    #[inline]
+    pub fn read_pressure(&mut self, node: usize, inputs: &[f64], states: &[f64]) {
+        self.pressures[node] = match self.circuit.nodes[node].kind {
+            NodeKind::Source(input) => inputs[input].max(self.circuit.fluid.floor()),
+            NodeKind::Volume { state, .. } => states[state].max(self.circuit.fluid.floor()),
+            NodeKind::Tank | NodeKind::Junction { .. } => return,
+        };
+    }
+
     /// After `read_pressures`, with `chambers` set: every flow, and the rate of every state.
     #[inline]
     pub fn evaluate(&mut self, time: f64, inputs: &[f64], states: &[f64], rates: &mut [f64]) {
         self.fill_pumps(states);
-        if !self.junctions.is_empty() {
-            self.settle_junctions(time, inputs, states, rates);
+        for ((ends, own), line) in self.ends.iter_mut().zip(&self.lines).zip(&self.circuit.lines) {
+            *ends = own.ends(line, time, states);
         }
-        self.pass_flows(time, inputs, Some(states), rates);
+        for cluster in 0..self.clusters.len() {
+            self.solve_cluster(cluster, inputs, states, rates);
+        }
+        self.pass_devices(inputs, Some(states), rates);
+        self.pass_lines(states, rates);
         for (index, node) in self.circuit.nodes.iter().enumerate() {
             let (pressure, inflow) = (self.pressures[index], self.ledger.inflow[index]);
             let growth = self.chambers[index][1];
@@ -139,106 +185,112 @@ impl<'a> Flows<'a> {
         (own + self.chambers[node][0] + self.ledger.stored[node][0]).max(1e-2 * own)
     }
 
+    /// After `evaluate`: the oil that a node with a volume takes for each pascal.
+    pub fn capacity(&self, index: usize) -> f64 {
+        let node = &self.circuit.nodes[index];
+        let NodeKind::Volume { volume, .. } = node.kind else { return f64::INFINITY };
+        self.volume(index, volume) * node.medium.compliance(self.pressures[index])
+            + node.swelling()
+            + self.ledger.stored[index][1]
+    }
+
     #[inline]
-    fn pass_flows(&mut self, time: f64, inputs: &[f64], states: Option<&[f64]>, rates: &mut [f64]) {
+    pub(super) fn pass_devices(
+        &mut self,
+        inputs: &[f64],
+        states: Option<&[f64]>,
+        rates: &mut [f64],
+    ) {
         let ledger = &mut self.ledger;
         (ledger.supplied, ledger.dissipated) = (0.0, 0.0);
         for (index, node) in self.circuit.nodes.iter().enumerate() {
             self.enthalpies[index] = node.medium.enthalpy(self.pressures[index]);
             (ledger.inflow[index], ledger.stored[index]) = (0.0, [0.0; 2]);
         }
+        let (enthalpies, fillings, outputs) = (&self.enthalpies, &self.fillings, &mut self.outputs);
+        let mut bench = Bench { enthalpies, fillings, inputs, states, rates, outputs };
         for (device, &above) in self.circuit.devices.iter().zip(&self.above) {
-            device.law.evaluate(&mut Ports {
-                pressures: &self.pressures,
-                enthalpies: &self.enthalpies,
-                fillings: &self.fillings,
-                inputs,
-                states: states.map(|states| &states[device.states.clone()]),
-                rates: &mut rates[device.states.clone()],
-                outputs: &mut self.outputs[device.first_output..],
-                above,
-                ledger,
-            });
+            bench.pass(device, above, &self.pressures, ledger);
         }
-        for (line, wave) in self.circuit.lines.iter().zip(&self.waves) {
-            let flows = wave.end_inflows(time, line.ends.map(|node| self.pressures[node]));
-            for (node, flow) in line.ends.into_iter().zip(flows) {
-                ledger.inflow[node] -= flow;
+    }
+
+    #[inline]
+    fn pass_lines(&mut self, states: &[f64], rates: &mut [f64]) {
+        for ((line, own), ends) in self.circuit.lines.iter().zip(&self.lines).zip(&self.ends) {
+            let pressures = line.ends.map(|node| self.pressures[node]);
+            for (node, flow) in line.ends.into_iter().zip(ends.inflows(pressures)) {
+                self.ledger.inflow[node] -= flow;
                 // The line is acoustic: it takes p q where the node gives up h q.
-                ledger.dissipated += flow * (self.enthalpies[node] - self.pressures[node]);
+                self.ledger.dissipated += flow * (self.enthalpies[node] - self.pressures[node]);
             }
+            self.ledger.dissipated += own.evaluate(line, (ends, pressures), states, rates);
         }
     }
 
-    fn settle_junctions(&mut self, time: f64, inputs: &[f64], states: &[f64], rates: &mut [f64]) {
-        let (mut settler, floor) = (std::mem::take(&mut self.settler), self.circuit.fluid.floor());
-        settler.nodes.clear();
-        for &node in &self.junctions {
-            match self.cavitating[node] {
-                true => self.pressures[node] = floor,
-                false => settler.nodes.push(node),
-            }
-        }
-        // A line's end always takes more flow at more pressure, so a solution exists.
-        let _ = settler.solve(self, |flows| flows.pass_flows(time, inputs, Some(states), rates));
-        self.settler = settler;
+    #[inline]
+    fn solve_cluster(&mut self, cluster: usize, inputs: &[f64], states: &[f64], rates: &mut [f64]) {
+        let (enthalpies, fillings, outputs) = (&self.enthalpies, &self.fillings, &mut self.outputs);
+        let mut bench =
+            Bench { enthalpies, fillings, inputs, states: Some(states), rates, outputs };
+        let around = &mut Surroundings {
+            pressures: &mut self.pressures,
+            ledger: &mut self.ledger,
+            ends: &self.ends,
+            cavitating: &self.cavitating,
+            floor: self.circuit.fluid.floor(),
+            precision: self.precision,
+        };
+        self.clusters[cluster].solve(around, |device, pressures, ledger| {
+            bench.pass(&self.circuit.devices[device], self.above[device], pressures, ledger)
+        });
     }
 
-    /// Takes each source's pressure from its input.
-    pub fn read_sources(&mut self, inputs: &[f64]) {
-        for (node, pressure) in self.circuit.nodes.iter().zip(&mut self.pressures) {
-            if let NodeKind::Source(input) = node.kind {
-                *pressure = inputs[input].max(self.circuit.fluid.floor());
-            }
-        }
-    }
-
-    /// A line's steady flow at the present pressures.
-    pub fn steady_flow(&self, line: &Line) -> f64 {
-        let [from, to] = line.ends.map(|node| self.pressures[node]);
-        line.steady_flow(&self.circuit.fluid, from - to)
-    }
-
-    /// Leaves in the ledger what each node gains beyond its chambers' growth, with every valve at
-    /// its equilibrium and every line in steady flow. `states` is scratch space.
-    pub fn tally_steady(&mut self, inputs: &[f64], states: &mut [f64]) {
-        self.pass_flows(0.0, inputs, None, states);
-        for line in &self.circuit.lines {
-            let flow = self.steady_flow(line);
-            self.ledger.inflow[line.ends[0]] -= flow;
-            self.ledger.inflow[line.ends[1]] += flow;
-        }
-        for (inflow, chambers) in self.ledger.inflow.iter_mut().zip(&self.chambers) {
-            *inflow -= chambers[1];
-        }
-    }
-
-    /// Gives these nodes the pressures at which `tally`, which ends in `tally_steady`, leaves them
-    /// nothing. Where shut valves leave a choice, it is the pressure nearest to zero. The error is a
-    /// node for which there is none.
-    pub fn settle(
+    /// Solves one cluster of junctions alone. Of the pressures, inputs and states, only those that
+    /// it depends on need be right; the ledger and `rates` are spoilt.
+    pub fn settle_cluster(
         &mut self,
-        nodes: &[usize],
-        mut tally: impl FnMut(&mut Flows),
-    ) -> Result<(), usize> {
-        if nodes.is_empty() {
-            return Ok(());
+        cluster: usize,
+        time: f64,
+        inputs: &[f64],
+        (states, rates): (&[f64], &mut [f64]),
+    ) {
+        self.fill_pumps(states);
+        for line in self.clusters[cluster].lines() {
+            self.ends[line] = self.lines[line].ends(&self.circuit.lines[line], time, states);
         }
-        let mut settler = Settler::default();
-        settler.nodes.extend(nodes);
-        settler.solve(self, |flows| {
-            tally(flows);
-            for &node in nodes {
-                flows.ledger.inflow[node] -= FAINT_LEAK * flows.pressures[node];
-            }
-        })?;
-        settler.solve(self, tally)
+        self.solve_cluster(cluster, inputs, states, rates);
     }
 
-    /// A workspace with these pressures and chambers, in which to try others before a run.
-    pub fn for_trial(&self) -> Flows<'a> {
-        let (pressures, chambers) = (self.pressures.clone(), self.chambers.clone());
-        Flows { pressures, chambers, ..Flows::new(self.circuit) }
+    /// After an accepted step: later searches for the junctions' pressures start from here.
+    #[inline]
+    pub fn remember_junctions(&mut self) {
+        self.clusters.iter_mut().for_each(Cluster::remember);
+    }
+
+    /// After `evaluate`: what one device feeds to one node. The ledger is spoilt.
+    pub fn feed(
+        &mut self,
+        [device, node]: [usize; 2],
+        inputs: &[f64],
+        (states, rates): (&[f64], &mut [f64]),
+    ) -> f64 {
+        let (enthalpies, fillings, outputs) = (&self.enthalpies, &self.fillings, &mut self.outputs);
+        let mut bench =
+            Bench { enthalpies, fillings, inputs, states: Some(states), rates, outputs };
+        self.ledger.inflow[node] = 0.0;
+        bench.pass(
+            &self.circuit.devices[device],
+            self.above[device],
+            &self.pressures,
+            &mut self.ledger,
+        );
+        self.ledger.inflow[node]
+    }
+
+    /// After `evaluate`: the flows into a line at `from` and at `to`.
+    #[inline]
+    pub fn line_inflows(&self, line: usize) -> [f64; 2] {
+        self.ends[line].inflows(self.circuit.lines[line].ends.map(|node| self.pressures[node]))
     }
 
     /// Puts each device on the side of its threshold that the present pressures give.
@@ -272,25 +324,29 @@ impl<'a> Flows<'a> {
         let circuit = self.circuit;
         self.take_sides();
         self.list_inlets();
-        self.pass_flows(0.0, inputs, None, states);
+        self.pass_devices(inputs, None, states);
         for (index, node) in circuit.nodes.iter().enumerate() {
             match node.kind {
                 NodeKind::Volume { state, .. } => states[state] = self.pressures[index],
-                NodeKind::Junction { state } => {
-                    states[state] = circuit.fluid.floor();
-                    self.junctions.push(index);
-                }
+                NodeKind::Junction { state } => states[state] = circuit.fluid.floor(),
                 NodeKind::Tank | NodeKind::Source(_) => {}
             }
         }
-        let start = |line: &Line| {
-            Wave::new(line, &circuit.fluid, line.ends.map(|node| self.pressures[node]))
-        };
-        self.waves = circuit.lines.iter().map(start).collect();
+        for line in &circuit.lines {
+            let pressures = line.ends.map(|node| self.pressures[node]);
+            self.lines.push(LineState::new(line, &circuit.fluid, pressures, states));
+        }
+        self.ends = vec![Ends::default(); circuit.lines.len()];
+        (self.clusters, self.cluster_of) = junctions::clusters(circuit);
     }
 
     pub fn has_junctions(&self) -> bool {
-        !self.junctions.is_empty()
+        !self.clusters.is_empty()
+    }
+
+    /// The cluster that a junction is solved in.
+    pub fn cluster_of(&self, node: usize) -> Option<usize> {
+        self.cluster_of.get(node).copied().flatten()
     }
 
     /// A node's pressure as reported: a step may dip below the floor before the event is located.
@@ -351,8 +407,9 @@ impl<'a> Flows<'a> {
             }
             energy -= self.cavity(index, states) * enthalpy;
         }
-        for (line, wave) in self.circuit.lines.iter().zip(&self.waves) {
-            energy += wave.stored_energy(time, line.ends.map(|node| self.pressures[node]));
+        for (line, own) in self.circuit.lines.iter().zip(&self.lines) {
+            energy +=
+                own.stored_energy(line, time, line.ends.map(|node| self.pressures[node]), states);
         }
         energy
             + self

@@ -4,12 +4,14 @@ mod circuit;
 pub mod components;
 mod flows;
 mod fluid;
+mod junctions;
 mod limit;
 mod line;
 mod settle;
+mod steady;
 
 pub use circuit::{Circuit, Component, Hose, Node, NodeKind, Ports, TANK, Threshold};
 pub use flows::Flows;
 pub use fluid::{Fluid, Medium, PRESETS, preset};
 pub use limit::Limit;
-pub use line::{Friction, Line, Wave, choose_grids};
+pub use line::{Excitation, Friction, Line, Wave, choose_grids, lumped_scales};

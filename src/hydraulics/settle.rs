@@ -4,7 +4,6 @@
 //! zero. Newton's method gives the direction and a bracketed search gives the distance, which
 //! carries it across the flat stretches of shut valves.
 
-use super::Flows;
 use crate::quantity::{linear::Lu, root};
 
 /// No steady pressure is sought beyond this, Pa.
@@ -12,56 +11,53 @@ const HIGHEST: f64 = 2e9;
 
 #[derive(Clone, Debug, Default)]
 pub struct Settler {
-    pub nodes: Vec<usize>,
     from: Vec<f64>,
     inflows: Vec<f64>,
+    tried: Vec<f64>,
     direction: Vec<f64>,
     stiffness: Lu,
 }
 
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
 impl Settler {
-    /// `evaluate` fills the ledger's inflows from the pressures. The error is the node furthest
-    /// from balance.
+    /// `balance` writes the nodes' inflows at some pressures. The error is the one furthest from
+    /// balance.
     pub fn solve(
         &mut self,
-        flows: &mut Flows,
-        mut evaluate: impl FnMut(&mut Flows),
+        pressures: &mut [f64],
+        mut balance: impl FnMut(&[f64], &mut [f64]),
     ) -> Result<(), usize> {
+        self.inflows.resize(pressures.len(), 0.0);
+        self.tried.resize(pressures.len(), 0.0);
         for _ in 0..200 {
-            evaluate(flows);
-            self.from.clear();
-            self.from.extend(self.nodes.iter().map(|&node| flows.pressures[node]));
-            self.inflows.clear();
-            self.inflows.extend(self.nodes.iter().map(|&node| flows.ledger.inflow[node]));
+            balance(pressures, &mut self.inflows);
             if self.inflows.iter().all(|&inflow| inflow == 0.0) {
                 return Ok(());
             }
+            self.from.clear();
+            self.from.extend_from_slice(pressures);
             let scale = self.from.iter().fold(1e3_f64, |most, p| most.max(p.abs()));
-            let stride = self.aim(flows, &mut evaluate, 1e-8 * scale);
+            let stride = self.aim(pressures, &mut balance, 1e-8 * scale);
+            let slope = dot(&self.inflows, &self.direction);
             let mut along = |distance: f64| {
-                self.move_by(flows, distance);
-                evaluate(flows);
-                self.nodes
-                    .iter()
-                    .zip(&self.direction)
-                    .map(|(&node, d)| d * flows.ledger.inflow[node])
-                    .sum()
+                self.move_by(pressures, distance);
+                balance(pressures, &mut self.tried);
+                dot(&self.tried, &self.direction)
             };
-            let distance = if stride < 1e-9 * scale {
-                stride
-            } else {
-                let slope =
-                    self.inflows.iter().zip(&self.direction).map(|(inflow, d)| inflow * d).sum();
-                let found = root::of_falling(
-                    &mut along,
-                    (0.0, slope),
-                    stride.min(scale),
-                    4.0 * HIGHEST,
-                    1e-9,
-                );
-                found.filter(|_| scale < HIGHEST).ok_or_else(|| self.worst())?
+            let is_near_enough =
+                stride < 1e-9 * scale || stride < 0.1 * scale && along(stride).abs() < 0.1 * slope;
+            let distance = match is_near_enough {
+                true => stride,
+                false => {
+                    root::of_falling(along, (0.0, slope), stride.min(scale), 4.0 * HIGHEST, 1e-9)
+                        .filter(|_| scale < HIGHEST)
+                        .ok_or_else(|| self.worst())?
+                }
             };
-            self.move_by(flows, distance);
+            self.move_by(pressures, distance);
             if distance.abs() < 1e-9 * scale {
                 return Ok(());
             }
@@ -70,26 +66,32 @@ impl Settler {
     }
 
     fn worst(&self) -> usize {
-        let sizes = self.nodes.iter().zip(&self.inflows);
-        sizes.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).map_or(0, |worst| *worst.0)
+        let sizes = self.inflows.iter().enumerate();
+        sizes.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).map_or(0, |worst| worst.0)
     }
 
-    fn move_by(&self, flows: &mut Flows, distance: f64) {
-        for ((&node, from), direction) in self.nodes.iter().zip(&self.from).zip(&self.direction) {
-            flows.pressures[node] = from + distance * direction;
+    fn move_by(&self, pressures: &mut [f64], distance: f64) {
+        for ((pressure, from), direction) in
+            pressures.iter_mut().zip(&self.from).zip(&self.direction)
+        {
+            *pressure = from + distance * direction;
         }
     }
 
     /// Sets the direction, with its largest part 1, and returns Newton's distance along it.
-    fn aim(&mut self, flows: &mut Flows, evaluate: &mut impl FnMut(&mut Flows), nudge: f64) -> f64 {
-        self.stiffness.reset(self.nodes.len());
-        for (column, &nudged) in self.nodes.iter().enumerate() {
-            flows.pressures[nudged] += nudge;
-            evaluate(flows);
-            flows.pressures[nudged] = self.from[column];
-            for (row, &node) in self.nodes.iter().enumerate() {
-                *self.stiffness.cell(row, column) =
-                    (self.inflows[row] - flows.ledger.inflow[node]) / nudge;
+    fn aim(
+        &mut self,
+        pressures: &mut [f64],
+        balance: &mut impl FnMut(&[f64], &mut [f64]),
+        nudge: f64,
+    ) -> f64 {
+        self.stiffness.reset(pressures.len());
+        for column in 0..pressures.len() {
+            pressures[column] += nudge;
+            balance(pressures, &mut self.tried);
+            pressures[column] = self.from[column];
+            for (row, (before, after)) in self.inflows.iter().zip(&self.tried).enumerate() {
+                *self.stiffness.cell(row, column) = (before - after) / nudge;
             }
             // A faint leak gives a direction even to nodes that are shut in.
             let own = self.stiffness.cell(column, column);
@@ -98,8 +100,7 @@ impl Settler {
         self.direction.clone_from(&self.inflows);
         self.stiffness.factorize(0.0);
         self.stiffness.solve(&mut self.direction);
-        let downhill: f64 =
-            self.inflows.iter().zip(&self.direction).map(|(inflow, d)| inflow * d).sum();
+        let downhill = dot(&self.inflows, &self.direction);
         if !(downhill > 0.0 && downhill.is_finite()) {
             self.direction.iter_mut().zip(&self.inflows).for_each(|(d, inflow)| *d = inflow * 1e12);
         }

@@ -20,22 +20,31 @@ impl Instant<'_> {
         if !self.has_feedback {
             return false;
         }
-        let machine = self.machine;
-        for index in 0..self.readings.len() {
-            let value = self.readings[index].gauge.read(self).0;
-            self.readings[index].set_inputs(machine, value, &mut self.inputs);
-        }
-        for (input, described) in machine.inputs.iter().enumerate() {
-            let Source::Controller(index, least) = described.source else { continue };
-            let controller = &machine.controllers[index];
-            self.controls[index] = controller.respond(
-                self.inputs[controller.target],
-                controller.measure.read(self),
-                integrals.get(index).copied().unwrap_or(0.0),
-                least,
-            );
-            self.inputs[input] = self.controls[index].output;
+        (0..self.readings.len()).for_each(|reading| self.follow_tables(reading));
+        for index in 0..self.commanded.len() {
+            self.command(self.commanded[index], integrals);
         }
         true
+    }
+
+    /// Sets the tables by one channel.
+    #[inline]
+    pub fn follow_tables(&mut self, reading: usize) {
+        let value = self.readings[reading].gauge.read(self).0;
+        self.readings[reading].set_inputs(self.machine, value, &mut self.inputs);
+    }
+
+    /// Sets an input that a controller works.
+    #[inline]
+    pub fn command(&mut self, input: usize, integrals: &[f64]) {
+        let Source::Controller(index, least) = self.machine.inputs[input].source else { return };
+        let controller = &self.machine.controllers[index];
+        self.controls[index] = controller.respond(
+            self.inputs[controller.target],
+            controller.measure.read(self),
+            integrals.get(index).copied().unwrap_or(0.0),
+            least,
+        );
+        self.inputs[input] = self.controls[index].output;
     }
 }

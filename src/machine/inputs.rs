@@ -7,6 +7,8 @@ use crate::quantity::{ATMOSPHERE, Curve, Dim, Signal};
 pub struct Input {
     /// The channel that shows it.
     pub channel: String,
+    /// The key that gives it, within its part's table.
+    pub key: &'static str,
     pub dim: Dim,
     pub source: Source,
 }

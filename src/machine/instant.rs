@@ -38,6 +38,8 @@ pub struct Instant<'a> {
     /// The share of a force or a pressure to which an iteration within one evaluation must settle.
     pub precision: f64,
     pub readings: Vec<Reading>,
+    /// The inputs that controllers work.
+    pub(super) commanded: Vec<usize>,
 }
 
 impl<'a> Instant<'a> {
@@ -71,6 +73,9 @@ impl<'a> Instant<'a> {
             timetable,
             precision: 1e-12,
             readings: Reading::all_of(machine),
+            commanded: (0..machine.inputs.len())
+                .filter(|&input| matches!(machine.inputs[input].source, Source::Controller(..)))
+                .collect(),
             has_feedback: machine
                 .inputs
                 .iter()

@@ -111,6 +111,12 @@ impl Timetable {
         self.pieces[input].as_ref().map(|piece| piece.jet(time))
     }
 
+    /// Whether an input is a signal of time that stays as it is until the next corner.
+    #[inline]
+    pub fn is_level(&self, input: usize) -> bool {
+        self.pieces[input].as_ref().is_some_and(Piece::is_level)
+    }
+
     /// What the liveliest signal does until the next corner.
     pub fn signals(&self) -> Signals {
         let mut moving = self.moving.iter().filter_map(|&input| self.pieces[input]);

@@ -67,7 +67,7 @@ impl Scenario {
         self.root.entries_of(table).get(index).map_or(&self.root.place, |entry| &entry.place)
     }
 
-    fn start_error(&self, fault: StartFault) -> Error {
+    pub(crate) fn start_error(&self, fault: StartFault) -> Error {
         let place = match fault.subject {
             Subject::Mechanism(index) => self.place_of("mechanism", index),
             Subject::Node(index) => self.place_of("node", index - 1),
@@ -86,7 +86,7 @@ impl Scenario {
         }
     }
 
-    fn settings<'c>(&self, case: &'c Case) -> Result<&'c Settings, Error> {
+    pub(crate) fn settings<'c>(&self, case: &'c Case) -> Result<&'c Settings, Error> {
         let (cause, mend) = match &case.settings {
             Some(_) if case.machine.travels.is_empty() && case.machine.circuit.nodes.len() == 1 => {
                 (

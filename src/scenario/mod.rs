@@ -5,6 +5,7 @@ mod build;
 mod case;
 mod document;
 mod fit;
+mod handles;
 pub(crate) mod keys;
 mod least_squares;
 mod load;
@@ -18,6 +19,7 @@ mod typing;
 mod verify;
 
 pub(crate) use case::Case;
+pub(crate) use handles::Handle;
 pub(crate) use optimize::Goal;
 pub(crate) use parameters::Override;
 

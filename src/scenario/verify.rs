@@ -25,7 +25,9 @@ impl Scenario {
             *step /= 4.0;
         }
         case.step_limit = settings.duration / (2.0 * solver.steps as f64).max(LEAST_STEPS);
-        case.machine.circuit.lines.iter_mut().for_each(|line| line.reaches *= 2);
+        for line in &mut case.machine.circuit.lines {
+            (line.reaches, line.tolerance) = (2 * line.reaches, line.tolerance / TIGHTER.sqrt());
+        }
         match self.summarise(&case, control) {
             Ok(finer) if finer.is_complete() => summary.compare_with(&finer),
             Ok(finer) => {

@@ -1,11 +1,12 @@
 //! The energy audit. Its terms are computed apart from the equations of motion, so a slip in either
 //! shows as a residual.
 
+use super::settings::{Method, Settings};
 use super::system::System;
-use super::{Method, Settings};
 use crate::machine::Energy;
 use crate::results::{EnergyBalance, Summary};
 
+#[derive(Clone)]
 pub struct Audit {
     first: Energy,
     balance: EnergyBalance,
@@ -39,7 +40,7 @@ impl Audit {
         self.resolution = self.resolution.max(system.energy_scale());
     }
 
-    pub fn conclude(self, system: &System, settings: &Settings, summary: &mut Summary) {
+    pub fn conclude(&self, system: &System, settings: &Settings, summary: &mut Summary) {
         let finest = system.now.machine.circuit.lines.iter().map(|line| line.reaches).max();
         let rtol = if matches!(settings.method, Method::Rk4(_)) { 1e-6 } else { settings.rtol };
         // Errors add up over the steps; a sharp front blurs one reach's share of a line's energy.

@@ -4,9 +4,10 @@
 //! tables take those values between their two sides that keep it so. A mechanism, or a pressure
 //! behind a lag, first bounces about the step; it is held once the bounces are too small to matter.
 
-use super::system::System;
+use super::equations::Equations;
+use super::layout::{Layout, Scales};
 use crate::hydraulics::NodeKind;
-use crate::machine::{Gauge, Place, Regime, Trouble};
+use crate::machine::{Gauge, Instant, Place, Regime, Trouble};
 use crate::quantity::root;
 
 /// What is kept at zero.
@@ -33,14 +34,14 @@ pub struct Hold {
 
 impl Hold {
     /// After `System::evaluate`: negative once it can hold no longer.
-    pub fn grip(&self, system: &System) -> f64 {
+    pub fn grip(&self, now: &Instant, rtol: f64) -> f64 {
         let [below, above] = self.drives;
         let weaker = below.min(-above) + 1e-9 * (below - above).abs();
         match self.kept {
-            Kept::Force(index) if system.now.mechanisms[index].regime == Regime::Stuck => 1.0,
+            Kept::Force(index) if now.mechanisms[index].regime == Regime::Stuck => 1.0,
             Kept::Force(_) => -1.0,
             Kept::Rate(_) => weaker,
-            Kept::Bend(..) => 8.0 * weaker * self.small_bounce(system) - self.slip.powi(2),
+            Kept::Bend(..) => 8.0 * weaker * self.small_bounce(now, rtol) - self.slip.powi(2),
         }
     }
 
@@ -54,34 +55,46 @@ impl Hold {
         Place::Below(self.corner + usize::from(rises))
     }
 
-    fn at(&self, system: &System) -> f64 {
-        system.now.readings[self.reading].corners[self.corner].at()
+    fn at(&self, now: &Instant) -> f64 {
+        now.readings[self.reading].corners[self.corner].at()
     }
 
     /// The height of a bounce that no longer matters. Their number grows as it shrinks.
-    fn small_bounce(&self, system: &System) -> f64 {
-        let gauge = system.now.readings[self.reading].gauge;
-        system.rtol.clamp(1e-7, 1e-5) * gauge.size(system.now.machine, self.at(system))
+    fn small_bounce(&self, now: &Instant, rtol: f64) -> f64 {
+        let gauge = now.readings[self.reading].gauge;
+        rtol.clamp(1e-7, 1e-5) * gauge.size(now.machine, self.at(now))
     }
 }
 
-impl System<'_> {
+/// The parts of a system that its holds work on.
+pub struct Holding<'s, 'a> {
+    pub now: &'s mut Instant<'a>,
+    pub layout: &'s Layout,
+    pub scales: &'s Scales,
+    pub equations: &'s mut Equations,
+    pub holds: &'s mut Vec<Hold>,
+}
+
+impl Holding<'_, '_> {
     /// How the channel is driven upwards with its tables this share of the way up their step.
     fn drive(&mut self, hold: &Hold, share: f64, time: f64, state: &[f64]) -> Result<f64, Trouble> {
         self.now.readings[hold.reading].place = Place::OnStep(hold.corner, share);
-        self.compute(time, state)?;
+        self.equations.compute(self.now, time, state)?;
         Ok(match hold.kept {
             Kept::Force(index) => {
-                let ratio = self.now.readings[hold.reading].gauge.ratio(&self.now);
+                let ratio = self.now.readings[hold.reading].gauge.ratio(self.now);
                 self.now.mechanisms[index].applied * ratio.signum()
             }
-            Kept::Rate(pressure) => self.rates[pressure],
+            Kept::Rate(pressure) => self.equations.rates[pressure],
             Kept::Bend(pressure, ahead) => {
-                let rate = self.rates[pressure];
-                let later: Vec<f64> =
-                    state.iter().zip(&self.rates).map(|(x, rate)| x + ahead * rate).collect();
-                self.compute(time + ahead, &later)?;
-                (self.rates[pressure] - rate) / ahead
+                let rate = self.equations.rates[pressure];
+                let later: Vec<f64> = state
+                    .iter()
+                    .zip(&self.equations.rates)
+                    .map(|(x, rate)| x + ahead * rate)
+                    .collect();
+                self.equations.compute(self.now, time + ahead, &later)?;
+                (self.equations.rates[pressure] - rate) / ahead
             }
         })
     }
@@ -91,7 +104,7 @@ impl System<'_> {
     }
 
     /// Finds each hold's share, in turns until none moves.
-    pub(super) fn compute_with_holds(&mut self, time: f64, state: &[f64]) -> Result<(), Trouble> {
+    pub fn compute(&mut self, time: f64, state: &[f64]) -> Result<(), Trouble> {
         for _ in 0..50 {
             let mut moved = false;
             for index in 0..self.holds.len() {
@@ -112,15 +125,15 @@ impl System<'_> {
                 break;
             }
         }
-        self.compute(time, state)?;
-        for hold in &mut self.holds {
+        self.equations.compute(self.now, time, state)?;
+        for hold in self.holds.iter_mut() {
             match hold.kept {
                 Kept::Force(index) if hold.drives[0] > 0.0 && hold.drives[1] < 0.0 => {
                     self.now.mechanisms[index].applied = 0.0
                 }
                 Kept::Force(_) => {}
                 Kept::Rate(pressure) | Kept::Bend(pressure, _) => {
-                    hold.slip = std::mem::take(&mut self.rates[pressure])
+                    hold.slip = std::mem::take(&mut self.equations.rates[pressure])
                 }
             }
         }
@@ -129,7 +142,7 @@ impl System<'_> {
 
     /// Holds a channel that has just reached a step, if it would stay there. The caller gives the
     /// reading its place otherwise.
-    pub(super) fn try_to_hold(
+    pub fn try_to_hold(
         &mut self,
         reading: usize,
         corner: usize,
@@ -138,11 +151,10 @@ impl System<'_> {
     ) -> Result<bool, Trouble> {
         let (machine, gauge) = (self.now.machine, self.now.readings[reading].gauge);
         let hold = |kept| Hold { reading, corner, kept, drives: [0.0; 2], slip: 0.0 };
-        self.forget();
         let held = match (gauge, gauge.mechanism(machine)) {
             (Gauge::Pressure(node), _) => match machine.circuit.nodes[node].kind {
                 NodeKind::Volume { state: own, .. } if !self.now.flows.cavitating[node] => {
-                    let pressure = self.circuit.start + own;
+                    let pressure = self.layout.circuit.start + own;
                     self.hold_pressure(hold(Kept::Rate(pressure)), pressure, time, state)?
                 }
                 _ => None,
@@ -163,17 +175,19 @@ impl System<'_> {
         time: f64,
         state: &mut [f64],
     ) -> Result<Option<Hold>, Trouble> {
-        let (speed, mut at_rest) = (state[2 * index + 1], state.to_vec());
-        at_rest[2 * index + 1] = 0.0;
+        let (speed, mut at_rest) = (state[Layout::speed(index)], state.to_vec());
+        at_rest[Layout::speed(index)] = 0.0;
         let [below, above] = self.drives(&hold, time, &at_rest)?;
         let (gauge, own) = (self.now.readings[hold.reading].gauge, self.now.mechanisms[index]);
-        let (ratio, energy) = (gauge.ratio(&self.now), 0.5 * own.reduced.mass * speed * speed);
+        let (ratio, energy) = (gauge.ratio(self.now), 0.5 * own.reduced.mass * speed * speed);
         let weaker = below.min(-above) + own.friction;
-        if below <= above || energy * ratio.abs() >= weaker * hold.small_bounce(self) {
+        if below <= above
+            || energy * ratio.abs() >= weaker * hold.small_bounce(self.now, self.scales.rtol)
+        {
             return Ok(None);
         }
-        state[2 * index + 1] = 0.0;
-        state[self.work + 1] += energy;
+        state[Layout::speed(index)] = 0.0;
+        state[self.layout.dissipated] += energy;
         self.now.mechanisms[index].regime = Regime::Stuck;
         Ok(Some(hold))
     }
@@ -186,23 +200,23 @@ impl System<'_> {
         state: &mut [f64],
     ) -> Result<Option<Hold>, Trouble> {
         let below = self.drive(&hold, 0.0, time, state)?;
-        let rates_below = self.rates.clone();
+        let rates_below = self.equations.rates.clone();
         let above = self.drive(&hold, 1.0, time, state)?;
         if below != above {
             return Ok((below > 0.0 && above < 0.0).then_some(hold));
         }
         // The step does not act on this rate at once. It pushes the other states along `kick`.
-        let mut kick: Vec<f64> = self.rates.iter().zip(&rates_below).map(|(a, b)| a - b).collect();
-        kick[self.work..].fill(0.0);
-        let pace = (0..self.work)
-            .map(|i| kick[i].abs() / (self.floors[i] + self.relative[i] * state[i].abs()));
+        let mut kick: Vec<f64> =
+            self.equations.rates.iter().zip(&rates_below).map(|(a, b)| a - b).collect();
+        kick[self.layout.acting()..].fill(0.0);
+        let pace = (0..self.layout.acting()).map(|i| kick[i].abs() / self.scales.size(i, state[i]));
         let ahead = 1e-5 / pace.fold(0.0, f64::max);
         if !ahead.is_finite() {
             return Ok(None);
         }
         let hold = Hold { kept: Kept::Bend(pressure, ahead.min(1e-6)), ..hold };
         let (rate, [below, above]) = (below, self.drives(&hold, time, state)?);
-        if rate * rate >= 2.0 * below.min(-above) * hold.small_bounce(self) {
+        if rate * rate >= 2.0 * below.min(-above) * hold.small_bounce(self.now, self.scales.rtol) {
             return Ok(None);
         }
         // The last half bounce, in no time.

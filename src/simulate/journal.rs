@@ -1,7 +1,6 @@
 //! The events of a run, and the warnings that they call for.
 
-use super::start_lines;
-use crate::machine::{DriveKind, Instant, Machine, Source};
+use crate::machine::{DriveKind, Machine, Source};
 use crate::quantity::Signal;
 use crate::quantity::dimension::TIME;
 use crate::quantity::display::show;
@@ -10,7 +9,7 @@ use crate::results::{Event, Summary};
 /// Memory must not grow with the run.
 const MOST_EVENTS: usize = 10_000;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Journal {
     /// Whether events are kept, or only counted.
     keeps: bool,
@@ -37,15 +36,23 @@ fn is_noise_of_log(time: f64, machine: &Machine, index: usize, jump: f64) -> boo
 }
 
 impl Journal {
-    /// `now` is the start.
-    pub fn new(keeps: bool, now: &Instant) -> Self {
-        Self { keeps, start_warnings: start_lines::warnings(now), ..Self::default() }
+    pub fn new(keeps: bool, start_warnings: Vec<String>) -> Self {
+        Self { keeps, start_warnings, ..Self::default() }
+    }
+
+    /// In order of time.
+    pub fn events(&self) -> &[Event] {
+        &self.events
     }
 
     pub fn add(&mut self, event: impl FnOnce() -> Event) {
         self.count += 1;
         if self.keeps && self.events.len() < MOST_EVENTS {
-            self.events.push(event());
+            // Those within one step are found part by part.
+            let event = event();
+            let later =
+                self.events.iter().rev().take_while(|known| known.time > event.time).count();
+            self.events.insert(self.events.len() - later, event);
         }
     }
 
@@ -84,15 +91,15 @@ impl Journal {
         self.first_jump.get_or_insert_with(|| (name.to_owned(), time));
     }
 
-    pub fn conclude(mut self, summary: &mut Summary) {
-        summary.warnings.append(&mut self.start_warnings);
-        if let Some((name, time)) = self.first_jump {
+    pub fn conclude(&self, summary: &mut Summary) {
+        summary.warnings.extend_from_slice(&self.start_warnings);
+        if let Some((name, time)) = &self.first_jump {
             summary.warnings.push(format!(
                 "the prescribed speed of `{name}` jumps, first at {}: that takes an unbounded force, which no channel shows; ramp the flow or speed; for a position, write its rows as a `smooth` signal, or give a `file` with closer rows that covers the run",
-                show(time, TIME)
+                show(*time, TIME)
             ));
         }
-        for (part, first, count) in self.cavitations {
+        for &(ref part, first, count) in &self.cavitations {
             let often = if count == 1 { "once".to_owned() } else { format!("{count} times") };
             summary.warnings.push(format!(
                 "{part} cavitates {often}, first at {}: its pressure falls to the vapour pressure; feed it through a check valve or a wider passage, hold the load back, or make the change slower",
@@ -104,7 +111,6 @@ impl Journal {
                 .warnings
                 .push(format!("only the first {MOST_EVENTS} of {} events are listed", self.count));
         }
-        self.events.sort_by(|a, b| a.time.total_cmp(&b.time));
-        summary.events = self.events;
+        summary.events.clone_from(&self.events);
     }
 }

@@ -40,6 +40,15 @@ impl Kink {
         Some((cylinder, machine.cylinders[cylinder].length[end] - side * distance, side))
     }
 
+    pub fn mechanism(self, machine: &Machine) -> Option<usize> {
+        match self {
+            Kink::Contact(contact) => machine.linkage.owner_of_point(machine.contacts[contact].at),
+            Kink::ElasticStop(cylinder, _) | Kink::Cushion(cylinder, ..) => {
+                machine.linkage.owner_of_strut(cylinder)
+            }
+        }
+    }
+
     /// How far it is pressed into, m.
     #[inline]
     pub fn depth(self, now: &Instant) -> f64 {

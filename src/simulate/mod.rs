@@ -1,48 +1,40 @@
 //! The machine in time: Lagrange's equations and the pressures as one system, with its events.
+//!
+//! `run.rs` holds the stages of a step. Each file uses only what those stages come after:
+//! `layout`, `equations`, `holds` and `system` give the rates, `steppers` follows them, `events`
+//! and `ticks` look into a step, and `recorder` takes the results from it.
 
 mod audit;
-mod corners;
-mod driver;
 mod ending;
+mod equations;
 mod events;
 mod figures;
 mod holds;
 mod journal;
 mod kinks;
-mod lookout;
+mod layout;
 mod progress;
 mod recorder;
-mod regimes;
+mod run;
+mod settings;
 mod start;
-mod start_lines;
-mod start_pressures;
 mod steppers;
+mod stretch;
 mod system;
+mod ticks;
 mod validity;
+mod wiring;
 
 use crate::Error;
 use crate::machine::{Machine, Request};
-use crate::results::{Kind, Observer, Summary};
+use crate::results::Summary;
+use recorder::Recorder;
 
+pub use ending::Ending;
+pub use run::Run;
+pub use settings::{Method, Settings};
 pub use start::{StartFault, Subject};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Method {
-    /// Dormand-Prince, changing to BDF and back as the circuit turns stiff.
-    Auto,
-    Bdf,
-    Dopri5,
-    /// With this fixed step, s.
-    Rk4(f64),
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Settings {
-    pub duration: f64,
-    pub sample: f64,
-    pub rtol: f64,
-    pub method: Method,
-}
+pub use stretch::Unwatched;
 
 /// Why a run could not even begin, or its results could not be written.
 pub enum Refusal {
@@ -64,30 +56,18 @@ pub fn simulate(
     step_limit: f64,
     request: Request,
 ) -> Result<Summary, Refusal> {
-    let (mut system, state) = start::start(machine, settings).map_err(Refusal::Start)?;
-    system.step_limit = step_limit;
-    Ok(driver::run(system, state, settings, request)?)
+    let mut run =
+        Run::start(machine, settings, &[], request.with_figures).map_err(Refusal::Start)?;
+    run.limit_steps(step_limit);
+    let mut recorder = Recorder::new(&run, request)?;
+    let ending = match run.advance_to(settings.duration, &mut recorder) {
+        Err(Ending::Output(error)) => return Err(error.into()),
+        outcome => outcome.err(),
+    };
+    Ok(recorder.finish(&mut run, ending)?)
 }
 
 /// Whether a run could begin.
 pub fn check_start(machine: &Machine, settings: &Settings) -> Result<(), StartFault> {
-    start::start(machine, settings).map(drop)
-}
-
-impl Settings {
-    /// For statistics that are as exact as the run.
-    fn observer(&self, kinds: impl IntoIterator<Item = Kind>) -> Observer {
-        Observer::new(kinds, self.rtol, self.duration)
-    }
-}
-
-impl Method {
-    pub fn name(self) -> &'static str {
-        match self {
-            Method::Auto => "auto",
-            Method::Bdf => "bdf",
-            Method::Dopri5 => "dopri5",
-            Method::Rk4(_) => "rk4",
-        }
-    }
+    start::start(machine, settings, &[]).map(drop)
 }

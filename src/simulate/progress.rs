@@ -1,6 +1,6 @@
 //! Tells a run that is merely long from one that has stalled.
 
-use super::{Method, Settings};
+use super::settings::{Method, Settings};
 
 /// A stalled run gains less than this share of its duration in a window.
 const LEAST_GAIN: f64 = 1.0 / 400.0;

@@ -1,47 +1,37 @@
 //! Takes from each accepted step what the caller asked for: samples, metrics and figures.
 
-use super::Settings;
 use super::audit::Audit;
 use super::ending::Ending;
 use super::figures::Figures;
-use super::journal::Journal;
-use super::steppers::Dense;
+use super::run::Run;
+use super::settings::Settings;
+use super::stretch::{Stretch, Witness};
 use super::system::System;
-use super::validity::Validity;
 use crate::Error;
-use crate::machine::{Instant, Needs, Request, Trouble};
+use crate::machine::{Instant, Needs, Request};
 use crate::results::{Contents, Observer, ProfileInfo, Summary};
 
 /// A line's pressure is saved at no more stations than this.
 const MOST_STATIONS: usize = 41;
 
 pub struct Recorder<'r> {
-    pub request: Request<'r>,
-    pub journal: Journal,
-    /// Why the sink took no more.
-    pub output_error: Option<Error>,
+    request: Request<'r>,
     settings: Settings,
     metrics: Observer,
     metric_needs: Needs,
     sample_needs: Needs,
     figures: Option<Figures>,
     audit: Audit,
-    validity: Validity,
     /// Each line's grid points that are saved.
     stations: Vec<Vec<usize>>,
     samples: u64,
     last_sample: f64,
-    state: Vec<f64>,
     row: Vec<f64>,
 }
 
 impl<'r> Recorder<'r> {
-    pub fn new(
-        system: &System,
-        settings: &Settings,
-        mut request: Request<'r>,
-    ) -> Result<Self, Error> {
-        let machine = system.now.machine;
+    pub fn new(run: &Run, mut request: Request<'r>) -> Result<Self, Error> {
+        let (system, settings, machine) = (&run.system, &run.settings, run.system.now.machine);
         let (mut stations, mut profiles) = (Vec::new(), Vec::new());
         for line in machine.circuit.lines.iter().filter(|_| request.with_figures) {
             let gaps = line.reaches.min(MOST_STATIONS - 1);
@@ -64,159 +54,128 @@ impl<'r> Recorder<'r> {
         let for_figures =
             if request.with_figures { Needs::REACTIONS.and(Needs::ENERGY) } else { Needs::STATE };
         Ok(Self {
-            journal: Journal::new(request.with_figures, &system.now),
-            output_error: None,
             settings: *settings,
             metrics: settings.observer(request.watch.measures.kinds()),
             metric_needs: Needs::of(&request.watch.probes),
             sample_needs: Needs::of(request.channels).and(for_figures),
             figures: request.with_figures.then(|| Figures::new(system, settings)),
-            audit: Audit::new(system),
-            validity: Validity::new(system),
+            audit: run.audit.clone(),
             stations,
             samples: 0,
             last_sample: f64::NAN,
-            state: system.floors.clone(),
             row: Vec::new(),
             request,
         })
     }
 
-    /// An event has made the machine another.
-    pub fn disturb(&mut self) {
-        self.figures.iter_mut().for_each(Figures::disturb);
-    }
-
-    /// The signals have entered new pieces. `jumps` says that one has a step there.
-    pub fn turn_corner(&mut self, now: &Instant, jumps: bool) {
-        self.figures.iter_mut().for_each(|figures| figures.turn_corner(now, jumps));
-    }
-
-    /// A stretch of a step. `continues` says that nothing has jumped since the last one.
-    #[inline]
-    pub fn stretch(
-        &mut self,
-        system: &mut System,
-        dense: &dyn Dense,
-        [from, to]: [f64; 2],
-        continues: bool,
-    ) -> Result<(), Ending> {
-        if self.request.sink.is_some() {
-            // A sample that falls on a corner or an event belongs to the stretch after it.
-            let before = to.min(self.settings.duration) - 1e-9 * self.settings.sample;
-            while let time = self.samples as f64 * self.settings.sample
-                && time < before
-            {
-                dense.interpolate(time.max(from), &mut self.state);
-                self.sample(system, time)?;
-                self.samples += 1;
-            }
-        }
-        if self.metrics.needs_steps() {
-            let (request, state, row, needs) =
-                (&self.request, &mut self.state, &mut self.row, self.metric_needs);
-            self.metrics.step([from, to], continues, |time, series| {
-                dense.interpolate(time, state);
-                read_series(system, request, needs, time, state, row, series);
-            });
-        }
-        self.validity.stretch(system, dense, [from, to], continues);
-        if let Some(figures) = &mut self.figures {
-            figures.stretch(system, dense, [from, to], continues, &mut self.journal)?;
-        }
-        Ok(())
-    }
-
-    fn sample(&mut self, system: &mut System, time: f64) -> Result<(), Ending> {
-        if self.request.control.is_cancelled() && self.samples % 1024 == 1023 {
-            return Err(Ending::Interrupted);
-        }
-        system.prepare(time, &self.state, self.sample_needs)?;
-        let now = &system.now;
+    /// After `System::prepare` with the samples' needs.
+    fn sample(&mut self, system: &System, time: f64) -> Result<(), Ending> {
+        let (now, circuit) = (&system.now, &system.now.machine.circuit);
         now.read_all(self.request.channels, &mut self.row)?;
-        for ((line, wave), stations) in
-            now.machine.circuit.lines.iter().zip(&now.flows.waves).zip(&self.stations)
+        for ((line, own), stations) in
+            circuit.lines.iter().zip(&now.flows.lines).zip(&self.stations)
         {
-            let ends = line.ends.map(|node| now.flows.pressures[node]);
-            self.row.extend(stations.iter().map(|&point| wave.pressure_at(point, time, ends)));
+            let ends = line.ends.map(|node| now.flows.pressure(node));
+            self.row.extend(stations.iter().map(|&point| own.pressure_at(line, point, time, ends)));
         }
         if let Some(figures) = &mut self.figures {
             figures.sample(now);
             self.audit.update(system);
         }
         self.last_sample = time;
-        self.request.sink.as_mut().map_or(Ok(()), |sink| sink.row(&self.row)).map_err(|error| {
-            self.output_error = Some(error);
-            Ending::Told(String::new())
-        })
+        self.request
+            .sink
+            .as_mut()
+            .map_or(Ok(()), |sink| sink.row(&self.row))
+            .map_err(Ending::Output)
+    }
+
+    fn take_samples(&mut self, stretch: &mut Stretch) -> Result<(), Ending> {
+        // A sample that falls on a corner or an event belongs to the stretch after it.
+        let [from, to] = stretch.span;
+        let before = to.min(self.settings.duration) - 1e-9 * self.settings.sample;
+        while let time = self.samples as f64 * self.settings.sample
+            && time < before
+        {
+            if self.samples % 1024 == 1023 && self.request.control.is_cancelled() {
+                return Err(Ending::Interrupted);
+            }
+            stretch.catch_up(time)?;
+            stretch.dense.interpolate(time.max(from), stretch.state);
+            stretch.system.prepare(time, stretch.state, self.sample_needs)?;
+            self.sample(stretch.system, time)?;
+            self.samples += 1;
+        }
+        Ok(())
     }
 
     /// The last sample, at the end or wherever the run stopped, and then the summary.
-    pub fn finish(
-        mut self,
-        system: &mut System,
-        time: f64,
-        state: &[f64],
-        summary: &mut Summary,
-    ) -> Result<(), Error> {
-        self.state.copy_from_slice(state);
-        if self.request.sink.is_some()
-            && self.output_error.is_none()
-            && (self.last_sample < time || self.samples == 0)
-        {
-            self.samples = 0;
-            if let (Err(Ending::Trouble(trouble)), true) =
-                (self.sample(system, time), summary.is_complete())
-            {
-                summary.status = system.now.explain(trouble).0;
+    pub fn finish(mut self, run: &mut Run, mut ending: Option<Ending>) -> Result<Summary, Error> {
+        let time = run.time;
+        if self.request.sink.is_some() && (self.last_sample < time || self.samples == 0) {
+            let sampled = run.now(self.sample_needs).map(drop);
+            match sampled.and_then(|()| self.sample(&run.system, time)) {
+                Err(Ending::Output(error)) => return Err(error),
+                outcome => ending = ending.or(outcome.err()),
             }
         }
-        if let Some(error) = self.output_error {
-            return Err(error);
-        }
         let (request, row) = (&self.request, &mut self.row);
-        self.metrics.finish(time, |time, series| {
-            read_series(system, request, self.metric_needs, time, state, row, series)
+        self.metrics.finish(time, |_, series| {
+            read_series(run.now(self.metric_needs).ok(), request, row, series)
         });
+        run.audit = self.audit;
+        let mut summary = run.summarise(ending.as_ref());
         let statistics = summary.is_complete().then_some(&self.metrics.statistics[..]);
         (summary.metrics, summary.requirements) =
             request.watch.measures.conclude(request.parameters, statistics);
-        if system.prepare(time, state, Needs::ENERGY).is_ok() {
-            self.audit.update(system);
-        }
-        self.audit.conclude(system, &self.settings, summary);
-        self.validity.conclude(system, summary);
-        self.journal.conclude(summary);
         if let Some(figures) = self.figures {
-            figures.conclude(system, &self.settings, summary);
+            figures.conclude(&run.system, &self.settings, &mut summary);
         }
-        for (index, (wave, stations)) in
-            system.now.flows.waves.iter().zip(&self.stations).enumerate()
+        for (index, (own, stations)) in
+            run.system.now.flows.lines.iter().zip(&self.stations).enumerate()
         {
             let bounds: Vec<[f64; 2]> =
-                stations.iter().map(|&point| wave.envelope[point]).collect();
+                stations.iter().map(|&point| own.wave.envelope[point]).collect();
             self.request.sink.as_mut().map_or(Ok(()), |sink| sink.envelope(index, &bounds))?;
         }
-        Ok(())
+        Ok(summary)
+    }
+}
+
+impl Witness for Recorder<'_> {
+    #[inline]
+    fn stretch(&mut self, stretch: &mut Stretch) -> Result<(), Ending> {
+        if self.metrics.needs_steps() {
+            let (request, row, needs) = (&self.request, &mut self.row, self.metric_needs);
+            self.metrics.step(stretch.span, stretch.continues, |time, series| {
+                read_series(stretch.at(time, needs).ok(), request, row, series)
+            });
+        }
+        if let Some(figures) = &mut self.figures {
+            figures.follow(stretch)?;
+        }
+        if self.request.sink.is_some() { self.take_samples(stretch) } else { Ok(()) }
+    }
+
+    fn disturb(&mut self) {
+        self.figures.iter_mut().for_each(Figures::disturb);
+    }
+
+    fn turn_corner(&mut self, now: &Instant, jumps: bool) {
+        self.figures.iter_mut().for_each(|figures| figures.turn_corner(now, jumps));
+    }
+
+    fn attend(&mut self, time: f64) -> Result<(), Ending> {
+        self.request.control.report(time / self.settings.duration);
+        if self.request.control.is_cancelled() { Err(Ending::Interrupted) } else { Ok(()) }
     }
 }
 
 /// Where the equations have no solution, the series are not numbers, and their metrics have none.
 #[inline]
-fn read_series(
-    system: &mut System,
-    request: &Request,
-    needs: Needs,
-    time: f64,
-    state: &[f64],
-    row: &mut Vec<f64>,
-    series: &mut [f64],
-) {
-    let read: Result<(), Trouble> = system
-        .prepare(time, state, needs)
-        .and_then(|()| system.now.read_all(&request.watch.probes, row));
-    match read {
-        Ok(()) => request.watch.measures.series(request.parameters, row, series),
-        Err(_) => series.fill(f64::NAN),
+fn read_series(now: Option<&Instant>, request: &Request, row: &mut Vec<f64>, series: &mut [f64]) {
+    match now.is_some_and(|now| now.read_all(&request.watch.probes, row).is_ok()) {
+        true => request.watch.measures.series(request.parameters, row, series),
+        false => series.fill(f64::NAN),
     }
 }

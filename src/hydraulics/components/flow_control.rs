@@ -17,6 +17,10 @@ pub struct FlowControl {
 }
 
 impl Component for FlowControl {
+    fn inputs(&self) -> Vec<(usize, f64)> {
+        vec![(self.flow, 0.0)]
+    }
+
     fn evaluate(&self, ports: &mut Ports) {
         let share = signed_root(ports.drop(self.from, self.to)) / self.drop.sqrt();
         let flow = ports.inputs[self.flow].max(0.0) * share.min(1.0);

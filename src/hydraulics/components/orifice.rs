@@ -57,6 +57,10 @@ pub struct Orifice {
 }
 
 impl Component for Orifice {
+    fn inputs(&self) -> Vec<(usize, f64)> {
+        vec![(self.opening, 0.0)]
+    }
+
     fn evaluate(&self, ports: &mut Ports) {
         ports.outputs[0] = self.edge.pass(ports, self.from, self.to, ports.inputs[self.opening]);
     }

@@ -40,6 +40,10 @@ impl Component for Pump {
         &[("flow", FLOW), ("power", POWER)]
     }
 
+    fn inputs(&self) -> Vec<(usize, f64)> {
+        vec![(self.input, 0.0)]
+    }
+
     fn state_scales(&self) -> Vec<f64> {
         self.response.state_scales()
     }

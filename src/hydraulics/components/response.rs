@@ -23,6 +23,15 @@ impl Response {
         }
     }
 
+    /// The time, s, in which it could cover its travel at its greatest speed.
+    pub fn delay(self) -> f64 {
+        match self {
+            Response::Instant => 0.0,
+            Response::Lag(lag) => lag,
+            Response::Oscillator { omega, damping_ratio } => (1.0 + damping_ratio) / omega,
+        }
+    }
+
     /// A valve's own limits, with that of a travel from `least` to 1.
     pub fn limits(self, least: f64, own: &[Limit]) -> Vec<Limit> {
         let swings = matches!(self, Response::Oscillator { .. });

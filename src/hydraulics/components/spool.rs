@@ -78,6 +78,10 @@ impl Component for Spool {
         &all[..if self.centre == Centre::Tandem { 6 } else { 5 }]
     }
 
+    fn inputs(&self) -> Vec<(usize, f64)> {
+        vec![(self.command, self.response.delay())]
+    }
+
     fn state_scales(&self) -> Vec<f64> {
         self.response.state_scales()
     }

@@ -1,7 +1,8 @@
 //! Wall friction in a line: the steady part, and the part that remembers past acceleration.
 
-use super::Line;
+use super::pipe::{Friction, Line};
 use crate::hydraulics::Fluid;
+use crate::quantity::root;
 use std::f64::consts::PI;
 
 const LAMINAR_UP_TO: f64 = 2300.0;
@@ -11,14 +12,6 @@ const BESSEL_ZEROS: [f64; 3] = [5.135_622_3, 8.417_244_1, 11.619_841_2];
 /// The ratio from one band of modes to the next.
 const BAND: f64 = 1.7;
 const MOST_MODES: usize = 24;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Friction {
-    /// Frequency-dependent.
-    Unsteady,
-    Steady,
-    None,
-}
 
 /// From 0 in laminar flow to 1 in turbulent.
 fn turbulence(reynolds: f64) -> f64 {
@@ -65,11 +58,72 @@ impl SteadyFriction {
     }
 }
 
+impl Line {
+    /// The steady flow under a pressure difference from `from` to `to`.
+    pub fn steady_flow(&self, fluid: &Fluid, difference: f64) -> f64 {
+        let drop = difference - fluid.density * self.climb;
+        let friction = SteadyFriction::new(self, fluid, self.length);
+        // Without friction any flow is steady; a trace of it lets the ends decide.
+        let trace = (1e-7 * self.impedance(fluid) - friction.laminar).max(0.0);
+        let laminar_flow = drop / (friction.laminar + trace);
+        if friction.is_laminar(laminar_flow) {
+            return laminar_flow;
+        }
+        let surplus = |flow: f64| drop.abs() - friction.drop(flow) - trace * flow;
+        let most = laminar_flow.abs();
+        root::narrow(surplus, (0.0, drop.abs()), (most, surplus(most)), 0.0).0.copysign(drop)
+    }
+}
+
 /// The convolution of past acceleration with a weighting function, as a sum of decaying modes.
 ///
 /// Laminar (Zielke): `W = Σ exp(-j² τ)` over the zeros j of J₂, with `τ = 4 ν t / D²`. The first
 /// modes are exact, and the rest are gathered in geometric bands. Turbulent
 /// (Vardy and Brown, smooth pipe): the same spectrum from j = 0, times `exp(-B τ)`.
+#[derive(Clone, Copy, Debug)]
+pub struct Spectrum {
+    /// The Reynolds number that the modes are tuned to: the highest so far.
+    reynolds: f64,
+    /// The shortest time that matters, in units of τ.
+    shortest: f64,
+}
+
+impl Spectrum {
+    /// For times down to `shortest`, s.
+    pub fn new(line: &Line, fluid: &Fluid, shortest: f64) -> Self {
+        Self { reynolds: 0.0, shortest: 4.0 * fluid.viscosity * shortest / line.diameter.powi(2) }
+    }
+
+    /// Returns whether the modes have changed.
+    #[inline]
+    pub fn tune(&mut self, reynolds: f64) -> bool {
+        let is_higher = reynolds > LAMINAR_UP_TO.max(1.02 * self.reynolds);
+        if is_higher {
+            self.reynolds = reynolds;
+        }
+        is_higher
+    }
+
+    /// Each mode's weight, and its decay in the shortest time. The last stands for all that die
+    /// within that.
+    pub fn modes(&self) -> Vec<(f64, f64)> {
+        let (blend, reynolds) =
+            (turbulence(self.reynolds), self.reynolds.clamp(LAMINAR_UP_TO, 1e8));
+        let shift = blend * reynolds.powf((15.29 / reynolds.powf(0.0567)).log10()) / 12.86;
+        let mut modes = vec![(1.15 * blend, 4.0)];
+        modes.extend(BESSEL_ZEROS.map(|zero| (1.0, zero * zero)));
+        let mut edge = BESSEL_ZEROS[2] + 0.505 * PI;
+        while edge * edge * self.shortest < 10.0 && modes.len() < MOST_MODES {
+            modes.push((BAND.ln() * BAND.sqrt() * edge / PI, BAND * edge * edge));
+            edge *= BAND;
+        }
+        modes.push((10.0 * edge / PI, 10.0 * edge * edge));
+        modes.iter_mut().for_each(|mode| mode.1 = (mode.1 + shift) * self.shortest);
+        modes
+    }
+}
+
+/// The modes at every point of a grid.
 #[derive(Clone, Debug)]
 pub struct Memory {
     /// For each mode: what is left after a tick, and what a unit change of flow adds, Pa.
@@ -78,21 +132,16 @@ pub struct Memory {
     history: Vec<f64>,
     /// Half the laminar resistance of a reach.
     scale: f64,
-    /// A tick in units of τ.
-    tick: f64,
-    /// The Reynolds number that the modes are tuned to: the highest so far.
-    reynolds: f64,
+    spectrum: Spectrum,
 }
 
 impl Memory {
     pub fn new(line: &Line, fluid: &Fluid, reach: &SteadyFriction) -> Self {
-        let tick = 4.0 * fluid.viscosity * line.tick() / line.diameter.powi(2);
         let mut memory = Self {
             modes: Vec::new(),
             history: Vec::new(),
             scale: 0.5 * reach.laminar,
-            tick,
-            reynolds: 0.0,
+            spectrum: Spectrum::new(line, fluid, line.tick()),
         };
         if line.friction == Friction::Unsteady && reach.laminar > 0.0 {
             memory.tune();
@@ -102,23 +151,20 @@ impl Memory {
     }
 
     fn tune(&mut self) {
-        let (blend, reynolds) =
-            (turbulence(self.reynolds), self.reynolds.clamp(LAMINAR_UP_TO, 1e8));
-        let shift = blend * reynolds.powf((15.29 / reynolds.powf(0.0567)).log10()) / 12.86;
-        let mut spectrum = vec![(1.15 * blend, 4.0)];
-        spectrum.extend(BESSEL_ZEROS.map(|zero| (1.0, zero * zero)));
-        let mut edge = BESSEL_ZEROS[2] + 0.505 * PI;
-        while edge * edge * self.tick < 10.0 && spectrum.len() < MOST_MODES {
-            spectrum.push((BAND.ln() * BAND.sqrt() * edge / PI, BAND * edge * edge));
-            edge *= BAND;
-        }
-        // All faster modes together die within a tick.
-        spectrum.push((10.0 * edge / PI, 10.0 * edge * edge));
-        let mode = |(weight, rate): (f64, f64)| {
-            let decay = (rate + shift) * self.tick;
+        let mode = |(weight, decay): (f64, f64)| {
             [(-decay).exp(), self.scale * weight * -(-decay).exp_m1() / decay]
         };
-        self.modes = spectrum.into_iter().map(mode).collect();
+        self.modes = self.spectrum.modes().into_iter().map(mode).collect();
+    }
+
+    /// Each mode's drop over a reach, as the mean of the points.
+    pub fn mean_drops(&self, points: usize) -> impl Iterator<Item = f64> {
+        self.history.chunks_exact(points).map(move |mode| mode.iter().sum::<f64>() / points as f64)
+    }
+
+    /// Gives every point these drops of the slowest modes.
+    pub fn recall(&mut self, points: usize, drops: impl Iterator<Item = f64>) {
+        self.history.chunks_exact_mut(points).zip(drops).for_each(|(mode, drop)| mode.fill(drop));
     }
 
     /// The drop over a reach that a unit change of flow causes within its own tick.
@@ -133,8 +179,7 @@ impl Memory {
         if self.history.is_empty() {
             return;
         }
-        if reynolds > LAMINAR_UP_TO.max(1.02 * self.reynolds) {
-            self.reynolds = reynolds;
+        if self.spectrum.tune(reynolds) {
             self.tune();
         }
         drops.fill(0.0);

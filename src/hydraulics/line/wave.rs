@@ -6,16 +6,32 @@
 //! far one taken implicitly, which makes the method second order. Vapour and free air are lumped at
 //! the grid points.
 
-use super::Line;
 use super::friction::{Memory, SteadyFriction};
+use super::pipe::Line;
 use crate::hydraulics::Fluid;
 use crate::quantity::ATMOSPHERE;
+
+/// A line whose pressure and flow run straight from end to end.
+#[derive(Clone, Debug)]
+pub struct Profile {
+    pub pressures: [f64; 2],
+    /// Towards `to`.
+    pub flows: [f64; 2],
+    /// The slowest modes of its unsteady friction, each as a drop over the whole line.
+    pub drops: Vec<f64>,
+}
 
 #[derive(Clone, Debug)]
 pub struct Wave {
     pub pressures: Vec<f64>,
     /// The least and the greatest pressure so far at each point.
     pub envelope: Vec<[f64; 2]>,
+    /// The same for the whole line.
+    pub extremes: [f64; 2],
+    /// The least pressure in it now.
+    pub(super) lowest: f64,
+    /// The larger change of an end's pressure in the last tick.
+    pub(super) end_change: f64,
     /// Energy lost to friction and to collapsing cavities, J.
     pub dissipated: f64,
     /// The volume of vapour in the whole line, m³.
@@ -27,8 +43,8 @@ pub struct Wave {
     voids: Vec<f64>,
     /// What arrives at each point at the next tick, travelling forwards and backwards.
     arriving: Vec<[f64; 2]>,
-    /// What arrived at `from` and `to` at the last tick.
-    arrived: [f64; 2],
+    /// All that friction takes over a reach, at each point.
+    drops: Vec<f64>,
     changes: Vec<f64>,
     /// Now, and what will be left of them at the next tick.
     unsteady_drops: [Vec<f64>; 2],
@@ -36,9 +52,11 @@ pub struct Wave {
     friction: SteadyFriction,
     impedance: f64,
     /// The impedance with the friction that a change of flow meets on arrival.
-    resistance: f64,
-    tick: f64,
-    ticks: f64,
+    pub(super) resistance: f64,
+    pub tick: f64,
+    /// When its clock was started, s, and the ticks since.
+    began: f64,
+    pub(super) ticks: usize,
     /// The static drop over a reach, Pa, and the energy that has gone into lifting oil, J.
     climb: f64,
     lifted: f64,
@@ -49,26 +67,31 @@ pub struct Wave {
 }
 
 impl Wave {
-    /// In steady flow between these end pressures.
-    pub fn new(line: &Line, fluid: &Fluid, [from, to]: [f64; 2]) -> Self {
+    pub fn new(line: &Line, fluid: &Fluid, time: f64, profile: &Profile) -> Self {
         let (points, reaches) = (line.reaches + 1, line.reaches as f64);
-        let flow = line.steady_flow(fluid, from - to);
-        let pressures: Vec<f64> =
-            (0..points).map(|i| from + (to - from) * i as f64 / reaches).collect();
+        let straight = |[from, to]: [f64; 2]| {
+            (0..points).map(move |point| from + (to - from) * point as f64 / reaches)
+        };
+        let pressures: Vec<f64> = straight(profile.pressures).collect();
+        let [from, to] = profile.pressures;
         let friction = SteadyFriction::new(line, fluid, line.length / reaches);
-        let (impedance, memory) = (line.impedance(fluid), Memory::new(line, fluid, &friction));
+        let (impedance, mut memory) = (line.impedance(fluid), Memory::new(line, fluid, &friction));
+        memory.recall(points, profile.drops.iter().map(|drop| drop / reaches));
         let resistance = impedance + 0.5 * (friction.laminar + memory.prompt_resistance());
         let air = fluid.air * ATMOSPHERE * line.area() * line.length / (reaches - 1.0).max(1.0);
         let mut wave = Self {
             envelope: pressures.iter().map(|&p| [p, p]).collect(),
             voids: pressures.iter().map(|p| air / (p + ATMOSPHERE).max(1.0)).collect(),
             pressures,
+            extremes: [from.min(to), from.max(to)],
+            lowest: from.min(to),
+            end_change: 0.0,
             dissipated: 0.0,
             cavity: 0.0,
             fastest_flow: 0.0,
-            flows: vec![[flow; 2]; points],
+            flows: straight(profile.flows).map(|flow| [flow; 2]).collect(),
             arriving: vec![[0.0; 2]; points],
-            arrived: [from - resistance * flow, to + resistance * flow],
+            drops: vec![0.0; points],
             changes: vec![0.0; points],
             unsteady_drops: [vec![0.0; points], vec![0.0; points]],
             memory,
@@ -76,7 +99,8 @@ impl Wave {
             friction,
             impedance,
             tick: line.tick(),
-            ticks: 0.0,
+            began: time,
+            ticks: 0,
             climb: fluid.density * line.climb / reaches,
             lifted: 0.0,
             friction_power: 0.0,
@@ -88,26 +112,80 @@ impl Wave {
         wave
     }
 
-    pub fn next_tick(&self) -> f64 {
-        (self.ticks + 1.0) * self.tick
+    /// The time of a tick that lies so many after the last.
+    #[inline]
+    pub fn time_of(&self, ahead: usize) -> f64 {
+        self.began + (self.ticks + ahead) as f64 * self.tick
     }
 
-    /// The flows into the line at `from` and at `to`, at a time before the next tick.
+    /// As it was at the last tick, with the bends left out.
+    pub fn profile(&self) -> Profile {
+        let last = self.pressures.len() - 1;
+        Profile {
+            pressures: [self.pressures[0], self.pressures[last]],
+            flows: [self.flows[0][1], self.flows[last][0]],
+            drops: self.memory.mean_drops(last + 1).map(|drop| drop * last as f64).collect(),
+        }
+    }
+
+    /// Goes on with the records of the wave that it replaces.
+    pub fn inherit(&mut self, earlier: &Wave) {
+        self.envelope.clone_from(&earlier.envelope);
+        (self.extremes, self.dissipated) = (earlier.extremes, earlier.dissipated);
+        self.fastest_flow = self.fastest_flow.max(earlier.fastest_flow);
+    }
+
+    /// Keeps the records while the line is lumped.
+    pub fn note(&mut self, [from, to]: [f64; 2], flow: f64) {
+        let slope = (to - from) / (self.pressures.len() - 1) as f64;
+        (0..self.pressures.len()).for_each(|point| self.set(point, from + slope * point as f64));
+        self.fastest_flow = self.fastest_flow.max(flow.abs());
+    }
+
     #[inline]
-    pub fn end_inflows(&self, time: f64, pressures: [f64; 2]) -> [f64; 2] {
-        let share = time / self.tick - self.ticks;
-        let next = [self.arriving[0][1], self.arriving[self.arriving.len() - 1][0]];
-        [0, 1].map(|end| {
-            (pressures[end] - self.arrived[end] - share * (next[end] - self.arrived[end]))
-                / self.resistance
+    fn set(&mut self, point: usize, pressure: f64) {
+        self.pressures[point] = pressure;
+        let [least, most] = &mut self.envelope[point];
+        if pressure < *least {
+            *least = pressure;
+            self.extremes[0] = self.extremes[0].min(pressure);
+        } else if pressure > *most {
+            *most = pressure;
+            self.extremes[1] = self.extremes[1].max(pressure);
+        }
+    }
+
+    /// What will reach `from` and `to` at the next tick.
+    #[inline]
+    pub fn next_arrivals(&self) -> [f64; 2] {
+        [self.arriving[0][1], self.arriving[self.arriving.len() - 1][0]]
+    }
+
+    /// The same for each tick after that one, up to a whole transit, if friction stays as it is.
+    #[inline]
+    pub fn later_arrivals(&self) -> impl Iterator<Item = [f64; 2]> {
+        let (last, mut lost) = (self.pressures.len() - 1, [0.0; 2]);
+        (1..last).map(move |near| {
+            let far = last - near;
+            lost[0] += 0.5 * (self.drops[near - 1] + self.drops[near]) + self.climb;
+            lost[1] += 0.5 * (self.drops[far] + self.drops[far + 1]) + self.climb;
+            let leaving = |point: usize, against: usize| {
+                2.0 * self.meeting(point).0 - self.arriving[point][against]
+            };
+            [leaving(near, 0) + lost[0], leaving(far, 1) - lost[1]]
         })
+    }
+
+    pub fn has_voids(&self) -> bool {
+        self.air > 0.0 || self.cavity > 0.0
     }
 
     /// Moves on by one tick, at which the ends have these pressures.
     pub fn advance(&mut self, [from, to]: [f64; 2]) {
         let last = self.pressures.len() - 1;
         let admittance = 1.0 / self.resistance;
-        self.arrived = [self.arriving[0][1], self.arriving[last][0]];
+        self.end_change = (from - self.pressures[0]).abs().max((to - self.pressures[last]).abs());
+        self.lowest = f64::MAX;
         self.cavity = 0.0;
         for point in 0..=last {
             let [forward, backward] = self.arriving[point];
@@ -115,7 +193,7 @@ impl Wave {
                 0 => (from, [(from - backward) * admittance; 2]),
                 _ if point == last => (to, [(forward - to) * admittance; 2]),
                 _ => {
-                    let pressure = self.meet(point, 0.5 * (forward + backward));
+                    let pressure = self.meet(point);
                     (
                         pressure,
                         [(forward - pressure) * admittance, (pressure - backward) * admittance],
@@ -124,25 +202,34 @@ impl Wave {
             };
             let [before, after] = std::mem::replace(&mut self.flows[point], flows);
             self.changes[point] = 0.5 * (flows[0] + flows[1] - before - after);
-            self.pressures[point] = pressure;
-            let [least, most] = &mut self.envelope[point];
-            if pressure < *least {
-                *least = pressure;
-            } else if pressure > *most {
-                *most = pressure;
+            self.set(point, pressure);
+            if pressure < self.lowest {
+                self.lowest = pressure;
             }
         }
-        self.ticks += 1.0;
+        self.ticks += 1;
         self.send();
     }
 
-    /// The pressure at an inner point where two waves would make `liquid`. Its void takes up the
+    #[inline]
+    fn meet(&mut self, point: usize) -> f64 {
+        let (pressure, void) = self.meeting(point);
+        let before = std::mem::replace(&mut self.voids[point], void);
+        if before > 0.0 || void > 0.0 {
+            self.cavity += if pressure <= self.floor { void } else { 0.0 };
+            self.dissipated += pressure * (before - void);
+        }
+        pressure
+    }
+
+    /// The pressure and the void at an inner point at the next tick. The void takes up the
     /// difference of the two flows, so a cavity refills before the pressure returns.
     #[inline]
-    fn meet(&mut self, point: usize, liquid: f64) -> f64 {
-        let void = self.voids[point];
+    fn meeting(&self, point: usize) -> (f64, f64) {
+        let ([forward, backward], void) = (self.arriving[point], self.voids[point]);
+        let liquid = 0.5 * (forward + backward);
         if void == 0.0 && liquid >= self.floor {
-            return liquid;
+            return (liquid, 0.0);
         }
         let give = 2.0 * self.tick / self.resistance;
         // void + give (p - liquid) = air / (p + atm), a quadratic in the absolute pressure.
@@ -153,13 +240,10 @@ impl Wave {
         } else {
             2.0 * self.air / give / (root - closed).max(1e-30)
         };
-        let boils = absolute - ATMOSPHERE <= self.floor;
-        let pressure = if boils { self.floor } else { absolute - ATMOSPHERE };
-        self.voids[point] =
-            if boils { (void + give * (pressure - liquid)).max(0.0) } else { self.air / absolute };
-        self.cavity += if boils { self.voids[point] } else { 0.0 };
-        self.dissipated += pressure * (void - self.voids[point]);
-        pressure
+        match absolute - ATMOSPHERE <= self.floor {
+            true => (self.floor, (void + give * (self.floor - liquid)).max(0.0)),
+            false => (absolute - ATMOSPHERE, self.air / absolute),
+        }
     }
 
     /// Sends a wave each way from every point, to arrive at its neighbours at the next tick.
@@ -181,6 +265,7 @@ impl Wave {
                 if before == after { steady_after } else { self.friction.drop(before) };
             let [unsteady, lasting] =
                 [self.unsteady_drops[0][point], self.unsteady_drops[1][point]];
+            self.drops[point] = 0.5 * (steady_before + steady_after) + unsteady;
             // For one side of the point: the head of a wave that leaves, less half its reach's drop;
             // and the other half of that drop for a wave that will arrive.
             let mut side = |flow: f64, steady: f64| {
@@ -208,19 +293,17 @@ impl Wave {
     }
 
     /// Compression, motion and height, with what has come in at the ends since the last tick, J.
-    pub fn stored_energy(&self, time: f64, ends: [f64; 2]) -> f64 {
+    pub fn stored_energy(&self, time: f64, power_now: f64) -> f64 {
         let last = self.pressures.len() - 1;
         let density = |point: usize, side: usize| {
             self.pressures[point].powi(2) + (self.impedance * self.flows[point][side]).powi(2)
         };
         let sum: f64 = (0..last).map(|reach| density(reach, 1) + density(reach + 1, 0)).sum();
-        let inflows = self.end_inflows(time, ends);
-        let power_now = ends[0] * inflows[0] + ends[1] * inflows[1];
         let power_then =
             self.pressures[0] * self.flows[0][1] - self.pressures[last] * self.flows[last][0];
         sum * self.tick / (4.0 * self.impedance)
             + self.lifted
-            + 0.5 * (power_now + power_then) * (time - self.ticks * self.tick)
+            + 0.5 * (power_now + power_then) * (time - self.time_of(0))
     }
 
     /// The pressure at a grid point, at a time before the next tick.
@@ -232,7 +315,7 @@ impl Wave {
             _ => {
                 let next = 0.5 * (self.arriving[point][0] + self.arriving[point][1]);
                 self.pressures[point]
-                    + (time / self.tick - self.ticks) * (next - self.pressures[point])
+                    + (time - self.time_of(0)) / self.tick * (next - self.pressures[point])
             }
         };
         pressure.max(self.floor)

@@ -30,15 +30,13 @@ impl Catalog {
             }
         }
         for (index, line) in circuit.lines.iter().enumerate() {
-            let ends = line.ends;
             for (end, field, sign) in [(0, "from.flow", 1.0), (1, "to.flow", -1.0)] {
                 self.add(&line.name, field, FLOW, Needs::MOTION, move |now| {
-                    sign * now.flows.waves[index]
-                        .end_inflows(now.time, ends.map(|node| now.flows.pressures[node]))[end]
+                    sign * now.flows.line_inflows(index)[end]
                 });
             }
             self.add(&line.name, "cavity", VOLUME, Needs::STATE, move |now| {
-                now.flows.waves[index].cavity
+                now.flows.lines[index].wave.cavity
             });
         }
         for (index, controller) in machine.controllers.iter().enumerate() {

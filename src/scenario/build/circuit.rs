@@ -176,6 +176,8 @@ impl Builder<'_> {
                 friction: [Friction::Unsteady, Friction::Steady, Friction::None]
                     [section.choice("friction").unwrap_or(0)],
                 reaches: reaches as usize,
+                tolerance: 0.0,
+                states: 0..0,
             });
         }
     }

@@ -107,7 +107,7 @@ impl<'r> Builder<'r> {
         };
         match self.root.node.entries_of("controller").iter().position(works_it) {
             Some(controller) => {
-                self.add_input(section, name, NONE, Source::Controller(controller, least))
+                self.add_input(section, [name; 2], NONE, Source::Controller(controller, least))
             }
             None => self.input(section, name, name),
         }

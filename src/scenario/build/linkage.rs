@@ -129,7 +129,7 @@ impl<'r> Builder<'r> {
                 self.machine.circuit.add(
                     section.name,
                     "cylinder",
-                    Vec::new(),
+                    vec![("cap", from), ("annulus", to)],
                     Box::new(Leak { from, to, conductance }),
                 );
             }

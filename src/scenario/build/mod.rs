@@ -5,6 +5,7 @@ mod circuit;
 mod devices;
 mod drives;
 mod gauges;
+mod grids;
 mod linkage;
 mod loads;
 mod logs;
@@ -14,16 +15,12 @@ mod signals;
 use super::document::Node;
 use super::keys::ROOT;
 use super::reader::{Reader, Section};
-use crate::hydraulics::choose_grids;
 use crate::linkage::{Coordinate, Gap, Parts};
-use crate::machine::{Machine, Source};
-use crate::quantity::{dimension::TIME, display::show};
+use crate::machine::Machine;
 use crate::simulate::{Method, Settings};
 
 const MOST_SAMPLES: f64 = 2e7;
 const MOST_STEPS: f64 = 1e8;
-/// Grid points times ticks, over all lines: some minutes of work.
-const MOST_LINE_WORK: f64 = 2e10;
 
 pub struct Built {
     pub machine: Machine,
@@ -166,36 +163,5 @@ impl Builder<'_> {
             "node",
             self.machine.circuit.nodes.iter().map(|node| node.name.as_str()),
         )
-    }
-
-    fn grid_lines(&mut self, settings: &Settings) {
-        let machine = &mut self.machine;
-        if machine.circuit.lines.is_empty() {
-            return;
-        }
-        let mut signals = machine.inputs.iter().filter_map(|input| match &input.source {
-            Source::Time(signal) => Some(signal),
-            _ => None,
-        });
-        let changes = signals.clone().map(|signal| signal.quickest_change(settings.duration));
-        choose_grids(
-            &mut machine.circuit.lines,
-            &machine.circuit.fluid,
-            changes.fold(f64::INFINITY, f64::min),
-            signals.any(|signal| !signal.steps(settings.duration).is_empty()),
-        );
-        let (mut ticks, mut work) = (0.0, 0.0);
-        for (line, section) in machine.circuit.lines.iter().zip(self.root.tables("line")) {
-            ticks += settings.duration / line.tick();
-            work += settings.duration / line.tick() * line.reaches as f64;
-            if ticks > MOST_STEPS || work > MOST_LINE_WORK {
-                let cause = format!(
-                    "line `{}` needs a step of {}, and the run would pass the limit of {MOST_STEPS:.0e} steps or {MOST_LINE_WORK:.0e} grid updates",
-                    line.name,
-                    show(line.tick(), TIME)
-                );
-                return section.fault("length", cause, "shorten `duration`, give fewer `reaches`, or replace a very short line by a node's volume");
-            }
-        }
     }
 }

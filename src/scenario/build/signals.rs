@@ -49,7 +49,7 @@ impl Builder<'_> {
         let source = section.get(name).and_then(|node| self.read_source(node, key, dim));
         self.add_input(
             section,
-            field,
+            [name, field],
             dim,
             source.unwrap_or(Source::Time(Signal::Constant(default))),
         )
@@ -58,11 +58,12 @@ impl Builder<'_> {
     pub(super) fn add_input(
         &mut self,
         section: &Section,
-        field: &str,
+        [name, field]: [&str; 2],
         dim: Dim,
         source: Source,
     ) -> usize {
-        self.machine.inputs.push(Input { channel: [section.name, field].join("."), dim, source });
+        let (channel, key) = ([section.name, field].join("."), section.key(name).name);
+        self.machine.inputs.push(Input { channel, key, dim, source });
         self.machine.inputs.len() - 1
     }
 

@@ -6,6 +6,9 @@
 use crate::machine::Signals;
 use crate::results::{Criteria, Ringing, RingingTrace};
 
+/// Swings after an event that are below this share of the whole stretch's range are only its remnant.
+const REMNANT: f64 = 1e-3;
+
 #[derive(Default)]
 struct Decay {
     since_input: RingingTrace,
@@ -15,6 +18,8 @@ struct Decay {
     /// The last under level inputs, and the last under ramps.
     found: [Option<Ringing>; 2],
     has_cavitated: bool,
+    /// The least and the greatest pressure of this stretch.
+    range: Option<[f64; 2]>,
 }
 
 pub struct Decays {
@@ -28,6 +33,8 @@ pub struct Decays {
 
 impl Decay {
     fn criteria(&self, noise: f64) -> Criteria {
+        let share = |[low, high]: [f64; 2]| (high - low) / high.abs().max(low.abs());
+        let noise = noise.max(REMNANT * self.range.map_or(0.0, share));
         Criteria { noise, may_be_lopsided: self.has_cavitated }
     }
 }
@@ -46,6 +53,8 @@ impl Decays {
         }
         let decay = &mut self.nodes[node];
         decay.has_cavitated |= pressure <= self.floor;
+        let [low, high] = decay.range.unwrap_or([pressure; 2]);
+        decay.range = Some([low.min(pressure), high.max(pressure)]);
         decay.since_input.add(time, pressure);
         if self.has_events {
             decay.since_event.add(time, pressure);
@@ -79,7 +88,7 @@ impl Decays {
             let found = &mut decay.found[usize::from(self.signals != Signals::Level)];
             *found = ringing.or(*found);
             decay.since_input.clear();
-            (decay.between_events, decay.has_cavitated) = (None, false);
+            (decay.between_events, decay.has_cavitated, decay.range) = (None, false, None);
         }
         self.has_events = false;
     }

@@ -1,11 +1,11 @@
 //! The key figures: how far each mechanism went, and the extremes of forces that size parts.
 
-use super::Stretch;
 use crate::machine::{Catalog, Instant, Machine, Needs, Probe, Purpose};
 use crate::quantity::dimension::{FORCE, TIME};
 use crate::quantity::display::show;
 use crate::results::{Figure, Kind, Observer, Summary};
-use crate::simulate::Settings;
+use crate::simulate::settings::Settings;
+use crate::simulate::stretch::Stretch;
 
 pub struct Extremes {
     /// Each channel with its phrase.

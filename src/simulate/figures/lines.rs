@@ -21,8 +21,12 @@ pub struct Lines {
     time: f64,
 }
 
+fn waves<'n>(now: &'n Instant) -> impl Iterator<Item = &'n Wave> {
+    now.flows.lines.iter().map(|line| &line.wave)
+}
+
 fn highest(wave: &Wave) -> f64 {
-    wave.envelope.iter().map(|bounds| bounds[1]).fold(f64::MIN, f64::max)
+    wave.extremes[1]
 }
 
 /// The speed of a wave that raises the pressure by `rise`, with the free air that it compresses.
@@ -38,11 +42,7 @@ fn wave_speed(line: &Line, fluid: &Fluid, pressure: f64, rise: f64) -> f64 {
 impl Lines {
     pub fn new(now: &Instant) -> Self {
         let record = |_| Record { lasting: Lasting::NONE, seen_to: 0.0, pressure_integral: 0.0 };
-        Self {
-            records: now.flows.waves.iter().map(record).collect(),
-            have_parted: false,
-            time: 0.0,
-        }
+        Self { records: waves(now).map(record).collect(), have_parted: false, time: 0.0 }
     }
 
     pub fn follow(&mut self, now: &Instant, [from, to]: [f64; 2]) {
@@ -53,18 +53,17 @@ impl Lines {
         };
         let has_cavity =
             |(line, wave): (&Line, &Wave)| wave.cavity > 0.0 || line.ends.iter().any(boils);
-        if !self.have_parted && circuit.lines.iter().zip(&flows.waves).any(has_cavity) {
+        if !self.have_parted && circuit.lines.iter().zip(waves(now)).any(has_cavity) {
             self.have_parted = true;
-            for (record, wave) in self.records.iter_mut().zip(&flows.waves) {
+            for (record, wave) in self.records.iter_mut().zip(waves(now)) {
                 record.lasting.raise(highest(wave), from);
             }
         }
-        for ((line, wave), record) in circuit.lines.iter().zip(&flows.waves).zip(&mut self.records)
-        {
+        for ((line, wave), record) in circuit.lines.iter().zip(waves(now)).zip(&mut self.records) {
             let (pressures, last) = (&wave.pressures, line.reaches);
             record.pressure_integral += 0.5 * (pressures[0] + pressures[last]) * (to - from);
             if !self.have_parted
-                || std::mem::replace(&mut record.seen_to, wave.next_tick()) == wave.next_tick()
+                || std::mem::replace(&mut record.seen_to, wave.time_of(1)) == wave.time_of(1)
             {
                 continue;
             }
@@ -88,9 +87,7 @@ impl Lines {
     /// After the nodes' figures.
     pub fn conclude(self, now: &Instant, summary: &mut Summary) {
         let (circuit, fluid) = (&now.machine.circuit, &now.machine.circuit.fluid);
-        for ((line, wave), mut record) in
-            circuit.lines.iter().zip(&now.flows.waves).zip(self.records)
-        {
+        for ((line, wave), mut record) in circuit.lines.iter().zip(waves(now)).zip(self.records) {
             let mean = if self.time > 0.0 {
                 record.pressure_integral / self.time
             } else {
@@ -99,7 +96,6 @@ impl Lines {
             let (speed, flow_speed) =
                 (wave_speed(line, fluid, mean, 0.0), wave.fastest_flow / line.area());
             let rise = |rise: f64| fluid.density * wave_speed(line, fluid, mean, rise) * flow_speed;
-            let lowest = wave.envelope.iter().map(|bounds| bounds[0]).fold(f64::MAX, f64::min);
             let is_an_end =
                 |node: &str| line.ends.iter().any(|&end| circuit.nodes[end].name == node);
             for end in
@@ -107,6 +103,14 @@ impl Lines {
             {
                 record.lasting.raise(end.peak, end.peak_time);
             }
+            // While a line is lumped, only its nodes are watched between the steps.
+            let ends = summary
+                .pressures
+                .iter()
+                .filter(|end| !line.states.is_empty() && is_an_end(&end.node));
+            let [lowest, peak] = ends.fold(wave.extremes, |[least, most], end| {
+                [least.min(end.trough), most.max(end.peak)]
+            });
             let doubt = record.lasting.doubt(highest(wave), &format!("line `{}`", line.name));
             summary.lines.push(LineFigures {
                 line: line.name.clone(),
@@ -115,7 +119,7 @@ impl Lines {
                 wave_speed: speed,
                 period: 4.0 * line.length / speed,
                 joukowsky: (0..60).fold(0.0, |last, _| rise(last)),
-                peak: if doubt.is_some() { record.lasting.peak } else { highest(wave) },
+                peak: if doubt.is_some() { record.lasting.peak } else { peak },
                 trough: lowest.max(fluid.floor()),
             });
             summary.warnings.extend(doubt);

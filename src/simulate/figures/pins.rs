@@ -1,10 +1,10 @@
 //! The largest force at each pin, between the samples too.
 
-use super::Stretch;
 use crate::machine::{Instant, Machine, Needs, PinPeaks, Trouble};
 use crate::quantity::{dimension::TIME, display::show};
 use crate::results::{Kind, Observer, Summary};
-use crate::simulate::Settings;
+use crate::simulate::settings::Settings;
+use crate::simulate::stretch::Stretch;
 
 pub struct Pins {
     peaks: PinPeaks,
@@ -29,7 +29,7 @@ impl Pins {
             return Ok(());
         }
         // A line's ticks are closer than the linkage's forces can turn.
-        if !stretch.system.now.flows.waves.is_empty() && to - from < 2e-4 {
+        if stretch.ticker.shortest.is_some() && to - from < 2e-4 {
             self.sample(stretch.at(to, Needs::REACTIONS)?);
             return Ok(());
         }

@@ -1,6 +1,5 @@
 //! Each node's peak, trough, fastest rise and ringing.
 
-use super::Stretch;
 use super::decays::Decays;
 use super::spikes::{Lasting, Window};
 use crate::hydraulics::NodeKind;
@@ -9,7 +8,8 @@ use crate::quantity::dimension::{PRESSURE, TIME};
 use crate::quantity::display::show;
 use crate::quantity::peak::{PARTS, Quartic, fourth_difference};
 use crate::results::{Kind, Observer, Piece, PressureFigures, Summary};
-use crate::simulate::Settings;
+use crate::simulate::settings::Settings;
+use crate::simulate::stretch::Stretch;
 
 struct Record {
     node: usize,

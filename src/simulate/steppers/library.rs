@@ -3,8 +3,8 @@
 //! The crate locates no events and its dense output is unreliable at a run's end, so the stages
 //! that it asks for are noted here and the solution within a step is built from them.
 
-use super::dormand_prince::Stages;
-use super::{Dense, Stall, Stepper, fastest_state};
+use super::dense::{Dense, cubic};
+use super::step::{Stages, Stall};
 use crate::machine::Trouble;
 use crate::simulate::system::System;
 use ode_solvers::dop_shared::OutputType;
@@ -75,29 +75,24 @@ pub fn dopri5_step(
 }
 
 /// The classical fourth-order method with a fixed step, shortened only to meet a corner or a tick.
-pub struct Rk4<'s, 'a> {
-    system: &'s RefCell<System<'a>>,
+#[derive(Clone)]
+pub struct Rk4 {
     size: f64,
-    span: [f64; 2],
-    states: [Vec<f64>; 2],
-    /// The first holds the rate at the step's start, the last that at its end.
     stages: Vec<Stages>,
 }
 
-impl<'s, 'a> Rk4<'s, 'a> {
-    pub fn new(system: &'s RefCell<System<'a>>, time: f64, state: &[f64], size: f64) -> Self {
-        Self {
-            system,
-            size,
-            span: [time; 2],
-            states: [state.to_vec(), state.to_vec()],
-            stages: vec![[0.0; 7]; state.len()],
-        }
+impl Rk4 {
+    pub fn new(states: usize, size: f64) -> Self {
+        Self { size, stages: vec![[0.0; 7]; states] }
     }
 
-    fn try_step(&mut self, end: f64) -> Result<(), Trouble> {
-        let system = &mut *self.system.borrow_mut();
-        let (from, start) = (self.span[1], DVector::from_column_slice(&self.states[1]));
+    fn try_step(
+        &mut self,
+        system: &mut System,
+        dense: &mut Dense,
+        end: f64,
+    ) -> Result<(), Trouble> {
+        let (from, start) = (dense.span[1], DVector::from_column_slice(&dense.end));
         let calls =
             RefCell::new(Calls { system, stages: &mut self.stages, count: 0, outcome: Ok(()) });
         let mut solver = ode_solvers::Rk4::new(Adapter(&calls), from, start, end, end - from);
@@ -105,39 +100,27 @@ impl<'s, 'a> Rk4<'s, 'a> {
         let reached = solver.y_out().get(1).ok_or(Trouble::NotFinite)?.as_slice().to_vec();
         calls.into_inner().outcome?;
         let rates = system.evaluate(end, &reached)?;
-        self.stages.iter_mut().zip(rates).for_each(|(stages, &rate)| stages[6] = rate);
-        self.states = [std::mem::take(&mut self.states[1]), reached];
-        self.span = [from, end];
+        for (index, curve) in dense.curves.iter_mut().enumerate() {
+            let slopes = [self.stages[index][0], rates[index]].map(|rate| rate * (end - from));
+            *curve = cubic(dense.end[index], reached[index], slopes);
+        }
+        dense.end = reached;
+        dense.reach(end);
         Ok(())
     }
-}
 
-impl Dense for Rk4<'_, '_> {
-    /// Hermite's cubic.
-    fn interpolate(&self, time: f64, state: &mut [f64]) {
-        if time == self.span[1] {
-            return state.copy_from_slice(&self.states[1]);
-        }
-        let size = self.span[1] - self.span[0];
-        let u = (time - self.span[0]) / size;
-        for (index, value) in state.iter_mut().enumerate() {
-            let (rise, rates) =
-                (self.states[1][index] - self.states[0][index], &self.stages[index]);
-            let bow = (1.0 - u) * (size * rates[0] - rise) + u * (rise - size * rates[6]);
-            *value = self.states[0][index] + u * (rise + (1.0 - u) * bow);
-        }
-    }
-}
-
-impl Stepper for Rk4<'_, '_> {
-    fn step(&mut self, limit: f64, longest: f64) -> Result<f64, Stall> {
-        let end = self.span[1] + self.size.min(longest);
+    pub fn step(
+        &mut self,
+        system: &mut System,
+        dense: &mut Dense,
+        limit: f64,
+        longest: f64,
+    ) -> Result<(), Stall> {
+        let end = dense.span[1] + self.size.min(longest);
         let end = if limit - end < 1e-6 * self.size { limit } else { end };
-        self.try_step(end).map(|()| end).map_err(|_| self.blame())
-    }
-
-    fn blame(&self) -> Stall {
-        let rates: Vec<f64> = self.stages.iter().map(|stages| stages[0]).collect();
-        fastest_state(&self.system.borrow(), &self.states[1], &rates)
+        self.try_step(system, dense, end).map_err(|_| {
+            let rates: Vec<f64> = self.stages.iter().map(|stages| stages[0]).collect();
+            Stall { state: system.scales.fastest(&dense.end, &rates) }
+        })
     }
 }

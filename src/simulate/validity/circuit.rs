@@ -1,6 +1,6 @@
 //! The limits of the fluid, the nodes and the controllers.
 
-use super::Watch;
+use super::watch::Watch;
 use crate::hydraulics::NodeKind;
 use crate::machine::{Instant, Machine};
 use crate::quantity::ATMOSPHERE;
@@ -54,9 +54,9 @@ pub fn watch(machine: &Machine, watches: &mut Vec<Watch>) {
 /// The bulk modulus is constant, and nothing bursts.
 pub fn overpressure(
     machine: &Machine,
-    part: impl Fn(&Machine) -> String + 'static,
+    part: impl Fn(&Machine) -> String + Send + Sync + 'static,
     mend: &'static str,
-    pressure: impl Fn(&Instant) -> f64 + 'static,
+    pressure: impl Fn(&Instant) -> f64 + Send + Sync + 'static,
 ) -> Watch {
     let highest = machine.circuit.fluid.highest_pressure;
     Watch::new(
@@ -73,7 +73,7 @@ pub fn overpressure(
 }
 
 pub fn swollen(
-    part: impl Fn(&Machine) -> String + 'static,
+    part: impl Fn(&Machine) -> String + Send + Sync + 'static,
     expansion: f64,
     nodes: [usize; 2],
 ) -> Watch {
@@ -157,20 +157,19 @@ fn frothing_node(index: usize) -> Watch {
 
 /// At its limit and not gaining on its target, it is no longer a controller.
 fn overpowered_controller(index: usize) -> Watch {
-    // When the valve was last within its travel; the last gain, and the greatest error since.
-    let (mut was_free, mut gained, mut greatest) = (0.0, 0.0, 0.0_f64);
-    Watch::new(
-        move |now, _| {
+    Watch::taking_notes(
+        // When the valve was last within its travel; the last gain, and the greatest error since.
+        move |now, _, [was_free, gained, greatest]| {
             let (command, time) = (&now.controls[index], now.time);
             let (error, is_free) = (command.error.abs(), command.output.abs() < 1.0);
             if is_free {
-                was_free = time;
+                *was_free = time;
             }
-            if is_free || error < 0.999 * greatest {
-                (gained, greatest) = (time, error);
+            if is_free || error < 0.999 * *greatest {
+                (*gained, *greatest) = (time, error);
             }
-            greatest = greatest.max(error);
-            (time - gained) / SLOW_TO_GAIN.max(0.2 * (time - was_free))
+            *greatest = greatest.max(error);
+            (time - *gained) / SLOW_TO_GAIN.max(0.2 * (time - *was_free))
         },
         move |machine, _, when| {
             format!(

@@ -1,6 +1,6 @@
 //! The limits that valves, pumps and accumulators declare.
 
-use super::Watch;
+use super::watch::Watch;
 use crate::hydraulics::Limit;
 use crate::machine::Machine;
 use crate::quantity::ATMOSPHERE;

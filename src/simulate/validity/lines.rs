@@ -1,7 +1,7 @@
 //! The limits of lines.
 
-use super::Watch;
 use super::circuit::swollen;
+use super::watch::Watch;
 use crate::hydraulics::{Friction, NodeKind};
 use crate::machine::Machine;
 use crate::quantity::dimension::{SPEED, VOLUME};
@@ -40,7 +40,7 @@ pub fn watch(machine: &Machine, watches: &mut Vec<Watch>) {
 
 fn racing_line(index: usize, most_flow: f64) -> Watch {
     Watch::new(
-        move |now, _| now.flows.waves[index].fastest_flow / most_flow,
+        move |now, _| now.flows.lines[index].wave.fastest_flow / most_flow,
         move |machine, worst, when| {
             let line = &machine.circuit.lines[index];
             format!(
@@ -54,7 +54,7 @@ fn racing_line(index: usize, most_flow: f64) -> Watch {
 
 fn rough_line(index: usize, turbulent_flow: f64) -> Watch {
     Watch::new(
-        move |now, _| now.flows.waves[index].fastest_flow / turbulent_flow,
+        move |now, _| now.flows.lines[index].wave.fastest_flow / turbulent_flow,
         move |machine, _, when| {
             format!(
                 "line `{}` is turbulent from {when}, and its `roughness` is over {:.0} % of its diameter, where Haaland's formula for its friction does not hold; check the unit of `roughness`, or put the extra loss in an orifice",
@@ -93,7 +93,7 @@ fn drained_node(machine: &Machine, index: usize, in_lines: f64) -> Watch {
 
 fn drained_line(index: usize, volume: f64) -> Watch {
     Watch::new(
-        move |now, _| now.flows.waves[index].cavity / (MOST_VOID * volume),
+        move |now, _| now.flows.lines[index].wave.cavity / (MOST_VOID * volume),
         move |machine, worst, when| {
             format!(
                 "line `{}` runs partly empty from {when}, with cavities of up to {:.0} % of its volume: {KEEP_IT_FULL}",

@@ -1,7 +1,7 @@
 //! The limits of cylinders, drives, springs and contacts.
 
-use super::Watch;
 use super::circuit::overpressure;
+use super::watch::Watch;
 use crate::machine::{Drive, DriveKind, Instant, Machine, Regime, Source};
 use crate::quantity::Signal;
 use crate::quantity::dimension::{LENGTH, PRESSURE};
@@ -138,7 +138,7 @@ fn drive_pressure(now: &Instant, drive: &Drive, cylinder: usize) -> f64 {
 fn overrun_drive(
     machine: &Machine,
     index: usize,
-    pressure: impl Fn(&Instant) -> f64 + 'static,
+    pressure: impl Fn(&Instant) -> f64 + Send + Sync + 'static,
 ) -> Watch {
     let floor = machine.circuit.fluid.floor().min(-1.0);
     Watch::new(
@@ -157,7 +157,7 @@ fn overrun_drive(
 fn wrong_chamber(
     machine: &Machine,
     index: usize,
-    pressure: impl Fn(&Instant) -> f64 + 'static,
+    pressure: impl Fn(&Instant) -> f64 + Send + Sync + 'static,
 ) -> Watch {
     let floor = machine.circuit.fluid.floor().min(-1.0);
     Watch::new(

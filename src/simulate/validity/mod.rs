@@ -4,13 +4,15 @@ mod circuit;
 mod devices;
 mod lines;
 mod mechanics;
+mod watch;
 
-use super::steppers::Dense;
+use super::stretch::Stretch;
 use super::system::System;
-use crate::machine::{Instant, Machine, Needs};
+use crate::machine::Needs;
 use crate::quantity::display::significant;
 use crate::quantity::root;
 use crate::results::Summary;
+use watch::Watch;
 
 /// The most steps between two looks. A look costs one evaluation at most, and a step six or more.
 const MOST_UNSEEN: f64 = 6.0;
@@ -20,59 +22,7 @@ const LONG_GAP: f64 = 0.02;
 /// A strain's greatest value is sought to about this share.
 const PEAK_ERROR: f64 = 0.02;
 
-/// The machine at an instant, and its circuit's states.
-type Strain = dyn FnMut(&Instant, &[f64]) -> f64;
-/// The machine, the greatest strain, and the time from which it was too great, in words.
-type Warning = dyn Fn(&Machine, f64, &str) -> String;
-
-/// How long a law may be overused, over the whole run, before that matters.
-#[derive(Clone, Copy)]
-struct Patience {
-    seconds: f64,
-    /// Of the run, if that is shorter.
-    share: f64,
-    /// A strain that matters however brief it is.
-    strain: f64,
-}
-
-/// One law of one part.
-struct Watch {
-    /// Above 1 where the law is outside its validity.
-    strain: Box<Strain>,
-    warning: Box<Warning>,
-    patience: Patience,
-    first: Option<f64>,
-    worst: f64,
-    lasted: f64,
-    /// At the last look.
-    last: f64,
-}
-
-impl Watch {
-    fn new(
-        strain: impl FnMut(&Instant, &[f64]) -> f64 + 'static,
-        warning: impl Fn(&Machine, f64, &str) -> String + 'static,
-    ) -> Self {
-        Self {
-            strain: Box::new(strain),
-            warning: Box::new(warning),
-            patience: Patience { seconds: 0.0, share: 0.0, strain: f64::INFINITY },
-            first: None,
-            worst: 0.0,
-            lasted: 0.0,
-            last: 0.0,
-        }
-    }
-
-    fn lasting(self, seconds: f64, share: f64) -> Self {
-        Self { patience: Patience { seconds, share, ..self.patience }, ..self }
-    }
-
-    fn or_reaching(self, strain: f64) -> Self {
-        Self { patience: Patience { strain, ..self.patience }, ..self }
-    }
-}
-
+#[derive(Clone)]
 pub struct Validity {
     watches: Vec<Watch>,
     /// Whether a motion is prescribed. Nothing then keeps the steps short.
@@ -83,7 +33,6 @@ pub struct Validity {
     stride: f64,
     /// Whether the last stretch ended at a signal's corner, or there was none.
     has_turned: bool,
-    state: Vec<f64>,
 }
 
 impl Validity {
@@ -101,55 +50,45 @@ impl Validity {
             unseen_steps: 0.0,
             stride: 1.0,
             has_turned: true,
-            state: system.floors.clone(),
         }
     }
 
-    /// After each accepted stretch of a step. `continues` says that nothing has jumped since the last.
     #[inline]
-    pub fn stretch(
-        &mut self,
-        system: &mut System,
-        dense: &dyn Dense,
-        [from, to]: [f64; 2],
-        continues: bool,
-    ) {
+    pub fn follow(&mut self, stretch: &mut Stretch) {
+        let [from, to] = stretch.span;
         if self.watches.is_empty() {
             return;
         }
         if self.has_turned && (self.looks_closely || from == 0.0) {
-            self.look(system, dense, [from, from]);
+            self.look(stretch, [from, from]);
         }
         if self.looks_closely {
-            self.look(system, dense, [from, 0.5 * (from + to)]);
+            self.look(stretch, [from, 0.5 * (from + to)]);
         }
         self.unseen_steps += 1.0;
-        self.has_turned = to >= system.now.timetable.corner;
+        self.has_turned = to >= stretch.system.now.timetable.corner;
         if self.looks_closely
             || self.has_turned
-            || !continues
+            || !stretch.continues
             || self.unseen_steps >= self.stride
             || to - self.last_look > LONG_GAP.max(GAP_SHARE * to)
         {
-            self.look(system, dense, [from, to]);
+            self.look(stretch, [from, to]);
         }
     }
 
     /// Reads every watch at `time`. One that is newly over is traced back, exactly as far as `from`.
     /// The next look comes before any strain, at its present pace, has used half of its reserve.
-    fn look(&mut self, system: &mut System, dense: &dyn Dense, [from, time]: [f64; 2]) {
-        let (state, circuit) = (&mut self.state, system.circuit.clone());
-        let go_to = |system: &mut System, state: &mut [f64], time: f64| {
-            dense.interpolate(time, state);
-            system.prepare(time, state, Needs::MOTION).is_ok()
-        };
-        if !go_to(system, state, time) {
+    fn look(&mut self, stretch: &mut Stretch, [from, time]: [f64; 2]) {
+        let circuit = stretch.system.layout.circuit.clone();
+        let go_to = |stretch: &mut Stretch, time: f64| stretch.at(time, Needs::MOTION).is_ok();
+        if !go_to(stretch, time) {
             return;
         }
         let steps = self.unseen_steps.max(1.0);
         self.stride = if self.has_turned { 1.0 } else { MOST_UNSEEN.min(2.0 * steps) };
         for watch in &mut self.watches {
-            let strain = (watch.strain)(&system.now, &state[circuit.clone()]);
+            let strain = watch.read(&stretch.system.now, &stretch.state[circuit.clone()]);
             let before = std::mem::replace(&mut watch.last, strain);
             let ends_over = f64::from(before > 1.0) + f64::from(strain > 1.0);
             watch.lasted += 0.5 * ends_over * (time - self.last_look);
@@ -160,8 +99,8 @@ impl Validity {
                 self.stride = (room / change).floor();
             }
             if strain > 1.0 && watch.first.is_none() {
-                let mut reserve = |time: f64| match go_to(system, state, time) {
-                    true => 1.0 - (watch.strain)(&system.now, &state[circuit.clone()]),
+                let mut reserve = |time: f64| match go_to(stretch, time) {
+                    true => 1.0 - watch.read(&stretch.system.now, &stretch.state[circuit.clone()]),
                     false => 1.0,
                 };
                 let at_start = reserve(from);
@@ -173,19 +112,18 @@ impl Validity {
                         root::narrow(reserve, (from, at_start), (time, 1.0 - strain), 1e-4 * time).0
                     }
                 });
-                go_to(system, state, time);
+                go_to(stretch, time);
             }
         }
         (self.last_look, self.unseen_steps) = (time, 0.0);
     }
 
     /// `system` must be evaluated at the end.
-    pub fn conclude(mut self, system: &System, summary: &mut Summary) {
+    pub fn conclude(&self, system: &System, state: &[f64], summary: &mut Summary) {
         let (now, end) = (&system.now, system.now.time);
         let mut warnings = Vec::new();
-        for watch in &mut self.watches {
-            // The circuit's states are those of the last look, a few steps before.
-            let strain = (watch.strain)(now, &self.state[system.circuit.clone()]);
+        for watch in &self.watches {
+            let strain = watch.clone().read(now, &state[system.layout.circuit.clone()]);
             let lasted = watch.lasted + f64::from(watch.last > 1.0) * (end - self.last_look);
             let Some(first) = watch.first.or((strain > 1.0).then_some(end)) else { continue };
             let (patience, worst) = (watch.patience, watch.worst.max(strain));

@@ -3,10 +3,10 @@
 //! The steady ones follow from the balanced ones, which Newton's method finds all together, since
 //! one node may push several mechanisms and one mechanism may feel several nodes.
 
-use super::start::{StartFault, Subject, fault};
-use super::system::System;
+use super::fault::{StartFault, Subject, fault};
 use crate::machine::{Instant, StartPressure};
 use crate::quantity::{dimension::PRESSURE, display::show};
+use crate::simulate::system::System;
 use nalgebra::{DMatrix, DVector};
 
 const MOST_ROUNDS: usize = 50;

@@ -1,9 +1,10 @@
 //! The corners of tables by a channel: when the channel passes one, and what happens then.
 
-use super::journal::Journal;
-use super::system::System;
 use crate::hydraulics::NodeKind;
 use crate::machine::{Gauge, Place, Trouble};
+use crate::simulate::journal::Journal;
+use crate::simulate::layout::Layout;
+use crate::simulate::system::System;
 
 /// How far past a corner counts as past, as a share of the channel's size. It is clear of rounding,
 /// and far less than the distance between two corners.
@@ -59,10 +60,11 @@ pub fn pass(
     // A signal may jump past many corners at once.
     let onward = reading.corner_above(value);
     let is_there = (value - at).abs() <= 1e3 * SLACK * gauge.size(machine, at);
-    if !(is_step && is_there && system.try_to_hold(index, corner, time, state)?) {
+    if !(is_step && is_there && system.holding().try_to_hold(index, corner, time, state)?) {
         system.now.readings[index].place = Place::Below(onward);
     } else if let Some(mechanism) = gauge.mechanism(machine) {
-        let (mechanism, position) = (&machine.linkage.mechanisms[mechanism], state[2 * mechanism]);
+        let (mechanism, position) =
+            (&machine.linkage.mechanisms[mechanism], state[Layout::position(mechanism)]);
         let table = &machine.inputs[system.now.readings[index].first_input()].channel;
         journal.note(time, "stick", &mechanism.name, || {
             format!(

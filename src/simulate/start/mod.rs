@@ -1,31 +1,21 @@
 //! The state at t = 0: positions, pressures, and each mechanism's regime.
 
+mod fault;
+mod lines;
+mod pressures;
+
+pub use fault::{StartFault, Subject};
+pub use lines::warnings;
+
+use super::events::first_regime;
+use super::layout::Layout;
+use super::settings::Settings;
 use super::system::System;
-use super::{Settings, events, start_lines, start_pressures};
 use crate::hydraulics::NodeKind;
 use crate::machine::{DriveKind, Machine, Needs, Regime, StartPressure, Trouble};
 use crate::quantity::dimension::{LENGTH, PRESSURE};
 use crate::quantity::display::show;
-
-/// The part whose line an error should show.
-#[derive(Clone, Copy, Debug)]
-pub enum Subject {
-    Mechanism(usize),
-    Node(usize),
-    Line(usize),
-    Simulation,
-}
-
-#[derive(Debug)]
-pub struct StartFault {
-    pub subject: Subject,
-    pub cause: String,
-    pub mend: String,
-}
-
-pub fn fault(subject: Subject, cause: String, mend: &str) -> StartFault {
-    StartFault { subject, cause, mend: mend.to_owned() }
-}
+use fault::fault;
 
 fn explain(system: &System, trouble: Trouble) -> StartFault {
     let (cause, mend) = system.now.explain(trouble);
@@ -39,18 +29,22 @@ fn explain(system: &System, trouble: Trouble) -> StartFault {
     StartFault { subject, cause: format!("the run cannot start: {cause}"), mend }
 }
 
+/// `held` gives some inputs values in place of their signals.
 pub fn start<'a>(
     machine: &'a Machine,
     settings: &Settings,
+    held: &[(usize, f64)],
 ) -> Result<(System<'a>, Vec<f64>), StartFault> {
     let mut system = System::new(machine, settings.rtol);
-    let mut state = vec![0.0; system.floors.len()];
+    let (mut state, now) = (vec![0.0; system.layout.count()], &mut system.now);
+    held.iter().for_each(|&(input, value)| now.timetable.hold(input, value, &mut now.inputs));
     for (index, travel) in machine.travels.iter().enumerate() {
-        (state[2 * index], state[2 * index + 1]) = (travel.start, travel.velocity);
+        (state[Layout::position(index)], state[Layout::speed(index)]) =
+            (travel.start, travel.velocity);
         if let Some(drive) = travel.prescribed.map(|drive| &machine.drives[drive]) {
             system.now.mechanisms[index].regime = Regime::Driven;
             if matches!(drive.kind, DriveKind::Position) {
-                state[2 * index] = system.now.inputs[drive.input];
+                state[Layout::position(index)] = system.now.inputs[drive.input];
             }
         }
     }
@@ -60,12 +54,12 @@ pub fn start<'a>(
         start_circuit(&mut system, &mut state)?;
     }
     let begun = (0..machine.travels.len())
-        .try_for_each(|index| events::first_regime(&mut system, &mut state, index))
+        .try_for_each(|index| first_regime(&mut system, &mut state, index))
         .and_then(|()| system.prepare(0.0, &state, Needs::ENERGY));
     begun.map_err(|trouble| explain(&system, trouble))?;
     system.first_energy = system.now.energy.kinetic + system.now.energy.potential;
     let floor = 10.0 * system.energy_scale();
-    system.floors[system.work..].fill(floor);
+    system.scales.floors[system.layout.acting()..].fill(floor);
     Ok((system, state))
 }
 
@@ -95,15 +89,15 @@ fn check_mechanism(system: &System, index: usize) -> Result<(), StartFault> {
 }
 
 fn start_circuit(system: &mut System, state: &mut [f64]) -> Result<(), StartFault> {
-    let states = &mut state[system.circuit.clone()];
+    let states = &mut state[system.layout.circuit.clone()];
     system.now.fill_chambers();
     let mut starts = system.now.machine.start_pressures.clone();
     if let Err(refusal) = find_pressures(system, &starts, states) {
-        starts = start_lines::joined_to_balance(&system.now.machine.circuit.lines, starts);
+        starts = lines::joined_to_balance(&system.now.machine.circuit.lines, starts);
         find_pressures(system, &starts, states).map_err(|_| refusal)?;
     }
     // Each round makes at least one more node steady. One that cannot be so is left, and warned of.
-    while let Some(steadier) = start_lines::steadier(&system.now, &starts) {
+    while let Some(steadier) = lines::steadier(&system.now, &starts) {
         if find_pressures(system, &steadier, states).and_then(|()| check_vapour(system)).is_err() {
             find_pressures(system, &starts, states)?;
             break;
@@ -130,7 +124,7 @@ fn find_pressures(
             *pressure = if let StartPressure::Given(given) = start { *given } else { 0.0 };
         }
     }
-    start_pressures::find(system, starts, states)
+    pressures::find(system, starts, states)
 }
 
 fn check_vapour(system: &System) -> Result<(), StartFault> {

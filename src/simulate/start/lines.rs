@@ -132,7 +132,7 @@ pub fn warnings(now: &Instant) -> Vec<String> {
         return Vec::new();
     }
     let mut flows = now.flows.for_trial();
-    for (line, wave) in circuit.lines.iter().zip(&now.flows.waves) {
+    for (line, wave) in circuit.lines.iter().zip(now.flows.lines.iter().map(|own| &own.wave)) {
         flows.pressures[line.ends[0]] = wave.pressures[0];
         flows.pressures[line.ends[1]] = wave.pressures[wave.pressures.len() - 1];
     }

@@ -3,13 +3,14 @@
 //! Each guard is a number that turns negative when its event is due.
 
 use super::corners;
-use super::ending::Ending;
-use super::journal::Journal;
 use super::regimes::{SLACK, come_to_rest, reserve, room, stop_cylinder, strike};
-use super::steppers::Dense;
-use super::system::System;
 use crate::hydraulics::NodeKind;
 use crate::machine::{Gauge, Needs, Regime, Trouble};
+use crate::simulate::ending::Ending;
+use crate::simulate::journal::Journal;
+use crate::simulate::layout::Layout;
+use crate::simulate::steppers::Dense;
+use crate::simulate::system::System;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Guard {
@@ -31,21 +32,14 @@ pub enum Guard {
     Slip(usize),
 }
 
-/// Lists the guards of the present regimes, and returns what must be computed to read them.
-pub fn list_guards(system: &System, guards: &mut Vec<Guard>) -> Needs {
+/// Lists the guards of the present regimes.
+pub fn list_guards(system: &System, guards: &mut Vec<Guard>) {
     let (now, machine) = (&system.now, system.now.machine);
-    let mut needs = system.pressure_needs();
     guards.clear();
     for (index, travel) in machine.travels.iter().enumerate() {
         let regime = now.mechanisms[index].regime;
         let moving = matches!(regime, Regime::Moving(_) | Regime::Driven);
         let stops = 0..travel.stops.len();
-        if !moving
-            || travel.prescribed.is_some()
-            || stops.clone().any(|stop| stop_cylinder(now, index, stop).is_some())
-        {
-            needs = Needs::MOTION;
-        }
         if moving {
             guards.extend(
                 stops.map(|stop| Guard::Stop(index, stop)).chain([Guard::DeadPoint(index)]),
@@ -76,29 +70,25 @@ pub fn list_guards(system: &System, guards: &mut Vec<Guard>) -> Needs {
         let sides = (0..2).filter(|&side| corners::bound(system, reading, side).is_some());
         guards.extend(sides.map(|side| Guard::Corner(reading, side)));
     }
-    if !system.kinks.is_empty() {
-        needs = Needs::MOTION;
-    }
-    needs
 }
 
 /// Whether a gauge is a state whose bounds lie below `at`, or else above it.
 #[inline]
-fn stays(system: &System, dense: &dyn Dense, gauge: Gauge, at: f64, below: bool) -> bool {
+fn stays(system: &System, dense: &Dense, gauge: Gauge, at: f64, below: bool) -> bool {
     let machine = system.now.machine;
     let state = match (gauge, gauge.mechanism(machine)) {
         (Gauge::Pressure(node), _) => match machine.circuit.nodes[node].kind {
             NodeKind::Volume { state, .. } if !system.now.flows.cavitating[node] => {
-                system.circuit.start + state
+                system.layout.circuit.start + state
             }
             _ => return false,
         },
         (_, Some(index)) if machine.travels[index].prescribed.is_some() => return false,
-        (Gauge::Position(index), _) => 2 * index,
+        (Gauge::Position(index), _) => Layout::position(index),
         (Gauge::Length(cylinder), Some(index))
             if machine.coordinate_cylinder(index) == Some(cylinder) =>
         {
-            2 * index
+            Layout::position(index)
         }
         _ => return false,
     };
@@ -107,6 +97,27 @@ fn stays(system: &System, dense: &dyn Dense, gauge: Gauge, at: f64, below: bool)
 }
 
 impl Guard {
+    /// What must be computed to read it.
+    pub fn needs(self, system: &System) -> Needs {
+        let (now, machine) = (&system.now, system.now.machine);
+        let is_free = |index: usize| machine.travels[index].prescribed.is_none();
+        let is_in_state = match self {
+            Guard::Stop(index, stop) => is_free(index) && stop_cylinder(now, index, stop).is_none(),
+            Guard::DeadPoint(index) | Guard::Halt(index) => is_free(index),
+            Guard::Cavitation(node) => {
+                now.flows.cavitating[node] || now.flows.cluster_of(node).is_none()
+            }
+            Guard::Threshold(device) => {
+                let nodes = machine.circuit.devices[device].ports.iter().map(|port| port.1);
+                nodes
+                    .into_iter()
+                    .all(|node| matches!(machine.circuit.nodes[node].kind, NodeKind::Volume { .. }))
+            }
+            Guard::Release(_) | Guard::Kink(_) | Guard::Corner(..) | Guard::Slip(_) => false,
+        };
+        if is_in_state { Needs::STATE } else { Needs::MOTION }
+    }
+
     /// After `System::prepare`.
     #[inline]
     pub fn value(self, system: &System, state: &[f64]) -> f64 {
@@ -122,7 +133,8 @@ impl Guard {
             }
             Guard::Halt(index) => {
                 let Regime::Moving(sense) = now.mechanisms[index].regime else { return 1.0 };
-                sense * state[2 * index + 1] + 1e-3 * system.rtol * system.floors[2 * index + 1]
+                sense * state[Layout::speed(index)]
+                    + 1e-3 * system.scales.rtol * system.scales.floors[Layout::speed(index)]
             }
             Guard::Release(index) => match now.mechanisms[index].regime {
                 Regime::OnStop(stop) => reserve(system, index, Some(stop)),
@@ -130,7 +142,7 @@ impl Guard {
                 _ => 1.0,
             },
             Guard::Cavitation(node) => {
-                now.flows.cavitation_guard(node, &state[system.circuit.clone()])
+                now.flows.cavitation_guard(node, &state[system.layout.circuit.clone()])
             }
             Guard::Threshold(device) => {
                 let margin = now.machine.circuit.devices[device]
@@ -144,33 +156,49 @@ impl Guard {
                 SLACK + if is_pressed { kink.depth(now) } else { -kink.depth(now) }
             }
             Guard::Corner(reading, side) => corners::room(system, reading, side),
-            Guard::Slip(hold) => system.holds[hold].grip(system),
+            Guard::Slip(hold) => system.holds[hold].grip(now, system.scales.rtol),
         }
     }
 
     /// Whether the bounds of the state alone show that it cannot turn negative within a step.
     #[inline]
-    pub fn is_clear(self, system: &System, dense: &dyn Dense) -> bool {
+    pub fn is_clear(self, system: &System, dense: &Dense) -> bool {
         let (now, circuit) = (&system.now, &system.now.machine.circuit);
         let is_free = |index: usize| matches!(now.mechanisms[index].regime, Regime::Moving(_));
         match self {
             Guard::Stop(index, stop)
                 if is_free(index) && stop_cylinder(now, index, stop).is_none() =>
             {
-                let (stop, [low, high]) =
-                    (&now.machine.travels[index].stops[stop], dense.bounds(2 * index));
+                let (stop, [low, high]) = (
+                    &now.machine.travels[index].stops[stop],
+                    dense.bounds(Layout::position(index)),
+                );
                 if stop.side > 0.0 { high <= stop.limit } else { low >= stop.limit }
             }
-            Guard::DeadPoint(index) => now.tracks[index].dead_points.iter().all(Option::is_none),
+            Guard::DeadPoint(index) => {
+                let [below, above] = &now.tracks[index].dead_points;
+                let within = || dense.bounds(Layout::position(index));
+                below.is_none_or(|dead| is_free(index) && within()[0] > dead.last_safe)
+                    && above.is_none_or(|dead| is_free(index) && within()[1] < dead.last_safe)
+            }
+            Guard::Threshold(device) => match circuit.devices[device].ports[..] {
+                [(_, node)] => {
+                    let margin = circuit.devices[device].law.threshold(&now.flows.pressures);
+                    let at = now.flows.pressures[node] - margin.map_or(f64::NAN, |own| own.margin);
+                    stays(system, dense, Gauge::Pressure(node), at, !now.flows.above[device])
+                }
+                _ => false,
+            },
             Guard::Halt(index) => {
-                let [low, high] = dense.bounds(2 * index + 1);
+                let [low, high] = dense.bounds(Layout::speed(index));
                 now.mechanisms[index].regime == Regime::Moving(if low > 0.0 { 1.0 } else { -1.0 })
                     && low * high > 0.0
             }
             Guard::Cavitation(node) => match circuit.nodes[node].kind {
                 NodeKind::Volume { state, .. } => {
                     !now.flows.cavitating[node]
-                        && dense.bounds(system.circuit.start + state)[0] > circuit.fluid.floor()
+                        && dense.bounds(system.layout.circuit.start + state)[0]
+                            > circuit.fluid.floor()
                 }
                 _ => false,
             },
@@ -186,9 +214,15 @@ impl Guard {
         }
     }
 
-    /// Whether it can turn negative and back within the tick of a line.
-    pub fn is_brief(self) -> bool {
-        matches!(self, Guard::Kink(_) | Guard::Corner(..))
+    /// The mechanism whose turning back could bring it on between two looks.
+    pub fn mechanism(self, system: &System) -> Option<usize> {
+        let machine = system.now.machine;
+        match self {
+            Guard::Stop(index, _) | Guard::DeadPoint(index) => Some(index),
+            Guard::Kink(index) => system.kinks[index].0.mechanism(machine),
+            Guard::Corner(reading, _) => system.now.readings[reading].gauge.mechanism(machine),
+            _ => None,
+        }
     }
 
     /// The part that it belongs to, for a message.
@@ -202,7 +236,7 @@ impl Guard {
             Guard::Stop(index, _)
             | Guard::DeadPoint(index)
             | Guard::Halt(index)
-            | Guard::Release(index) => system.owner_of_state(2 * index),
+            | Guard::Release(index) => system.owner_of_state(Layout::position(index)),
             Guard::Cavitation(node) => format!("node `{}`", circuit.nodes[node].name),
             Guard::Threshold(device) => {
                 format!("{} `{}`", circuit.devices[device].kind, circuit.devices[device].name)
@@ -259,10 +293,12 @@ impl Guard {
                 if system.now.mechanisms[index].regime == Regime::Driven {
                     system.take_state(time, state)?;
                     let now = &system.now.mechanisms[index];
-                    state[system.work] += 0.5 * now.reduced.mass * now.travel.first.powi(2);
+                    state[system.layout.supplied] +=
+                        0.5 * now.reduced.mass * now.travel.first.powi(2);
                     journal.speed_jump(time, machine, index, now.travel.first);
                 }
-                let place = || machine.linkage.mechanisms[index].show(state[2 * index]);
+                let place =
+                    || machine.linkage.mechanisms[index].show(state[Layout::position(index)]);
                 match (before, system.now.mechanisms[index].regime) {
                     (Regime::Moving(_), Regime::Stuck) => journal
                         .note(time, "stick", name, || format!("{name} sticks at {}", place())),
@@ -275,7 +311,7 @@ impl Guard {
                 }
             }
             Guard::Cavitation(node) => {
-                system.now.flows.toggle_cavitation(node, &mut state[system.circuit.clone()]);
+                system.now.flows.toggle_cavitation(node, &mut state[system.layout.circuit.clone()]);
                 journal.cavitation(
                     time,
                     "node",
@@ -301,6 +337,3 @@ impl Guard {
         Ok(disturbs)
     }
 }
-
-/// The first regime of a mechanism is decided with its other changes.
-pub use super::regimes::first_regime;

@@ -1,9 +1,9 @@
 //! Events that are logged, though the equations are smooth enough across them.
 
-use super::Stretch;
 use crate::machine::{Instant, Needs, Trouble};
 use crate::quantity::root;
 use crate::simulate::journal::Journal;
+use crate::simulate::stretch::Stretch;
 
 #[derive(Clone, Copy)]
 enum Crossing {
@@ -12,6 +12,7 @@ enum Crossing {
 }
 
 /// Each with the side that it was last on.
+#[derive(Clone, Default)]
 pub struct Crossings(Vec<(Crossing, bool)>);
 
 impl Crossing {
@@ -57,11 +58,7 @@ impl Crossings {
     }
 
     /// Returns whether a valve opened or shut.
-    pub fn follow(
-        &mut self,
-        stretch: &mut Stretch,
-        journal: &mut Journal,
-    ) -> Result<bool, Trouble> {
+    pub fn follow(&mut self, stretch: &mut Stretch) -> Result<bool, Trouble> {
         let needs = match self.0.last() {
             None => return Ok(false),
             Some((Crossing::Axle(_), _)) => Needs::FORCES,
@@ -85,7 +82,8 @@ impl Crossings {
             };
             *above ^= true;
             valve_moved |= matches!(crossing, Crossing::Valve(_));
-            crossing.log(stretch.at(time, needs)?, *above, journal);
+            stretch.at(time, needs)?;
+            crossing.log(&stretch.system.now, *above, stretch.journal);
             stretch.at(to, needs)?;
         }
         Ok(valve_moved)

@@ -1,12 +1,14 @@
 //! How a mechanism passes between moving, sticking and resting on a stop.
 
-use super::ending::Ending;
-use super::journal::Journal;
-use super::system::{System, wanted_rates};
 use crate::machine::{DriveKind, Instant, Regime, Trouble};
 use crate::quantity::dimension::{ANGULAR_IMPULSE, IMPULSE, LENGTH, SPEED, TIME};
 use crate::quantity::display::show;
 use crate::results::Event;
+use crate::simulate::ending::Ending;
+use crate::simulate::equations::wanted_rates;
+use crate::simulate::journal::Journal;
+use crate::simulate::layout::Layout;
+use crate::simulate::system::System;
 
 /// How far a stop may be overrun before it counts, in m or rad: clear of rounding.
 pub const SLACK: f64 = 1e-11;
@@ -42,7 +44,7 @@ pub fn reserve(system: &System, index: usize, stop: Option<usize>) -> f64 {
     let thrusts: f64 = struts
         .map(|&strut| (now.cylinders[strut].thrust * now.motion.struts[strut].length.first).abs())
         .sum();
-    let noise = system.rtol.clamp(1e-10, 1e-6) * thrusts
+    let noise = system.scales.rtol.clamp(1e-10, 1e-6) * thrusts
         + 1e-10 * (state.friction + state.reduced.weight.abs())
         + 1e-14;
     state.friction + noise - blocked.map_or(state.applied.abs(), |blocked| -blocked * state.applied)
@@ -75,11 +77,11 @@ pub fn strike(
             "the prescribed position takes `{part}` through its {which} stop; keep the motion within the stroke"
         )));
     }
-    state[2 * index] = match stop_cylinder(now, index, stop) {
-        Some(_) => state[2 * index] + limit.side * room(now, index, stop) / ratio,
+    state[Layout::position(index)] = match stop_cylinder(now, index, stop) {
+        Some(_) => state[Layout::position(index)] + limit.side * room(now, index, stop) / ratio,
         None => limit.limit,
     };
-    state[system.work + 1] += 0.5 * mass * speed * speed;
+    state[system.layout.dissipated] += 0.5 * mass * speed * speed;
     if speed.abs() > 1e-7 * machine.travel_scale(index) {
         let linear = limit.cylinder.is_some() || mechanism.dim() == LENGTH;
         let (speed_dim, impulse_dim) =
@@ -115,8 +117,7 @@ pub fn come_to_rest(
 ) -> Result<(), Trouble> {
     let machine = system.now.machine;
     let driven = machine.travels[index].prescribed.is_some();
-    state[2 * index + 1] = 0.0;
-    system.forget();
+    state[Layout::speed(index)] = 0.0;
     system.take_state(time, state)?;
     let touched = (0..machine.travels[index].stops.len())
         .find(|&stop| room(&system.now, index, stop) <= SLACK);
@@ -132,7 +133,7 @@ pub fn come_to_rest(
 
 /// The regime at the start.
 pub fn first_regime(system: &mut System, state: &mut [f64], index: usize) -> Result<(), Trouble> {
-    let (machine, speed) = (system.now.machine, state[2 * index + 1]);
+    let (machine, speed) = (system.now.machine, state[Layout::speed(index)]);
     let travel = &machine.travels[index];
     match travel.prescribed.map(|drive| &machine.drives[drive].kind) {
         Some(DriveKind::Position) => {}

@@ -1,0 +1,70 @@
+//! The circuit in steady flow, from which a run starts.
+
+use super::settle::Settler;
+use super::{Flows, Line, NodeKind};
+
+/// Lets a shut-in node down to where a valve opens, m³/s for each Pa.
+const FAINT_LEAK: f64 = 1e-18;
+
+impl<'a> Flows<'a> {
+    /// Takes each source's pressure from its input.
+    pub fn read_sources(&mut self, inputs: &[f64]) {
+        for (node, pressure) in self.circuit.nodes.iter().zip(&mut self.pressures) {
+            if let NodeKind::Source(input) = node.kind {
+                *pressure = inputs[input].max(self.circuit.fluid.floor());
+            }
+        }
+    }
+
+    /// A line's steady flow at the present pressures.
+    pub fn steady_flow(&self, line: &Line) -> f64 {
+        let [from, to] = line.ends.map(|node| self.pressures[node]);
+        line.steady_flow(&self.circuit.fluid, from - to)
+    }
+
+    /// Leaves in the ledger what each node gains beyond its chambers' growth, with every valve at
+    /// its equilibrium and every line in steady flow. `states` is scratch space.
+    pub fn tally_steady(&mut self, inputs: &[f64], states: &mut [f64]) {
+        self.pass_devices(inputs, None, states);
+        for line in &self.circuit.lines {
+            let flow = self.steady_flow(line);
+            self.ledger.inflow[line.ends[0]] -= flow;
+            self.ledger.inflow[line.ends[1]] += flow;
+        }
+        for (inflow, chambers) in self.ledger.inflow.iter_mut().zip(&self.chambers) {
+            *inflow -= chambers[1];
+        }
+    }
+
+    /// Gives these nodes the pressures at which `tally`, which ends in `tally_steady`, leaves them
+    /// nothing. Where shut valves leave a choice, it is the pressure nearest to zero. The error is a
+    /// node for which there is none.
+    pub fn settle(
+        &mut self,
+        nodes: &[usize],
+        mut tally: impl FnMut(&mut Flows),
+    ) -> Result<(), usize> {
+        if nodes.is_empty() {
+            return Ok(());
+        }
+        let (mut settler, mut found) = (Settler::default(), vec![0.0; nodes.len()]);
+        found.iter_mut().zip(nodes).for_each(|(found, &node)| *found = self.pressures[node]);
+        let settled = [FAINT_LEAK, 0.0].into_iter().try_for_each(|leak| {
+            settler.solve(&mut found, |tried, inflows| {
+                nodes.iter().zip(tried).for_each(|(&node, &p)| self.pressures[node] = p);
+                tally(self);
+                for (inflow, &node) in inflows.iter_mut().zip(nodes) {
+                    *inflow = self.ledger.inflow[node] - leak * self.pressures[node];
+                }
+            })
+        });
+        nodes.iter().zip(found).for_each(|(&node, p)| self.pressures[node] = p);
+        settled.map_err(|worst| nodes[worst])
+    }
+
+    /// A workspace with these pressures and chambers, in which to try others before a run.
+    pub fn for_trial(&self) -> Flows<'a> {
+        let (pressures, chambers) = (self.pressures.clone(), self.chambers.clone());
+        Flows { pressures, chambers, ..Flows::new(self.circuit) }
+    }
+}

@@ -1,0 +1,197 @@
+//! The right-hand side: from a time and a state to the state's rates.
+
+use super::layout::Layout;
+use crate::hydraulics::NodeKind;
+use crate::machine::{
+    Actuator, Drive, DriveKind, Gauge, Instant, Machine, Regime, Source, Trouble,
+};
+use crate::quantity::root;
+
+#[derive(Clone)]
+pub struct Equations {
+    layout: Layout,
+    pub rates: Vec<f64>,
+    pub has_circuit: bool,
+    /// The nodes with no volume that a table or a controller reads.
+    read_junctions: Vec<usize>,
+    /// How often the feedback must be taken: a source may follow one table and lead another.
+    pub feedback_rounds: usize,
+}
+
+impl Equations {
+    pub fn new(machine: &Machine, layout: &Layout) -> Self {
+        let node_of = |gauge| if let Gauge::Pressure(node) = gauge { Some(node) } else { None };
+        let mut read: Vec<usize> = machine.gauges().filter_map(node_of).collect();
+        read.sort_unstable();
+        read.dedup();
+        let kind = |node: &usize| machine.circuit.nodes[*node].kind;
+        let is_led = |node: &&usize| match kind(node) {
+            NodeKind::Source(input) => !matches!(machine.inputs[input].source, Source::Time(_)),
+            _ => false,
+        };
+        let feedback_rounds = 1 + read.iter().filter(is_led).count();
+        read.retain(|node| matches!(kind(node), NodeKind::Junction { .. }));
+        Self {
+            layout: layout.clone(),
+            rates: vec![0.0; layout.count()],
+            has_circuit: machine.circuit.nodes.len() > 1,
+            read_junctions: read,
+            feedback_rounds,
+        }
+    }
+
+    /// With every table where its reading puts it.
+    pub fn compute(&mut self, now: &mut Instant, time: f64, state: &[f64]) -> Result<(), Trouble> {
+        self.take_state(now, time, state)?;
+        if self.has_circuit {
+            now.fill_chambers();
+            match self.read_junctions.is_empty() {
+                true => self.pass_flows(now, state),
+                false => self.settle_read_junctions(now, state),
+            }
+        }
+        now.apply_loads();
+        now.take_thrusts();
+        for index in 0..now.mechanisms.len() {
+            let prescribed = now.machine.travels[index].prescribed;
+            match (now.mechanisms[index].regime, prescribed) {
+                (Regime::Moving(sense), _) => now.accelerate(index, sense)?,
+                (_, Some(drive)) => follow(now, &now.machine.drives[drive])?,
+                (Regime::OnStop(stop), _) => now.hold(index, Some(stop))?,
+                _ => now.hold(index, None)?,
+            }
+            let travel = &now.mechanisms[index].travel;
+            self.rates[Layout::position(index)] = travel.first;
+            self.rates[Layout::speed(index)] =
+                if prescribed.is_some() { 0.0 } else { travel.second };
+        }
+        for (rate, command) in
+            self.rates[self.layout.integrals.clone()].iter_mut().zip(&now.controls)
+        {
+            *rate = command.integral_rate;
+        }
+        self.rates[self.layout.supplied] = now.supplied + now.flows.ledger.supplied;
+        self.rates[self.layout.dissipated] = now.dissipated + now.flows.ledger.dissipated;
+        if self.rates.iter().sum::<f64>().is_finite() { Ok(()) } else { Err(Trouble::NotFinite) }
+    }
+
+    #[inline]
+    fn pass_flows(&mut self, now: &mut Instant, state: &[f64]) {
+        let own = self.layout.circuit.clone();
+        now.flows.evaluate(now.time, &now.inputs, &state[own.clone()], &mut self.rates[own]);
+    }
+
+    /// A junction's pressure comes from the very flows that its readers set. Finds, for one after
+    /// another, the pressure that brings itself about.
+    fn settle_read_junctions(&mut self, now: &mut Instant, state: &[f64]) {
+        let nodes = self.read_junctions.clone();
+        let mut read: Vec<f64> = nodes.iter().map(|&node| now.flows.pressures[node]).collect();
+        let mut miss = |read: &[f64], index: usize| {
+            nodes.iter().zip(read).for_each(|(&node, &p)| now.flows.pressures[node] = p);
+            self.take_feedback(now, state);
+            self.pass_flows(now, state);
+            now.flows.pressures[nodes[index]] - read[index]
+        };
+        for _ in 0..100 {
+            let mut settled = true;
+            for index in 0..nodes.len() {
+                let near = (read[index], miss(&read, index));
+                let tolerance = 1e-9 * (near.0.abs() + 1e5);
+                if near.1.abs() <= tolerance {
+                    continue;
+                }
+                let mut miss_at = |pressure: f64| {
+                    read[index] = pressure;
+                    miss(&read, index)
+                };
+                // Tables and controllers are bounded, so far enough out the miss changes its sign.
+                let strides = (0..40).map(|round| near.0 + near.1 * 2f64.powi(round));
+                let far = strides.map(|p| (p, miss_at(p))).find(|far| far.1 * near.1 <= 0.0);
+                if let Some(far) = far.filter(|far| far.1.abs() > tolerance) {
+                    root::near_zero(miss_at, near, far, tolerance);
+                }
+                settled &= (read[index] - near.0).abs() <= tolerance;
+            }
+            if settled || nodes.len() == 1 {
+                break;
+            }
+        }
+    }
+
+    #[inline]
+    fn take_feedback(&self, now: &mut Instant, state: &[f64]) {
+        for _ in 0..self.feedback_rounds {
+            if now.feed_back(&state[self.layout.integrals.clone()]) {
+                now.flows.read_pressures(&now.inputs, &state[self.layout.circuit.clone()]);
+            }
+        }
+    }
+
+    /// Inputs, poses and pressures.
+    #[inline]
+    pub fn take_state(&self, now: &mut Instant, time: f64, state: &[f64]) -> Result<(), Trouble> {
+        now.set_time(time);
+        for (index, travel) in now.machine.travels.iter().enumerate() {
+            match travel.prescribed {
+                None => {
+                    now.place(index, state[Layout::position(index)], state[Layout::speed(index)])?
+                }
+                Some(drive) => {
+                    place_driven(now, &now.machine.drives[drive], state[Layout::position(index)])?
+                }
+            }
+        }
+        if self.has_circuit {
+            now.flows.read_pressures(&now.inputs, &state[self.layout.circuit.clone()]);
+        }
+        self.take_feedback(now, state);
+        Ok(())
+    }
+}
+
+/// The speed and the acceleration of the coordinate that a drive asks for, once it is placed.
+pub fn wanted_rates(now: &Instant, drive: &Drive) -> [f64; 2] {
+    let input = now.input_jet(drive.input);
+    match (&drive.kind, drive.cylinder) {
+        (DriveKind::Position, _) => [input.first, input.second],
+        (DriveKind::Flow, Some(cylinder)) => {
+            let area =
+                now.machine.cylinders[cylinder].areas[drive.chamber] * [1.0, -1.0][drive.chamber];
+            let length = now.motion.struts[cylinder].length;
+            let speed = input.value / area / length.first;
+            [speed, (input.first / area - length.second * speed * speed) / length.first]
+        }
+        _ => [input.value, input.first],
+    }
+}
+
+fn place_driven(now: &mut Instant, drive: &Drive, position: f64) -> Result<(), Trouble> {
+    let index = drive.mechanism;
+    now.place(
+        index,
+        if matches!(drive.kind, DriveKind::Position) { now.inputs[drive.input] } else { position },
+        0.0,
+    )?;
+    if now.mechanisms[index].regime == Regime::Driven {
+        let rates = wanted_rates(now, drive);
+        if !(rates[0] + rates[1]).is_finite() {
+            return Err(Trouble::NoLeverage(index));
+        }
+        let travel = &mut now.mechanisms[index].travel;
+        [travel.first, travel.second] = rates;
+    }
+    Ok(())
+}
+
+/// The effort that the prescribed motion needs. At rest it is the holding one, without friction.
+fn follow(now: &mut Instant, drive: &Drive) -> Result<(), Trouble> {
+    let travel = now.mechanisms[drive.mechanism].travel;
+    let sense = [travel.first, travel.second]
+        .into_iter()
+        .find(|&rate| rate != 0.0)
+        .map_or(0.0, f64::signum);
+    let cylinder = drive.cylinder.map(|cylinder| [(cylinder, 1.0)]);
+    let actuator =
+        cylinder.as_ref().map_or(Actuator::Coordinate, |cylinder| Actuator::Cylinders(cylinder));
+    now.exert(drive.mechanism, actuator, sense).map(drop)
+}

@@ -1,0 +1,13 @@
+//! What ends a smooth stretch: finding it within a step, and acting on it.
+
+mod corners;
+mod crossings;
+mod guards;
+mod lookout;
+mod openings;
+mod regimes;
+
+pub use corners::enter_pieces;
+pub use crossings::Crossings;
+pub use lookout::Lookout;
+pub use regimes::first_regime;

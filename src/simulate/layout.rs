@@ -1,0 +1,92 @@
+//! Where each state lies in the state vector, and what its error is judged against.
+
+use crate::machine::Machine;
+use std::ops::Range;
+
+/// Each mechanism's position and speed, the circuit's states, each controller's integral, and last
+/// the energy supplied and the energy dissipated.
+#[derive(Clone, Debug)]
+pub struct Layout {
+    pub circuit: Range<usize>,
+    pub integrals: Range<usize>,
+    pub supplied: usize,
+    pub dissipated: usize,
+}
+
+/// A state's error is judged against `rtol (floor + relative · |state|)`.
+#[derive(Clone, Debug)]
+pub struct Scales {
+    pub floors: Vec<f64>,
+    relative: Vec<f64>,
+    pub rtol: f64,
+}
+
+impl Layout {
+    pub fn new(machine: &Machine) -> Self {
+        let first = Self::position(machine.travels.len());
+        let circuit = first..first + machine.circuit.state_scales.len();
+        let integrals = circuit.end..circuit.end + machine.controllers.len();
+        Self { supplied: integrals.end, dissipated: integrals.end + 1, circuit, integrals }
+    }
+
+    #[inline]
+    pub const fn position(mechanism: usize) -> usize {
+        2 * mechanism
+    }
+
+    #[inline]
+    pub const fn speed(mechanism: usize) -> usize {
+        2 * mechanism + 1
+    }
+
+    /// The states on which the rates depend: all but the energies.
+    pub fn acting(&self) -> usize {
+        self.supplied
+    }
+
+    pub fn count(&self) -> usize {
+        self.dissipated + 1
+    }
+
+    /// The part that a state belongs to, for a message.
+    pub fn owner(&self, machine: &Machine, state: usize) -> String {
+        let mut mechanisms = machine.linkage.mechanisms.iter().enumerate();
+        if self.circuit.contains(&state) {
+            machine.circuit.owner_of_state(state - self.circuit.start)
+        } else if self.integrals.contains(&state) {
+            format!("controller `{}`", machine.controllers[state - self.integrals.start].name)
+        } else if let Some((_, own)) = mechanisms.find(|own| state <= Self::speed(own.0)) {
+            format!("mechanism `{}`", own.name)
+        } else {
+            "the power that is supplied or lost".into()
+        }
+    }
+}
+
+impl Scales {
+    pub fn new(machine: &Machine, layout: &Layout, rtol: f64) -> Self {
+        let (mut floors, mut relative) = (vec![0.1; layout.count()], vec![1.0; layout.count()]);
+        for index in 0..machine.travels.len() {
+            // A position's error must not depend on where its zero is.
+            let (position, scale) = (Layout::position(index), machine.travel_scale(index));
+            (floors[position], relative[position]) = (0.1 * scale, 0.0);
+            floors[Layout::speed(index)] = 0.02 * scale;
+        }
+        floors[layout.circuit.clone()].copy_from_slice(&machine.circuit.state_scales);
+        // The energies serve the audit alone, which asks less of them. The start sets their floors.
+        relative[layout.acting()..].fill(10.0);
+        Self { floors, relative, rtol }
+    }
+
+    #[inline]
+    pub fn size(&self, state: usize, value: f64) -> f64 {
+        self.floors[state] + self.relative[state] * value.abs()
+    }
+
+    /// The state whose rate is largest against its size.
+    pub fn fastest(&self, state: &[f64], rates: &[f64]) -> usize {
+        let paces =
+            (0..state.len()).map(|index| rates[index].abs() / self.size(index, state[index]));
+        paces.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |fastest| fastest.0)
+    }
+}

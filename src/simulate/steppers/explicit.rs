@@ -1,0 +1,275 @@
+//! Dormand and Prince's 5(4) pair, with its dense output and a test for stiffness.
+//!
+//! Method `dopri5` has ode_solvers take each step. Method `auto` forms the same stages here,
+//! because it must weigh each state's error apart and allocate nothing. Where corners or ticks
+//! keep its steps far shorter than they could be, it takes Bogacki and Shampine's 3(2) pair, at half
+//! the cost.
+
+use super::dense::{Dense, cubic};
+use super::library;
+use super::step::{Stages, Stall, fit};
+use crate::machine::Trouble;
+use crate::simulate::system::System;
+
+const NODES: [f64; 7] = [0.0, 0.2, 0.3, 0.8, 8.0 / 9.0, 1.0, 1.0];
+const COUPLING: [[f64; 6]; 7] = [
+    [0.0; 6],
+    [0.2, 0.0, 0.0, 0.0, 0.0, 0.0],
+    [3.0 / 40.0, 9.0 / 40.0, 0.0, 0.0, 0.0, 0.0],
+    [44.0 / 45.0, -56.0 / 15.0, 32.0 / 9.0, 0.0, 0.0, 0.0],
+    [19372.0 / 6561.0, -25360.0 / 2187.0, 64448.0 / 6561.0, -212.0 / 729.0, 0.0, 0.0],
+    [9017.0 / 3168.0, -355.0 / 33.0, 46732.0 / 5247.0, 49.0 / 176.0, -5103.0 / 18656.0, 0.0],
+    [35.0 / 384.0, 0.0, 500.0 / 1113.0, 125.0 / 192.0, -2187.0 / 6784.0, 11.0 / 84.0],
+];
+const ERROR: [f64; 7] = [
+    71.0 / 57600.0,
+    0.0,
+    -71.0 / 16695.0,
+    71.0 / 1920.0,
+    -17253.0 / 339200.0,
+    22.0 / 525.0,
+    -1.0 / 40.0,
+];
+const DENSE: [f64; 7] = [
+    -12715105075.0 / 11282082432.0,
+    0.0,
+    87487479700.0 / 32700410799.0,
+    -10690763975.0 / 1880347072.0,
+    701980252875.0 / 199316789632.0,
+    -1453857185.0 / 822651844.0,
+    69997945.0 / 29380423.0,
+];
+
+/// The short pair's error, with its last stage in the seventh place.
+const SHORT_ERROR: [f64; 7] = [-5.0 / 72.0, 1.0 / 12.0, 1.0 / 9.0, 0.0, 0.0, 0.0, -1.0 / 8.0];
+/// The share of the tolerance that the short pair may use, so that it is about as exact.
+const SHORT_SHARE: f64 = 0.1;
+
+/// A step times the fastest rate of decay; the method is stable up to 3.3.
+const STIFF_FROM: f64 = 2.0;
+
+#[derive(Clone)]
+pub struct Explicit {
+    by_library: bool,
+    /// The first holds the rate at the end of the last step.
+    stages: Vec<Stages>,
+    trial: Vec<f64>,
+    pub next_size: f64,
+    /// The longest step that the short pair should manage.
+    short_size: f64,
+    last_log_error: f64,
+    /// Whether stability, not accuracy, held the last step down.
+    pub is_held_down: bool,
+    pub worst: usize,
+}
+
+#[inline(always)]
+fn weigh(weights: &[f64], stages: &Stages) -> f64 {
+    weights.iter().zip(stages).fold(0.0, |sum, (weight, rate)| sum + weight * rate)
+}
+
+impl Explicit {
+    pub fn new(states: usize, by_library: bool) -> Self {
+        Self {
+            by_library,
+            stages: vec![[0.0; 7]; states],
+            trial: vec![0.0; states],
+            next_size: f64::INFINITY,
+            short_size: 0.0,
+            last_log_error: 0.0,
+            is_held_down: false,
+            worst: 0,
+        }
+    }
+
+    /// From the end of `dense`.
+    pub fn restart(&mut self, system: &mut System, dense: &Dense) -> Result<(), Trouble> {
+        self.trial.copy_from_slice(system.evaluate(dense.span[1], &dense.end)?);
+        self.stages.iter_mut().zip(&self.trial).for_each(|(stages, &rate)| stages[0] = rate);
+        // No state may change by much more than its own size in the first step.
+        self.worst = system.scales.fastest(&dense.end, &self.trial);
+        let size = system.scales.size(self.worst, dense.end[self.worst]);
+        self.next_size = self.next_size.min(size / self.trial[self.worst].abs().max(1e-300));
+        Ok(())
+    }
+
+    /// Goes `size` along the earlier stages with these weights, and keeps the rates there as `stage`.
+    #[inline(always)]
+    fn take_stage(
+        &mut self,
+        system: &mut System,
+        (start, size, weights): (&[f64], f64, &[f64]),
+        time: f64,
+        stage: usize,
+    ) -> Result<(), Trouble> {
+        for ((trial, start), stages) in self.trial.iter_mut().zip(start).zip(&self.stages) {
+            *trial = start + size * weigh(weights, stages);
+        }
+        let rates = match stage {
+            6 => system.evaluate(time, &self.trial)?,
+            _ => system.evaluate_once(time, &self.trial)?,
+        };
+        self.stages.iter_mut().zip(rates).for_each(|(stages, &rate)| stages[stage] = rate);
+        Ok(())
+    }
+
+    /// Fills the stages and leaves the fifth-order result in `trial`.
+    fn try_long(
+        &mut self,
+        system: &mut System,
+        dense: &Dense,
+        size: f64,
+        end: f64,
+    ) -> Result<(), Trouble> {
+        let (time, start) = (dense.span[1], &dense.end[..]);
+        if self.by_library {
+            return library::dopri5_step(
+                system,
+                [time, end],
+                start,
+                &mut self.stages,
+                &mut self.trial,
+            );
+        }
+        self.take_stage(system, (start, size, &COUPLING[1][..1]), time + NODES[1] * size, 1)?;
+        self.take_stage(system, (start, size, &COUPLING[2][..2]), time + NODES[2] * size, 2)?;
+        self.take_stage(system, (start, size, &COUPLING[3][..3]), time + NODES[3] * size, 3)?;
+        self.take_stage(system, (start, size, &COUPLING[4][..4]), time + NODES[4] * size, 4)?;
+        self.take_stage(system, (start, size, &COUPLING[5][..5]), end, 5)?;
+        self.take_stage(system, (start, size, &COUPLING[6]), end, 6)
+    }
+
+    /// One step of the short pair to `end`, if that is exact enough.
+    fn step_short(
+        &mut self,
+        system: &mut System,
+        dense: &mut Dense,
+        end: f64,
+    ) -> Result<bool, Trouble> {
+        let (time, start, size) = (dense.span[1], &dense.end[..], end - dense.span[1]);
+        self.short_size = 0.0;
+        self.take_stage(system, (start, size, &[0.5]), time + 0.5 * size, 1)?;
+        self.take_stage(system, (start, size, &[0.0, 0.75]), time + 0.75 * size, 2)?;
+        self.take_stage(system, (start, size, &[2.0 / 9.0, 1.0 / 3.0, 4.0 / 9.0]), end, 6)?;
+        let errors = self.stages.iter().zip(start).enumerate().map(|(index, (stages, &start))| {
+            let error = weigh(&SHORT_ERROR[..3], stages) + SHORT_ERROR[6] * stages[6];
+            error.abs() / system.scales.size(index, start)
+        });
+        let error = size * errors.fold(0.0, f64::max) / (SHORT_SHARE * system.scales.rtol);
+        if error > 1.0 {
+            return Ok(false);
+        }
+        self.expect_short(size, error);
+        (self.next_size, self.is_held_down) = (self.next_size.max(size), false);
+        self.accept(dense, size, end, false);
+        Ok(true)
+    }
+
+    /// From the short pair's error in a step of this size, which goes with its cube.
+    #[inline]
+    fn expect_short(&mut self, size: f64, error: f64) {
+        self.short_size = size * if error < 0.01 { 4.0 } else { 0.95 / error.cbrt() };
+    }
+
+    /// The largest error against its tolerance, and the step times the fastest rate of decay.
+    #[inline]
+    fn judge(&mut self, system: &System, start: &[f64], size: f64) -> (f64, f64) {
+        const GAP: [f64; 6] = {
+            let ([a, b, c, d, e, f], last) = (COUPLING[6], COUPLING[5]);
+            [a - last[0], b - last[1], c - last[2], d - last[3], e - last[4], f]
+        };
+        let (mut error, mut rate_gap, mut state_gap) = (0.0, 0.0, 1e-300);
+        for (index, ((stages, start), end)) in
+            self.stages.iter().zip(start).zip(&self.trial).enumerate()
+        {
+            let larger = if start.abs() > end.abs() { *start } else { *end };
+            let weight = 1.0 / system.scales.size(index, larger);
+            let own = (weigh(&ERROR, stages) * weight).abs();
+            if own > error {
+                (error, self.worst) = (own, index);
+            }
+            // The last two stages share a time, so their difference measures the Jacobian.
+            rate_gap += ((stages[6] - stages[5]) * weight).powi(2);
+            state_gap += (weigh(&GAP, stages) * weight).powi(2);
+        }
+        (error * size / system.scales.rtol, (rate_gap / state_gap).sqrt())
+    }
+
+    /// Whether the step is held down by a state that hardly moves: it jitters about a steep
+    /// equilibrium, such as that of an orifice with no drop across it.
+    #[inline]
+    fn jitters(&self, system: &System, start: &[f64], error: f64) -> bool {
+        let (from, to) = (start[self.worst], self.trial[self.worst]);
+        let tolerance = system.scales.rtol * system.scales.size(self.worst, from);
+        error > 0.02 && (to - from).abs() < 30.0 * error * tolerance
+    }
+
+    #[inline(always)]
+    fn accept(&mut self, dense: &mut Dense, size: f64, end: f64, is_long: bool) {
+        let states = dense.end.iter_mut().zip(&self.trial);
+        for ((curve, stages), (start, &last)) in
+            dense.curves.iter_mut().zip(&mut self.stages).zip(states)
+        {
+            *curve = cubic(*start, last, [size * stages[0], size * stages[6]]);
+            if is_long {
+                curve[4] = size * weigh(&DENSE, stages);
+            }
+            (*start, stages[0]) = (last, stages[6]);
+        }
+        dense.reach(end);
+    }
+
+    /// After a long step: the short pair's error would have been an eighth of the cubic term.
+    fn size_up_short(&mut self, system: &System, dense: &Dense, size: f64) {
+        let twists = dense.curves.iter().enumerate().map(|(index, curve)| {
+            (curve[3].abs() + curve[4].abs()) / system.scales.size(index, curve[0])
+        });
+        self.expect_short(
+            size,
+            twists.fold(0.0, f64::max) / (8.0 * SHORT_SHARE * system.scales.rtol),
+        );
+    }
+
+    /// Takes one step, no longer than `longest` and not past `limit`.
+    pub fn step(
+        &mut self,
+        system: &mut System,
+        dense: &mut Dense,
+        limit: f64,
+        longest: f64,
+    ) -> Result<(), Stall> {
+        let (start, mut growth) = (dense.span[1], 5.0);
+        if limit - start <= self.short_size.min(longest)
+            && self.step_short(system, dense, limit) == Ok(true)
+        {
+            return Ok(());
+        }
+        loop {
+            let wanted = self.next_size.min(longest);
+            let (size, end) = fit(start, wanted, limit).ok_or(Stall { state: self.worst })?;
+            let (error, stiffness) = match self.try_long(system, dense, size, end) {
+                Ok(()) => self.judge(system, &dense.end, size),
+                Err(_) => (f64::INFINITY, 0.0),
+            };
+            if error <= 1.0 {
+                // Gustafsson's proportional-integral control of the step.
+                let log_error = error.max(1e-10).ln();
+                let factor = 0.9 * (0.04 * self.last_log_error - 0.17 * log_error).exp();
+                let grown = size * factor.min(growth);
+                self.next_size =
+                    if size < wanted && factor >= 1.0 { grown.max(wanted) } else { grown };
+                self.last_log_error = log_error.max(-9.0);
+                self.is_held_down =
+                    stiffness > STIFF_FROM || self.jitters(system, &dense.end, error);
+                self.accept(dense, size, end, true);
+                self.short_size = 0.0;
+                if end == limit && !self.by_library && !self.is_held_down {
+                    self.size_up_short(system, dense, size);
+                }
+                return Ok(());
+            }
+            self.next_size = size * (0.9 * error.powf(-0.2)).max(0.1);
+            growth = 1.0;
+        }
+    }
+}
