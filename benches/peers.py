@@ -12,20 +12,16 @@ import json
 import math
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import exudyn as exu
 import mujoco
 import numpy as np
 from exudyn import itemInterface as item
-from numpy.typing import NDArray
+from method import PROJECT, TOLERANCE, Channels, rms_error
 
-Channels = dict[str, NDArray[np.float64]]
 Peer = Callable[[str, float, float, float], tuple[float, Channels]]
 
-PROJECT = Path(__file__).resolve().parent.parent
-TOLERANCE = 1e-3
 G = 9.81
 GROUND = {"P01": 0.415 + 0.563j, "P03": 0.25 + 1.112j, "P05": 0.135 + 0.48j, "P07": 0.415 + 0.895j}
 BODIES: dict[str, tuple[tuple[str, ...], float, float]] = {  # points, mass, inertia; paired links are added up
@@ -170,11 +166,6 @@ def reference(case: str) -> Channels:
     path = PROJECT / "tests" / "expected" / f"{case}.csv"
     names = path.read_text().partition("\n")[0].split(",")
     return dict(zip(names, np.loadtxt(path, delimiter=",", skiprows=1).T, strict=True))
-
-
-def rms_error(found: Channels, table: Channels) -> float:
-    """The worst channel's RMS error over its range."""
-    return max(float(np.sqrt(np.mean((v - table[k]) ** 2)) / np.ptp(table[k])) for k, v in found.items())
 
 
 def measure(peer: Peer, case: str) -> float | None:

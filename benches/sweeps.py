@@ -12,7 +12,6 @@ import math
 import os
 import statistics
 import subprocess
-import sys
 import tempfile
 import time
 from dataclasses import dataclass
@@ -20,6 +19,7 @@ from pathlib import Path
 
 import h5py
 import peers
+from method import PROJECT, TOLERANCE, Figures, launch, rms_error
 
 # Each case's channels are those that the peers are judged on. Its metrics need the whole run.
 CASES = {
@@ -33,8 +33,6 @@ TOLERANCES = [float(f"{digit}e-{power}") for power in range(2, 8) for digit in (
 SWEEP_CASES = 2001
 REPEATS = 5
 
-Figures = dict[str, float]
-
 
 @dataclass
 class Bench:
@@ -42,7 +40,7 @@ class Bench:
     result: Path
 
     def command(self, command: str, case: str, *flags: str) -> list[str]:
-        scenario = peers.PROJECT / "scenarios" / f"{case}.toml"
+        scenario = PROJECT / "scenarios" / f"{case}.toml"
         return [str(self.binary), command, str(scenario), "-o", str(self.result), "--no-report", *flags]
 
     def error(self, case: str, rtol: float) -> float:
@@ -52,10 +50,10 @@ class Bench:
             return math.inf
         with h5py.File(self.result) as file:
             found = {name: file[name.replace(".", "/")][:] for name in CASES[case][0]}
-        return peers.rms_error(found, peers.reference(case))
+        return rms_error(found, peers.reference(case))
 
     def loosest_rtol(self, case: str) -> float:
-        return next(rtol for rtol in TOLERANCES if self.error(case, rtol) <= peers.TOLERANCE)
+        return next(rtol for rtol in TOLERANCES if self.error(case, rtol) <= TOLERANCE)
 
     def sweep_command(self, case: str, rtol: float, cases: int, threads: int) -> list[str]:
         flags = [f"--vary=load=20 kN:30 kN:{cases}", f"--rtol={rtol}", f"--threads={threads}"]
@@ -70,17 +68,6 @@ class Bench:
             if file["status"][:].any():
                 raise SystemExit(f"some cases of {case} failed")
         return seconds
-
-
-def peak_megabytes(command: list[str]) -> float:
-    """A child starts with its parent's peak, so a bare interpreter launches the command."""
-    script = (
-        "import resource, subprocess, sys;"
-        "subprocess.run(sys.argv[1:], capture_output=True, check=True);"
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    peak = int(subprocess.check_output([sys.executable, "-c", script, *command]))
-    return peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
 
 
 def against_peers(bench: Bench) -> Figures:
@@ -104,7 +91,7 @@ def scaling(bench: Bench) -> Figures:
     # Medians, since one lucky time on a shared machine would spoil a ratio of the best.
     one, two = (statistics.median(times) for times in zip(*rounds, strict=True))
     large = statistics.median(bench.sweep(case, rtol, 100_000, 2) for _ in range(3))
-    memory = peak_megabytes(bench.sweep_command(case, rtol, 100_000, 2))
+    memory = launch(bench.sweep_command(case, rtol, 100_000, 2)).megabytes
     print(f"10,000 cases: {one:.2f} s on one thread, {two:.2f} s on two, {one / two:.2f} times as fast")
     print(f"100,000 cases: {large:.2f} s on two, {large / two:.1f} times as long, {memory:.0f} MB")
     return {"two threads": one / two, "tenfold cases": large / two, "megabytes": memory}
