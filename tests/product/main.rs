@@ -7,6 +7,7 @@ mod corners;
 mod data_sheets;
 mod design;
 mod dynamics;
+mod face;
 mod faults;
 mod figures;
 mod files;
