@@ -6,7 +6,8 @@ use super::record::Record;
 use crate::Error;
 use crate::results::ChannelInfo;
 
-const MOST_CHARTS_OF_A_TOPIC: usize = 2;
+/// Two charts' worth.
+const MOST_CURVES_OF_A_TOPIC: usize = 2 * PALETTE.len();
 /// A usual run is then not thinned at all.
 const MOST_POINTS: usize = 5001;
 const POINTS_IN_ALL: usize = 180_000;
@@ -132,13 +133,31 @@ pub fn quantity(channels: &[&ChannelInfo]) -> Axis {
     Axis::new(common.or(known).unwrap_or_default(), unit)
 }
 
+/// By their ranges, so that those in which most happens are shown where not all fit.
+fn widest_first<'c>(
+    record: &Record,
+    channels: Vec<&'c ChannelInfo>,
+) -> Result<Vec<&'c ChannelInfo>, Error> {
+    let mut ranked = Vec::new();
+    for channel in channels {
+        let range = bounds(record.channel(&channel.name)?).map_or(0.0, |[low, high]| high - low);
+        ranked.push((range, channel));
+    }
+    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    Ok(ranked.into_iter().map(|(_, channel)| channel).collect())
+}
+
 /// Every chart against the result's own axis. Each series is named by its channel.
 pub fn charts(record: &Record) -> Result<Vec<(Section, Chart)>, Error> {
     let extra = if record.is_run() { &[] } else { STATIC_TOPICS };
     let mut plans = Vec::new();
     for topic in TOPICS.iter().chain(extra).filter(|_| !record.places.is_empty()) {
         for mut channels in by_unit(topic.3.channels(record)) {
-            channels.truncate(MOST_CHARTS_OF_A_TOPIC * PALETTE.len());
+            // Pins come with the largest force first.
+            if channels.len() > MOST_CURVES_OF_A_TOPIC && !matches!(topic.3, PinForces) {
+                channels = widest_first(record, channels)?;
+            }
+            channels.truncate(MOST_CURVES_OF_A_TOPIC);
             plans.push((topic, channels));
         }
     }

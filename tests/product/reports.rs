@@ -47,6 +47,14 @@ fn each_command_writes_its_files_and_plot_makes_the_same_page_again() {
 }
 
 #[test]
+fn of_more_curves_than_fit_the_overview_shows_those_that_move_most() {
+    let early = "contact.roof5.advance=[[0, 0], [0.05, 0.02]]";
+    let flags = ["--no-report", "--set", "simulation.duration=0.05", "--set", early];
+    let overview = text(&with_result("run", "support-face", &flags), &["plot", "a.h5"], "a.svg");
+    assert!(overview.contains(">U5.pressure<") && !overview.contains(">P10.pressure<"));
+}
+
+#[test]
 fn figures_show_the_units_and_curves_that_are_asked_for() {
     let shop =
         with_result("run", "hitch-shock", &["--no-report", "--set", "simulation.duration=0.6 s"]);
