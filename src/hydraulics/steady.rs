@@ -64,7 +64,9 @@ impl<'a> Flows<'a> {
 
     /// A workspace with these pressures and chambers, in which to try others before a run.
     pub fn for_trial(&self) -> Flows<'a> {
-        let (pressures, chambers) = (self.pressures.clone(), self.chambers.clone());
-        Flows { pressures, chambers, ..Flows::new(self.circuit) }
+        let mut trial = Flows::new(self.circuit);
+        trial.pressures.clone_from(&self.pressures);
+        trial.chambers.clone_from(&self.chambers);
+        trial
     }
 }
