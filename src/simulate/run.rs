@@ -2,7 +2,7 @@
 
 use super::audit::Audit;
 use super::ending::Ending;
-use super::events::{self, Crossings, Lookout};
+use super::events::{self, Crossings, Cut, Lookout};
 use super::journal::Journal;
 use super::kinks::Kink;
 use super::progress::{Pace, Progress};
@@ -108,7 +108,7 @@ impl<'a> Run<'a> {
             let limit = self.plan(end);
             if limit - self.time > self.ticker.resolution {
                 self.step(limit)?;
-                self.follow(witness)?;
+                self.follow(limit, witness)?;
                 self.ticker.catch_up(
                     &mut self.system,
                     &self.solver.dense,
@@ -230,6 +230,8 @@ impl<'a> Run<'a> {
             self.is_settled = false;
         }
         if !self.is_settled {
+            // What was last evaluated depends on what is recorded, and a run must not.
+            self.system.forget();
             self.fire_events(witness)?;
             self.solver.restart(&mut self.system, self.time, &self.state)?;
             (self.is_settled, self.longest) = (true, self.longest.min(self.system.longest_step()));
@@ -257,18 +259,14 @@ impl<'a> Run<'a> {
 
     /// Searches and shows the step up to its first event.
     #[inline]
-    fn follow(&mut self, witness: &mut impl Witness) -> Result<(), Ending> {
+    fn follow(&mut self, limit: f64, witness: &mut impl Witness) -> Result<(), Ending> {
         let (dense, start) = (&self.solver.dense, self.time);
         let stretches = Lookout::stretches(&self.system, dense, &self.state);
+        let cut = Cut { tick: self.ticker.shortest, is_at_limit: dense.span[1] == limit };
         for left in (0..stretches).rev() {
             let to =
                 dense.span[1] - (dense.span[1] - start) * f64::from(left) / f64::from(stretches);
-            let sighting = self.lookout.first_event(
-                &mut self.system,
-                dense,
-                [self.time, to],
-                self.ticker.shortest,
-            );
+            let sighting = self.lookout.first_event(&mut self.system, dense, [self.time, to], cut);
             let to = sighting.map_or(to, |sighting| sighting.time);
             let stretch = &mut Stretch {
                 system: &mut self.system,

@@ -26,6 +26,8 @@ mod refusals;
 mod reports;
 mod safe_results;
 mod starts;
+mod stepping;
 mod studies;
 mod studies_optimize;
 mod validity;
+mod whole_machines;

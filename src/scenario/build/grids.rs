@@ -44,8 +44,10 @@ impl Builder<'_> {
         choose_grids(&mut circuit.lines, &circuit.fluid, &inputs, rtol);
         let mut work = 0.0;
         for (line, section) in circuit.lines.iter().zip(self.root.tables("line")) {
-            let ticks = if line.states.is_empty() { settings.duration / line.tick() } else { 0.0 };
-            work += ticks * line.reaches as f64;
+            // A line that can be lumped is seldom on its grid.
+            let reaches = if line.states.is_empty() { line.reaches as f64 } else { 1.0 };
+            let ticks = settings.duration / line.transit() * reaches;
+            work += ticks * reaches;
             if ticks > MOST_STEPS || work > MOST_LINE_WORK {
                 let cause = format!(
                     "line `{}` needs a step of {}, and the run would pass the limit of {MOST_STEPS:.0e} steps or {MOST_LINE_WORK:.0e} grid updates",

@@ -9,8 +9,17 @@ use crate::simulate::layout::Layout;
 use crate::simulate::steppers::Dense;
 use crate::simulate::system::System;
 
-/// A line's tick of up to this, s, is short beside anything that most guards could do and undo.
-const SHORT_TICK: f64 = 1.01e-3;
+/// A step that is cut to this, s, is short beside anything that most guards could do and undo.
+const SHORT_STEP: f64 = 1.01e-3;
+
+/// What has kept a step shorter than the motion itself needs.
+#[derive(Clone, Copy)]
+pub struct Cut {
+    /// The shortest of any line, s.
+    pub tick: Option<f64>,
+    /// Whether it ended at a corner, or where its caller asked.
+    pub is_at_limit: bool,
+}
 
 /// A guard over the last step in which it was searched.
 #[derive(Clone, Copy)]
@@ -123,17 +132,17 @@ impl Lookout {
         }
     }
 
-    /// The first thing within a stretch that the solver must start afresh from. `tick` is the
-    /// shortest of any line, s.
+    /// The first thing within a stretch that the solver must start afresh from.
     #[inline]
     pub fn first_event(
         &mut self,
         system: &mut System,
         dense: &Dense,
         span: [f64; 2],
-        tick: Option<f64>,
+        Cut { tick, is_at_limit }: Cut,
     ) -> Option<Sighting> {
-        let is_short = tick.is_some() && span[1] - span[0] < SHORT_TICK;
+        let is_short =
+            (tick.is_some() || is_at_limit) && dense.span[1] - dense.span[0] < SHORT_STEP;
         let is_a_tick = tick.is_some_and(|tick| span[1] - span[0] < 2.01 * tick);
         let mut needs_search = false;
         self.doubtful.clear();
@@ -155,7 +164,7 @@ impl Lookout {
             true => None,
             false => self.first_guard(system, dense, span, needs_search),
         };
-        if is_short {
+        if is_short && tick.is_some() {
             return due;
         }
         let until = due.map_or(span[1], |due| due.time);

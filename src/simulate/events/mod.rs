@@ -9,5 +9,5 @@ mod regimes;
 
 pub use corners::enter_pieces;
 pub use crossings::Crossings;
-pub use lookout::Lookout;
+pub use lookout::{Cut, Lookout};
 pub use regimes::first_regime;

@@ -45,8 +45,12 @@ const SHORT_ERROR: [f64; 7] = [-5.0 / 72.0, 1.0 / 12.0, 1.0 / 9.0, 0.0, 0.0, 0.0
 /// The share of the tolerance that the short pair may use, so that it is about as exact.
 const SHORT_SHARE: f64 = 0.1;
 
-/// A step times the fastest rate of decay; the method is stable up to 3.3.
+/// Each is a step times the fastest rate of decay.
 const STIFF_FROM: f64 = 2.0;
+const STABLE_UP_TO: f64 = 3.2;
+const SHORT_STABLE_UP_TO: f64 = 2.4;
+/// An error of this share of the tolerance.
+const AT_REST: f64 = 1e-5;
 
 #[derive(Clone)]
 pub struct Explicit {
@@ -57,6 +61,8 @@ pub struct Explicit {
     pub next_size: f64,
     /// The longest step that the short pair should manage.
     short_size: f64,
+    /// The longest at which it is known to be stable.
+    short_limit: f64,
     last_log_error: f64,
     /// Whether stability, not accuracy, held the last step down.
     pub is_held_down: bool,
@@ -76,6 +82,7 @@ impl Explicit {
             trial: vec![0.0; states],
             next_size: f64::INFINITY,
             short_size: 0.0,
+            short_limit: 0.0,
             last_log_error: 0.0,
             is_held_down: false,
             worst: 0,
@@ -168,7 +175,8 @@ impl Explicit {
     /// From the short pair's error in a step of this size, which goes with its cube.
     #[inline]
     fn expect_short(&mut self, size: f64, error: f64) {
-        self.short_size = size * if error < 0.01 { 4.0 } else { 0.95 / error.cbrt() };
+        let room = if error < 0.01 { 4.0 } else { 0.95 / error.cbrt() };
+        self.short_size = self.short_limit.min(size * room);
     }
 
     /// The largest error against its tolerance, and the step times the fastest rate of decay.
@@ -258,12 +266,17 @@ impl Explicit {
                 let grown = size * factor.min(growth);
                 self.next_size =
                     if size < wanted && factor >= 1.0 { grown.max(wanted) } else { grown };
+                // At rest no error would warn of a step that is unstable, until it had stirred up noise.
+                if error < AT_REST && !self.by_library {
+                    self.next_size = self.next_size.min(size * STABLE_UP_TO / stiffness);
+                }
                 self.last_log_error = log_error.max(-9.0);
                 self.is_held_down =
                     stiffness > STIFF_FROM || self.jitters(system, &dense.end, error);
                 self.accept(dense, size, end, true);
                 self.short_size = 0.0;
                 if end == limit && !self.by_library && !self.is_held_down {
+                    self.short_limit = size * (SHORT_STABLE_UP_TO / stiffness).min(4.0);
                     self.size_up_short(system, dense, size);
                 }
                 return Ok(());

@@ -159,6 +159,7 @@ impl Solver {
     fn choose(&mut self, system: &mut System) -> Result<(), Trouble> {
         if self.is_stiff && self.account.credit < 0.0 {
             self.close_account();
+            system.forget();
             return self.explicit.restart(system, &self.dense);
         }
         // A machine that has grown much stiffer need not wait for the last try to be forgiven.
@@ -171,6 +172,7 @@ impl Solver {
                 bdf.wanted = self.held_size;
                 self.account =
                     Account { rival: self.held_size, allowance, credit: allowance, saved: 0.0 };
+                system.forget();
                 return self.start_bdf(system);
             }
         }
