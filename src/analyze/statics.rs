@@ -40,6 +40,7 @@ impl<'a> Analysis<'a> {
             None => vec![plumbing.feed(cylinder, 0), plumbing.feed(cylinder, 1)],
         };
         let mut now = Instant::new(machine);
+        now.precision = 0.0;
         now.statics.holding = vec![0.0; mechanisms];
         now.statics.dead_point_distances = now.statics.holding.clone();
         now.statics.pressures = vec![[0.0; 3]; cylinders.len()];
@@ -271,6 +272,6 @@ impl<'a> Analysis<'a> {
             .zip(&now.cylinders)
             .for_each(|(force, cylinder)| *force = cylinder.from_stop);
         now.reactions.solve(linkage, index, &now.motion, &now.loads, &Jet::default(), 0.0);
-        now.reactions.drive[index]
+        now.reactions.forces.drive[index]
     }
 }

@@ -66,7 +66,9 @@ impl Analysis<'_> {
         features.retain(|feature| {
             matches!(*feature, Feature::Lever(cylinder) if self.feeds[cylinder].mechanism == mechanism)
         });
-        self.stations_for(features);
+        if !features.is_empty() {
+            self.stations_for(features);
+        }
     }
 
     fn stations_for(&mut self, features: Vec<Feature>) -> Vec<f64> {

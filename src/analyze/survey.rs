@@ -109,7 +109,7 @@ fn structure(analysis: &mut Analysis, index: usize) -> Structure {
     };
     // A body that only lies the other way along its guide has all its joints where they were.
     let mut others = Vec::new();
-    for other in other_assemblies(parts, mechanism) {
+    for other in other_assemblies(parts, mechanism, &mut now.motion) {
         let text = places(&other, Some(&mechanism.assembly));
         if !text.is_empty() && !others.contains(&text) {
             others.push(text);

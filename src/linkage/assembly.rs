@@ -1,8 +1,9 @@
 //! Picks, among the ways in which a mechanism can be put together, the one nearest to the sketch.
 
+use super::faults::{Fault, Gap};
 use super::group::{Group, Solver};
 use super::loops::{Loops, Placement};
-use super::mechanism::{Fault, Mechanism};
+use super::mechanism::Mechanism;
 use super::sketch::lay_over;
 use super::{Motion, Parts, Vec2, length};
 use crate::quantity::{dimension::LENGTH, display::show};
@@ -28,16 +29,6 @@ pub struct Assembly {
     pub doubt: Option<String>,
 }
 
-/// A mechanism as far as it assembles.
-#[derive(Clone, Debug)]
-pub struct Gap {
-    /// Each body that could be placed, with its points; the last ones are those that fail to meet.
-    pub bodies: Vec<(usize, Vec<(usize, Vec2)>)>,
-    pub fixed: Vec<(usize, Vec2)>,
-    /// The two places that should be one.
-    pub ends: Option<[Vec2; 2]>,
-}
-
 /// One way to assemble a group.
 enum Choice {
     Side(f64),
@@ -47,8 +38,7 @@ enum Choice {
 struct Search<'a> {
     parts: &'a Parts,
     mechanism: &'a Mechanism,
-    sketched: Vec<Option<Vec2>>,
-    motion: Motion,
+    motion: &'a mut Motion,
     /// The nearest first.
     found: Vec<Assembly>,
     /// Whether to look for all assemblies, however far from the sketch.
@@ -58,8 +48,12 @@ struct Search<'a> {
     failure: Option<(f64, Fault)>,
 }
 
-pub fn assemble(parts: &Parts, mechanism: &Mechanism) -> Result<Assembly, Fault> {
-    let mut search = Search::run(parts, mechanism, false);
+pub fn assemble(
+    parts: &Parts,
+    mechanism: &Mechanism,
+    motion: &mut Motion,
+) -> Result<Assembly, Fault> {
+    let mut search = Search::run(parts, mechanism, motion, false);
     let mut found = std::mem::take(&mut search.found).into_iter();
     let Some(mut best) = found.next() else {
         let unreached = || {
@@ -76,7 +70,7 @@ pub fn assemble(parts: &Parts, mechanism: &Mechanism) -> Result<Assembly, Fault>
         .points
         .iter()
         .zip(&best.points)
-        .filter_map(|(&point, &place)| Some((point, length(search.sketched[point]? - place))));
+        .filter_map(|(&point, &place)| Some((point, length(search.sketched(point)? - place))));
     let worst =
         misses.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|miss| miss.1 > 0.3 * mechanism.size);
     best.doubt = if let Some(rival) = rival {
@@ -102,8 +96,12 @@ pub fn assemble(parts: &Parts, mechanism: &Mechanism) -> Result<Assembly, Fault>
 }
 
 /// The assemblies at the sketch's position other than the one taken, the nearest first.
-pub fn other_assemblies(parts: &Parts, mechanism: &Mechanism) -> Vec<Assembly> {
-    let mut found = Search::run(parts, mechanism, true).found;
+pub fn other_assemblies(
+    parts: &Parts,
+    mechanism: &Mechanism,
+    motion: &mut Motion,
+) -> Vec<Assembly> {
+    let mut found = Search::run(parts, mechanism, motion, true).found;
     found.retain(|other| !same_places(&other.points, &mechanism.assembly.points, mechanism.size));
     found
 }
@@ -113,14 +111,15 @@ fn same_places(a: &[Vec2], b: &[Vec2], size: f64) -> bool {
 }
 
 impl<'a> Search<'a> {
-    fn run(parts: &'a Parts, mechanism: &'a Mechanism, exhaustive: bool) -> Self {
-        let mut sketched = vec![None; parts.points.len()];
-        mechanism.sketch.points.iter().for_each(|&(point, place)| sketched[point] = Some(place));
-        let motion = Motion::new(parts);
+    fn run(
+        parts: &'a Parts,
+        mechanism: &'a Mechanism,
+        motion: &'a mut Motion,
+        exhaustive: bool,
+    ) -> Self {
         let mut search = Self {
             parts,
             mechanism,
-            sketched,
             motion,
             found: Vec::new(),
             exhaustive,
@@ -129,6 +128,10 @@ impl<'a> Search<'a> {
         };
         search.descend(0, 0.0);
         search
+    }
+
+    fn sketched(&self, point: usize) -> Option<Vec2> {
+        self.mechanism.sketch.place(self.parts, point)
     }
 
     fn rival_limit(&self, best_cost: f64) -> f64 {
@@ -156,7 +159,7 @@ impl<'a> Search<'a> {
                 return;
             }
             self.take(group, &choice);
-            match group.clearance(self.parts, &mut self.motion, self.mechanism.sketch.at).abs()
+            match group.clearance(self.parts, self.motion, self.mechanism.sketch.at).abs()
                 > SINGULAR
             {
                 true => self.descend(depth + 1, cost + added),
@@ -183,18 +186,16 @@ impl<'a> Search<'a> {
     fn take(&mut self, group: &Group, choice: &Choice) -> bool {
         let at = self.mechanism.sketch.at;
         match choice {
-            Choice::Side(side) => {
-                group.solve(self.parts, &mut self.motion, at, *side, &|_| [0.0; 3])
-            }
+            Choice::Side(side) => group.solve(self.parts, self.motion, at, *side, &|_| [0.0; 3]),
             Choice::Near(places) => {
-                group.solve(self.parts, &mut self.motion, at, 1.0, &|body| place_in(places, body))
+                group.solve(self.parts, self.motion, at, 1.0, &|body| place_in(places, body))
             }
         }
     }
 
     fn cost_of(&self, group: &Group) -> f64 {
         let miss = |&point: &usize| {
-            Some((self.sketched[point]? - self.motion.points[point].value).norm_sqr())
+            Some((self.sketched(point)? - self.motion.points[point].value).norm_sqr())
         };
         group.places.iter().filter_map(miss).sum()
     }
@@ -219,7 +220,7 @@ impl<'a> Search<'a> {
 
     fn sketched_side(&mut self, group: &Group, depth: usize) -> f64 {
         let (guess, at) = (self.sketched_places(group, depth), self.mechanism.sketch.at);
-        group.side_of(self.parts, &mut self.motion, at, &|body| place_in(&guess, body))
+        group.side_of(self.parts, self.motion, at, &|body| place_in(&guess, body))
     }
 
     /// Newton's method from the sketch, then from seeded random poses.
@@ -229,7 +230,7 @@ impl<'a> Search<'a> {
         let (mut choices, mut seen) = (Vec::new(), Vec::<Vec<Vec2>>::new());
         let inner_joints = || group.places.iter().filter(|point| group.joints.contains(point));
         let fully_sketched = inner_joints().count() > 0
-            && inner_joints().all(|&point| self.sketched[point].is_some());
+            && inner_joints().all(|&point| self.sketched(point).is_some());
         for attempt in 0..(8 * loops.unknown_count().pow(2)).min(300) {
             let mut guess = self.sketched_places(group, depth);
             if attempt > 0 {
@@ -241,7 +242,7 @@ impl<'a> Search<'a> {
             }
             self.visits += usize::from(attempt % 4 == 0);
             let at = self.mechanism.sketch.at;
-            if !loops.solve(self.parts, &mut self.motion, at, &|body| place_in(&guess, body), 50) {
+            if !loops.solve(self.parts, self.motion, at, &|body| place_in(&guess, body), 50) {
                 continue;
             }
             let places: Vec<Vec2> =
@@ -284,7 +285,7 @@ impl<'a> Search<'a> {
         let target = |point: usize| {
             let known = self.parts.is_fixed(point)
                 || earlier.iter().any(|group| group.places.contains(&point));
-            if known { Some(self.motion.points[point].value) } else { self.sketched[point] }
+            if known { Some(self.motion.points[point].value) } else { self.sketched(point) }
         };
         let nearby = group.joints.iter().find_map(|&point| target(point)).unwrap_or_default();
         let lay = |body: usize| {
@@ -308,7 +309,7 @@ impl<'a> Search<'a> {
         let (group, at) = (&mechanism.groups[depth], mechanism.sketch.at);
         let (ends, detail) = match &group.solver {
             Solver::Dyad(dyad) if !singular => {
-                let ends = dyad.closest_approach(&mut self.motion, at);
+                let ends = dyad.closest_approach(self.motion, at);
                 let ([a, b], [first, second]) = (dyad.anchors(), dyad.lengths(at));
                 let apart = length(self.motion.points[a].value - self.motion.points[b].value);
                 let detail = format!(
@@ -323,9 +324,9 @@ impl<'a> Search<'a> {
             }
             Solver::Loops(loops) | Solver::Sliding(_, loops) if !singular => {
                 let guess = self.sketched_places(group, depth);
-                loops.solve(parts, &mut self.motion, at, &|body| place_in(&guess, body), 0);
+                loops.solve(parts, self.motion, at, &|body| place_in(&guess, body), 0);
                 (
-                    loops.widest_gap(parts, &self.motion),
+                    loops.widest_gap(parts, self.motion),
                     "does not close, or closes only where it is singular".to_owned(),
                 )
             }

@@ -3,14 +3,16 @@
 use super::dyad::{Dyad, Second, Side};
 use super::loops::{Loops, Placement};
 use super::mobility::{Block, Constraint};
-use super::motion::{Link, Motion, crank_turn};
+use super::motion::{Link, Motion, Placed, crank_turn};
 use super::sliding::SliderDyad;
 use super::{Coordinate, Parts, Vec2};
 
 /// Newton steps allowed from a predicted pose; more would mean that it is leaving the branch.
 const PATIENCE: usize = 8;
 
+// A plain tag is quicker to test than one packed into a dyad.
 #[derive(Clone, Debug)]
+#[repr(u8)]
 pub enum Solver {
     /// The body whose angle is the coordinate, on a known pin.
     Crank(Link),
@@ -38,7 +40,7 @@ impl Group {
         parts: &Parts,
         coordinate: Coordinate,
         block: &Block,
-        placed: &mut [bool],
+        placed: &mut Placed,
     ) -> Option<Self> {
         let bodies = block.bodies();
         let has_slider = block
@@ -52,7 +54,7 @@ impl Group {
         let joints = block.joints(parts, coordinate);
         let own = bodies.iter().flat_map(|&body| &parts.bodies[body].points).map(|own| own.0);
         let mut places: Vec<usize> =
-            own.chain(joints.iter().copied()).filter(|&point| !placed[point]).collect();
+            own.chain(joints.iter().copied()).filter(|&point| !placed.has(point)).collect();
         places.sort_unstable();
         places.dedup();
         let (pinned, sliding) = match has_slider {
@@ -82,13 +84,22 @@ impl Group {
         guess: &dyn Fn(usize) -> Placement,
     ) -> bool {
         match &self.solver {
+            Solver::Loops(loops) => loops.solve(parts, motion, position, guess, PATIENCE),
+            _ => self.solve_closed(motion, position, side) == Some(true),
+        }
+    }
+
+    /// Likewise in closed form, which needs no guess. `None` if it has none.
+    #[inline(always)]
+    pub fn solve_closed(&self, motion: &mut Motion, position: f64, side: f64) -> Option<bool> {
+        match &self.solver {
             Solver::Crank(link) => {
                 link.place(motion, crank_turn(position), 1.0, 0.0);
-                true
+                Some(true)
             }
-            Solver::Dyad(dyad) => dyad.solve(motion, position, side),
-            Solver::Sliding(dyad, _) => dyad.solve(motion, position, side),
-            Solver::Loops(loops) => loops.solve(parts, motion, position, guess, PATIENCE),
+            Solver::Dyad(dyad) => Some(dyad.solve(motion, position, side)),
+            Solver::Sliding(dyad, _) => Some(dyad.solve(motion, position, side)),
+            Solver::Loops(_) => None,
         }
     }
 
@@ -204,13 +215,13 @@ fn closed_form(
     drive: Option<Coordinate>,
     bodies: &[usize],
     joints: &[usize],
-    placed: &mut [bool],
+    placed: &mut Placed,
 ) -> Option<Solver> {
     let anchor_of = |body: usize| {
-        parts.bodies[body].points.iter().map(|own| own.0).find(|&point| placed[point])
+        parts.bodies[body].points.iter().map(|own| own.0).find(|&point| placed.has(point))
     };
     let anchors: Vec<usize> = bodies.iter().map(|&body| anchor_of(body)).collect::<Option<_>>()?;
-    let open: Vec<usize> = joints.iter().copied().filter(|&point| !placed[point]).collect();
+    let open: Vec<usize> = joints.iter().copied().filter(|&point| !placed.has(point)).collect();
     let mut side = |index: usize, joint: usize| {
         let body = &parts.bodies[bodies[index]];
         let link = Link::new(parts, bodies[index], anchors[index], placed);

@@ -16,14 +16,6 @@ pub struct Reduced {
     pub potential: f64,
 }
 
-/// Where a moving mass is, for the reactions.
-#[derive(Clone, Copy)]
-pub enum Carrier {
-    Body(usize),
-    /// A cylinder, and its barrel (0) or piston (1).
-    Strut(usize, usize),
-}
-
 impl Mechanism {
     /// Visits every moving mass with its mass, inertia and pose: bodies, barrels and pistons.
     #[inline]
@@ -31,19 +23,22 @@ impl Mechanism {
         &self,
         parts: &Parts,
         motion: &Motion,
-        mut visit: impl FnMut(Carrier, f64, f64, &Pose),
+        mut visit: impl FnMut(f64, f64, &Pose),
     ) {
         for &index in &self.bodies {
             let body = &parts.bodies[index];
-            visit(Carrier::Body(index), body.mass, body.inertia, &motion.poses[index]);
+            visit(body.mass, body.inertia, &motion.poses[index]);
         }
         for &index in &self.struts {
             let strut = &parts.struts[index];
             for (end, half) in strut.halves.iter().enumerate() {
                 if half.mass > 0.0 || half.inertia > 0.0 {
-                    let mut pose = motion.struts[index].as_pose(motion.points[strut.ends[end]]);
-                    pose.centre = pose.at(Vec2::new([half.centre, -half.centre][end], 0.0));
-                    visit(Carrier::Strut(index, end), half.mass, half.inertia, &pose);
+                    let (pose, _) = motion.struts[index].half(
+                        &motion.points[strut.ends[end]],
+                        end,
+                        half.centre,
+                    );
+                    visit(half.mass, half.inertia, &pose);
                 }
             }
         }
@@ -52,7 +47,7 @@ impl Mechanism {
     #[inline]
     pub fn reduce(&self, parts: &Parts, motion: &Motion) -> Reduced {
         let mut sum = Reduced::default();
-        self.for_each_mass(parts, motion, |_, mass, inertia, pose| {
+        self.for_each_mass(parts, motion, |mass, inertia, pose| {
             let centre = &pose.centre;
             sum.mass += mass * centre.first.norm_sqr() + inertia * pose.ratio * pose.ratio;
             sum.mass_slope +=

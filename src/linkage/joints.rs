@@ -1,6 +1,6 @@
 //! The parts that meet at each joint, and which of them takes a load that is written there.
 
-use super::{GROUND, Parts, Rider};
+use super::{GROUND, Parts, Pin, Rider};
 
 /// What passes force to a joint's pin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +49,15 @@ impl Part {
             (Part::Body(body, _), Rider::Body(other)) => body == other,
             (Part::Strut(strut, end), Rider::Strut(other, its)) => (strut, end) == (other, its),
             _ => false,
+        }
+    }
+
+    /// Whether it turns on the pin of its joint.
+    pub fn rides_on(self, pin: &Pin) -> bool {
+        match self {
+            Part::Body(body, _) => body != pin.host,
+            Part::Strut(..) => true,
+            Part::Roller(_) | Part::Ground => false,
         }
     }
 }

@@ -4,7 +4,7 @@
 //! where nothing placed holds them. Each joint left out of the tree closes one loop.
 
 use super::mobility::Constraint;
-use super::motion::{Link, Motion, Span, difference};
+use super::motion::{Link, Motion, Placed, Span, difference};
 use super::{Coordinate, Parts, Vec2, length};
 use crate::quantity::{Jet, linear::Lu};
 
@@ -55,7 +55,7 @@ impl Loops {
         coordinate: Coordinate,
         bodies: &[usize],
         constraints: &[Constraint],
-        placed: &mut [bool],
+        placed: &mut Placed,
     ) -> Self {
         let mut closures = constraints.to_vec();
         let (mut steps, mut levers) = (Vec::new(), Vec::new());
@@ -64,7 +64,7 @@ impl Loops {
             |body: usize, point: usize| closures.retain(|c| *c != Constraint::Hold { body, point });
         while !waiting.is_empty() {
             let anchored = |(index, &body): (usize, &usize)| {
-                let own = parts.bodies[body].points.iter().find(|own| placed[own.0])?;
+                let own = parts.bodies[body].points.iter().find(|own| placed.has(own.0))?;
                 Some((index, own.0))
             };
             let (index, anchor) =
@@ -74,7 +74,7 @@ impl Loops {
                     levers.extend([1.0, 1.0]);
                     (0, point)
                 });
-            placed[anchor] = true;
+            placed.insert(anchor);
             let body = waiting.remove(index);
             let link = Link::new(parts, body, anchor, placed);
             in_tree(body, anchor);
@@ -84,13 +84,13 @@ impl Loops {
         }
         // A pin that guides and the cylinder place by themselves, with no body in the group.
         let guided = constraints.iter().find_map(|constraint| match *constraint {
-            Constraint::OnGuide(slider) if !placed[parts.sliders[slider].point] => {
+            Constraint::OnGuide(slider) if !placed.has(parts.sliders[slider].point) => {
                 Some(parts.sliders[slider].point)
             }
             _ => None,
         });
         if let Some(point) = guided {
-            placed[point] = true;
+            placed.insert(point);
             steps.push(Step::Free { point, body: parts.points[point].holders[0] });
             levers.extend([1.0, 1.0]);
         }
@@ -341,7 +341,7 @@ impl Loops {
 /// The distance from a link's anchor to its furthest joint or guide; 0 for a bare block.
 pub fn lever(parts: &Parts, link: &Link) -> f64 {
     let body = &parts.bodies[link.body];
-    let guides = |point: usize| parts.sliders.iter().any(|slider| slider.ends.contains(&point));
-    let working = body.points.iter().filter(|own| parts.is_joint(own.0) || guides(own.0));
+    let working =
+        body.points.iter().filter(|own| parts.is_joint(own.0) || parts.points[own.0].ends_guide);
     working.map(|own| length(own.1 + link.to_centre)).fold(0.0, f64::max)
 }

@@ -1,11 +1,15 @@
 //! From parts to mechanisms: which bodies belong together, and whether each has one freedom.
 
-use super::assembly::{Assembly, Gap, assemble};
+use super::assembly::{Assembly, assemble};
+use super::faults::{Fault, refuse_double_pins, wrong_mobility};
 use super::group::Group;
 use super::joints::{Joint, joints};
-use super::mobility::{Block, Constraint, Miscount, Vertex, decompose};
-use super::{Coordinate, GROUND, Parts, Sketch, length};
+use super::mobility::{Block, Constraint, Vertex, decompose};
+use super::motion::Placed;
+use super::{Coordinate, GROUND, Motion, Parts, Rider, Sketch, length};
 use crate::quantity::{Dim, dimension, display::show};
+use std::collections::HashMap;
+use std::sync::OnceLock;
 
 const LARGEST_GROUP: usize = 40;
 
@@ -13,24 +17,6 @@ pub struct MechanismSpec {
     pub name: String,
     pub coordinate: Coordinate,
     pub sketch: Sketch,
-}
-
-/// Why the parts make no linkage.
-#[derive(Debug)]
-pub struct Fault {
-    pub cause: String,
-    pub mend: String,
-    pub mechanism: Option<usize>,
-    /// The body to point at.
-    pub body: Option<usize>,
-    /// What did assemble, if the structure is sound.
-    pub gap: Option<Box<Gap>>,
-}
-
-impl Fault {
-    pub(super) fn new(cause: String, mend: impl Into<String>, body: Option<usize>) -> Self {
-        Self { cause, mend: mend.into(), mechanism: None, body, gap: None }
-    }
 }
 
 #[derive(Clone, Debug)]
@@ -59,6 +45,21 @@ pub struct Linkage {
     /// For each body, its mechanism (none for the ground) and its index among that one's bodies.
     owners: Vec<(Option<usize>, usize)>,
     point_owners: Vec<Option<usize>>,
+    /// For each point, its place in `joints`.
+    point_joints: Vec<Option<usize>>,
+    named_owners: OnceLock<HashMap<String, usize>>,
+}
+
+/// The parts that belong to one mechanism, each kind in rising order.
+#[derive(Clone, Default)]
+struct Share {
+    bodies: Vec<usize>,
+    points: Vec<usize>,
+    struts: Vec<usize>,
+    sliders: Vec<usize>,
+    /// The sliders whose blocks are among its bodies.
+    blocks: Vec<usize>,
+    rubbing_pins: Vec<usize>,
 }
 
 impl Linkage {
@@ -73,32 +74,73 @@ impl Linkage {
     }
 
     fn add_mechanisms(&mut self, specs: Vec<MechanismSpec>) -> Result<(), Fault> {
+        self.parts.mark_points();
         refuse_double_pins(&self.parts)?;
         self.owners = owners(&self.parts, &specs)?;
         self.point_owners =
             self.parts.points.iter().map(|point| self.owners[point.holders[0]].0).collect();
-        for (index, spec) in specs.iter().enumerate() {
+        let mut motion = Motion::new(&self.parts);
+        for (index, (spec, share)) in specs.iter().zip(self.shares(specs.len())).enumerate() {
             let mechanism = self
-                .with_nearest_blocks(index, spec)
+                .with_nearest_blocks(spec, &share, &mut motion)
                 .map_err(|fault| Fault { mechanism: Some(index), ..fault })?;
             self.mechanisms.push(mechanism);
         }
         self.joints = joints(&self.parts);
+        self.point_joints = vec![None; self.parts.points.len()];
+        for (index, joint) in self.joints.iter().enumerate() {
+            self.point_joints[joint.point] = Some(index);
+        }
         Ok(())
+    }
+
+    fn shares(&self, mechanisms: usize) -> Vec<Share> {
+        let (parts, mut shares) = (&self.parts, vec![Share::default(); mechanisms]);
+        let mut give = |owner: Option<usize>, list: fn(&mut Share) -> &mut Vec<usize>, part| {
+            let list = owner.map(|owner| list(&mut shares[owner]));
+            if let Some(list) = list.filter(|list| list.last() != Some(&part)) {
+                list.push(part);
+            }
+        };
+        for body in 0..parts.bodies.len() {
+            give(self.owner_of_body(body), |share| &mut share.bodies, body);
+        }
+        for point in 0..parts.points.len() {
+            give(self.owner_of_point(point), |share| &mut share.points, point);
+        }
+        for strut in 0..parts.struts.len() {
+            give(self.owner_of_strut(strut), |share| &mut share.struts, strut);
+        }
+        for (index, slider) in parts.sliders.iter().enumerate() {
+            let owner = self.owner_of_point(slider.point).or(self.owner_of_body(slider.guide));
+            give(owner, |share| &mut share.sliders, index);
+            let owner = slider.block.and_then(|block| self.owner_of_body(block.0));
+            give(owner, |share| &mut share.blocks, index);
+        }
+        for (index, pin) in parts.pins.iter().enumerate() {
+            for rider in pin.riders.iter().filter(|_| pin.friction_radius > 0.0) {
+                let owner = match *rider {
+                    Rider::Body(body) => self.owner_of_body(body),
+                    Rider::Strut(strut, _) => self.owner_of_strut(strut),
+                };
+                give(owner, |share| &mut share.rubbing_pins, index);
+            }
+        }
+        shares
     }
 
     /// A block may lie either way along its guide. Where the sketch does not show which, it points
     /// as the guide does, unless the other way brings the assembly clearly nearer to the sketch.
     fn with_nearest_blocks(
         &mut self,
-        index: usize,
         spec: &MechanismSpec,
+        share: &Share,
+        motion: &mut Motion,
     ) -> Result<Mechanism, Fault> {
         let mut unsketched = Vec::new();
-        for slider in 0..self.parts.sliders.len() {
+        for &slider in &share.blocks {
             let own = &self.parts.sliders[slider];
-            let block = own.block.filter(|block| self.owner_of_body(block.0) == Some(index));
-            let Some((block, axis)) = block else { continue };
+            let Some((block, axis)) = own.block else { continue };
             match spec.sketch.sense_of_block(&self.parts, own, block) {
                 Some(sense) => self.parts.sliders[slider].block = Some((block, axis * sense)),
                 None if self.parts.bodies[block].points.len() > 1 => {
@@ -107,10 +149,10 @@ impl Linkage {
                 None => {}
             }
         }
-        let mut best = self.mechanism(index, spec);
+        let mut best = self.mechanism(spec, share, motion);
         for (slider, block, axis) in unsketched {
             self.parts.sliders[slider].block = Some((block, -axis));
-            match (self.mechanism(index, spec), &best) {
+            match (self.mechanism(spec, share, motion), &best) {
                 (Ok(turned), Ok(known)) if turned.assembly.cost < 0.5 * known.assembly.cost => {
                     best = Ok(turned)
                 }
@@ -125,6 +167,26 @@ impl Linkage {
     pub fn joint_of_pin(&self, pin: usize) -> &Joint {
         let point = self.parts.pins[pin].point;
         &self.joints[self.joints.partition_point(|joint| joint.point < point)]
+    }
+
+    pub fn joint_at(&self, point: usize) -> Option<&Joint> {
+        self.point_joints[point].map(|index| &self.joints[index])
+    }
+
+    /// The mechanism of this name, or the one that moves the point, cylinder or body of this name.
+    pub fn owner_of_name(&self, name: &str) -> Option<usize> {
+        let list = || {
+            let mut owners = HashMap::new();
+            for (index, own) in self.mechanisms.iter().enumerate() {
+                let points = own.points.iter().map(|&point| &self.parts.points[point].name);
+                let struts = own.struts.iter().map(|&strut| &self.parts.struts[strut].name);
+                let bodies = own.bodies.iter().map(|&body| &self.parts.bodies[body].name);
+                let names = points.chain(struts).chain(bodies).chain([&own.name]);
+                owners.extend(names.map(|name| (name.clone(), index)));
+            }
+            owners
+        };
+        self.named_owners.get_or_init(list).get(name).copied()
     }
 
     pub fn owner_of_body(&self, body: usize) -> Option<usize> {
@@ -144,25 +206,14 @@ impl Linkage {
         self.parts.struts[strut].ends.iter().find_map(|&end| self.owner_of_point(end))
     }
 
-    fn mechanism(&self, index: usize, spec: &MechanismSpec) -> Result<Mechanism, Fault> {
+    fn mechanism(
+        &self,
+        spec: &MechanismSpec,
+        share: &Share,
+        motion: &mut Motion,
+    ) -> Result<Mechanism, Fault> {
         let parts = &self.parts;
-        let own = Some(index);
-        let bodies: Vec<usize> =
-            (0..parts.bodies.len()).filter(|&b| self.owner_of_body(b) == own).collect();
-        let points: Vec<usize> =
-            (0..parts.points.len()).filter(|&p| self.owner_of_point(p) == own).collect();
-        let struts: Vec<usize> =
-            (0..parts.struts.len()).filter(|&s| self.owner_of_strut(s) == own).collect();
-        let rubs = |pin: &super::Pin| {
-            let rides = |rider: &super::Rider| match *rider {
-                super::Rider::Body(body) => self.owner_of_body(body) == own,
-                super::Rider::Strut(strut, _) => self.owner_of_strut(strut) == own,
-            };
-            pin.friction_radius > 0.0
-                && (self.owner_of_body(pin.host) == own || pin.riders.iter().any(rides))
-        };
-        let rubbing_pins = (0..parts.pins.len()).filter(|&pin| rubs(&parts.pins[pin])).collect();
-
+        let Share { bodies, points, struts, rubbing_pins, sliders, .. } = share.clone();
         let pins =
             points.iter().filter(|&&point| parts.is_pin(point)).map(|&point| Vertex::Pin(point));
         let vertices: Vec<Vertex> =
@@ -172,15 +223,13 @@ impl Linkage {
             let pinned = parts.bodies[body].points.iter().filter(|own| parts.is_pin(own.0));
             constraints.extend(pinned.map(|own| Constraint::Hold { body, point: own.0 }));
         }
-        for (index, slider) in parts.sliders.iter().enumerate() {
-            if self.owner_of_point(slider.point).or(self.owner_of_body(slider.guide)) == own {
-                constraints.push(Constraint::OnGuide(index));
-                constraints.extend(slider.block.map(|_| Constraint::AlongGuide(index)));
-            }
+        for slider in sliders {
+            constraints.push(Constraint::OnGuide(slider));
+            constraints.extend(parts.sliders[slider].block.map(|_| Constraint::AlongGuide(slider)));
         }
         constraints.push(Constraint::Drive);
         let blocks = decompose(parts, spec.coordinate, &vertices, &constraints)
-            .map_err(|miscount| wrong_mobility(parts, spec, &miscount))?;
+            .map_err(|miscount| wrong_mobility(parts, &spec.name, spec.coordinate, &miscount))?;
         if let Some(block) = blocks.iter().find(|block| block.bodies().len() > LARGEST_GROUP) {
             let cause = format!(
                 "{} form one group of more than {LARGEST_GROUP} links",
@@ -193,8 +242,7 @@ impl Linkage {
             ));
         }
 
-        let mut placed: Vec<bool> =
-            (0..parts.points.len()).map(|point| parts.is_fixed(point)).collect();
+        let mut placed = Placed::new(parts);
         let groups = blocks
             .iter()
             .filter_map(|block| Group::new(parts, spec.coordinate, block, &mut placed))
@@ -222,7 +270,7 @@ impl Linkage {
             sketch,
             assembly,
         };
-        mechanism.assembly = assemble(parts, &mechanism)?;
+        mechanism.assembly = assemble(parts, &mechanism, motion)?;
         Ok(mechanism)
     }
 }
@@ -251,27 +299,6 @@ impl Mechanism {
         let edges = self.blocks.iter().flat_map(|block| &block.constraints).filter(joins).count();
         edges.saturating_sub(self.blocks.iter().map(|block| block.vertices.len()).sum())
     }
-}
-
-fn refuse_double_pins(parts: &Parts) -> Result<(), Fault> {
-    for (body, this) in parts.bodies.iter().enumerate().skip(1) {
-        let mut met: Vec<(usize, usize)> = Vec::new();
-        for &(point, _) in &this.points {
-            for &other in parts.points[point].holders.iter().filter(|&&other| other < body) {
-                if let Some(&(_, first)) = met.iter().find(|earlier| earlier.0 == other) {
-                    let cause = format!(
-                        "{} share two pins, {}, so one is redundant and cannot turn on the other",
-                        parts.body_names(&[other, body]),
-                        parts.point_names(&[first, point])
-                    );
-                    let mend = "for like links side by side, keep one and give it `count = 2`; otherwise make them one body, or rename a point that is no pin";
-                    return Err(Fault::new(cause, mend, Some(body)));
-                }
-                met.push((other, point));
-            }
-        }
-    }
-    Ok(())
 }
 
 /// Bodies joined by moving pins, sliders or cylinders belong to one mechanism.
@@ -328,75 +355,4 @@ fn owners(parts: &Parts, specs: &[MechanismSpec]) -> Result<Vec<(Option<usize>, 
         counts[owner] += 1;
     }
     Ok(owners)
-}
-
-/// A slider holds only its point, so the body there turns unless the slider names it.
-fn mend_for_turning(parts: &Parts, loose: &[usize], in_general: String) -> String {
-    let joints =
-        |body: usize| parts.bodies[body].points.iter().filter(|own| parts.is_joint(own.0)).count();
-    let free_sliders = parts.sliders.iter().filter(|slider| slider.block.is_none());
-    let sliding = free_sliders.flat_map(|slider| {
-        let holders = parts.points[slider.point].holders.iter();
-        holders.filter(|body| loose.contains(body)).map(move |&body| (slider, body))
-    });
-    let point_mass = loose.iter().find(
-        |&&body| matches!(parts.bodies[body].points[..], [(point, _)] if parts.is_pin(point)),
-    );
-    match (sliding.min_by_key(|pair| joints(pair.1)), point_mass) {
-        (Some((slider, body)), _) if joints(body) == 1 || point_mass.is_none() => {
-            let name = &parts.bodies[body].name;
-            let block = format!(
-                "to keep `{name}` from turning on its slider, write body = \"{name}\" in [slider.{}]",
-                slider.name
-            );
-            if joints(body) == 1 { block } else { format!("{in_general}; or, {block}") }
-        }
-        (_, Some(&body)) => format!(
-            "`{}` spins on its only point: add its mass to another body there, or give it a slider",
-            parts.bodies[body].name
-        ),
-        _ => in_general,
-    }
-}
-
-fn wrong_mobility(parts: &Parts, spec: &MechanismSpec, miscount: &Miscount) -> Fault {
-    let mobility = 1 + miscount.spare_freedoms as i64 - miscount.spare_equations as i64;
-    let (mut findings, mut mends) = (Vec::new(), Vec::new());
-    let (loose, locked) = (miscount.loose.bodies(), miscount.locked.bodies());
-    let pins = |block: &Block| parts.point_names(&block.joints(parts, spec.coordinate));
-    if miscount.spare_freedoms > 0 {
-        findings.push(format!(
-            "{} can move while the coordinate is held (joints {})",
-            parts.body_names(&loose),
-            pins(&miscount.loose)
-        ));
-        let points = loose.iter().flat_map(|&body| &parts.bodies[body].points);
-        let unshared: Vec<usize> =
-            points.map(|own| own.0).filter(|&point| !parts.is_joint(point)).collect();
-        let in_general = match unshared.is_empty() {
-            true => "add the missing link, pin or slider".to_owned(),
-            false => format!(
-                "a pin is a name that two bodies share, and no other body has {}: mend the name, or add the missing link or slider",
-                parts.point_names(&unshared)
-            ),
-        };
-        mends.push(mend_for_turning(parts, &loose, in_general));
-    }
-    if miscount.spare_equations > 0 {
-        let by_drive = miscount.locked.constraints.contains(&Constraint::Drive);
-        let effect =
-            if by_drive { "so the coordinate cannot change" } else { "so some are redundant" };
-        findings.push(format!(
-            "{} have more joints than freedoms (joints {}), {effect}",
-            parts.body_names(&locked),
-            pins(&miscount.locked)
-        ));
-        mends.push("remove the redundant link or joint; for like links side by side or in parallel, keep one and give it `count`".into());
-    }
-    let headline = match mobility {
-        1 => "is loose in one part and locked in another".to_owned(),
-        _ => format!("has mobility {mobility}, not 1"),
-    };
-    let cause = format!("mechanism `{}` {headline}: {}", spec.name, findings.join("; "));
-    Fault::new(cause, mends.join("; "), loose.first().or(locked.last()).copied())
 }

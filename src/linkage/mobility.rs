@@ -20,7 +20,7 @@ pub enum Constraint {
 }
 
 /// Something with freedoms of its own.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Vertex {
     Body(usize),
     Pin(usize),
@@ -37,13 +37,6 @@ impl Vertex {
 
     pub fn freedoms(self) -> usize {
         if matches!(self, Vertex::Body(_)) { 3 } else { 2 }
-    }
-
-    pub fn index(self, parts: &Parts) -> usize {
-        match self {
-            Vertex::Body(body) => body,
-            Vertex::Pin(point) => parts.bodies.len() + point,
-        }
     }
 }
 
@@ -124,19 +117,16 @@ struct Matching<'a> {
     taken: Vec<Vec<usize>>,
 }
 
-/// The blocks in an order in which they can be solved.
+/// The blocks in an order in which they can be solved. The vertices are in rising order.
 pub fn decompose(
     parts: &Parts,
     coordinate: Coordinate,
     vertices: &[Vertex],
     constraints: &[Constraint],
 ) -> Result<Vec<Block>, Miscount> {
-    let mut local = vec![None; parts.bodies.len() + parts.points.len()];
-    for (index, vertex) in vertices.iter().enumerate() {
-        local[vertex.index(parts)] = Some(index);
-    }
+    let local = |vertex: Vertex| vertices.binary_search(&vertex).ok();
     let scalar = |&constraint: &Constraint| {
-        let tied = constraint.ties(parts, coordinate).map(|vertex| local[vertex.index(parts)]);
+        let tied = constraint.ties(parts, coordinate).map(local);
         std::iter::repeat_n((constraint, tied), constraint.equations())
     };
     let equations = constraints.iter().flat_map(scalar).collect();

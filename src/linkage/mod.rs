@@ -4,6 +4,7 @@
 mod assembly;
 mod branch;
 mod dyad;
+mod faults;
 mod group;
 mod inertia;
 mod joints;
@@ -18,7 +19,8 @@ mod sketch;
 mod sliding;
 mod track;
 
-pub use assembly::{Assembly, Gap, other_assemblies};
+pub use assembly::{Assembly, other_assemblies};
+pub use faults::Gap;
 pub use inertia::{Reduced, body_load};
 pub use joints::{Joint, Member, Part};
 pub use loads::Loads;

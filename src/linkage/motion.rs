@@ -18,7 +18,12 @@ impl Pose {
     /// The motion of a point at `arm`, in the body's frame, from a point that moves as `base`.
     #[inline(always)]
     pub fn carry(&self, base: &Jet<Vec2>, arm: Vec2) -> Jet<Vec2> {
-        let arm = self.turn * arm;
+        self.beside(base, self.turn * arm)
+    }
+
+    /// Likewise with the arm in the ground's frame.
+    #[inline(always)]
+    fn beside(&self, base: &Jet<Vec2>, arm: Vec2) -> Jet<Vec2> {
         let across = left_of(arm);
         Jet {
             value: base.value + arm,
@@ -68,14 +73,28 @@ impl Span {
         }
     }
 
-    /// As a body whose x axis lies along the line and whose centre is at `base`.
-    pub fn as_pose(&self, base: Jet<Vec2>) -> Pose {
-        Pose {
-            centre: base,
-            turn: self.direction,
-            ratio: self.ratio,
-            ratio_slope: self.ratio_slope,
+    /// That of the cylinder whose length is the coordinate, which saves a root.
+    #[inline]
+    pub fn driven(from: &Jet<Vec2>, to: &Jet<Vec2>, position: f64) -> Self {
+        let (gap, per_length) = (difference(to, from), 1.0 / position.max(1e-100));
+        let direction = gap.value * per_length;
+        let ratio = cross(direction, gap.first) * per_length;
+        Span {
+            length: Jet { value: position, first: 1.0, second: 0.0 },
+            direction,
+            ratio,
+            ratio_slope: (cross(direction, gap.second) - 2.0 * ratio) * per_length,
         }
+    }
+
+    /// The pose of a cylinder's barrel (`end` 0) or piston (1), whose centre lies `centre` inwards
+    /// from its eye, and the arm from the eye to there.
+    #[inline(always)]
+    pub fn half(&self, eye: &Jet<Vec2>, end: usize, centre: f64) -> (Pose, Vec2) {
+        let Span { direction: turn, ratio, ratio_slope, .. } = *self;
+        let (pose, arm) =
+            (Pose { centre: *eye, turn, ratio, ratio_slope }, turn * [centre, -centre][end]);
+        (Pose { centre: pose.beside(eye, arm), ..pose }, arm)
     }
 }
 
@@ -124,6 +143,33 @@ impl Motion {
     }
 }
 
+/// While a mechanism's groups are worked out: the fixed points, and those that earlier groups place.
+#[derive(Clone)]
+pub struct Placed<'a> {
+    parts: &'a Parts,
+    /// In rising order.
+    moving: Vec<usize>,
+}
+
+impl<'a> Placed<'a> {
+    pub fn new(parts: &'a Parts) -> Self {
+        Self { parts, moving: Vec::new() }
+    }
+
+    pub fn has(&self, point: usize) -> bool {
+        self.parts.is_fixed(point) || self.moving.binary_search(&point).is_ok()
+    }
+
+    /// False if it was placed already.
+    pub fn insert(&mut self, point: usize) -> bool {
+        let is_new = !self.has(point);
+        if is_new {
+            self.moving.insert(self.moving.partition_point(|&other| other < point), point);
+        }
+        is_new
+    }
+}
+
 /// A body that hangs on a point already placed, and places its other points.
 #[derive(Clone, Debug)]
 pub struct Link {
@@ -136,11 +182,11 @@ pub struct Link {
 
 impl Link {
     /// Takes charge of every point of the body that is not yet `placed`.
-    pub fn new(parts: &Parts, body: usize, anchor: usize, placed: &mut [bool]) -> Self {
+    pub fn new(parts: &Parts, body: usize, anchor: usize, placed: &mut Placed) -> Self {
         let to_centre = -parts.bodies[body].arm(anchor);
         let mut places = Vec::new();
         for &(point, arm) in &parts.bodies[body].points {
-            if !std::mem::replace(&mut placed[point], true) {
+            if placed.insert(point) {
                 places.push((point, to_centre + arm));
             }
         }

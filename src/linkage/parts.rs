@@ -16,11 +16,21 @@ pub struct Parts {
     pub pins: Vec<Pin>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Point {
     pub name: String,
     /// The bodies that have this point, the ground first. Two or more make it a pin.
     pub holders: Vec<usize>,
+    /// Whether a slider or a cylinder acts on it, and whether it gives a guide's line. Making the
+    /// linkage sets both.
+    pub(super) is_attached: bool,
+    pub(super) ends_guide: bool,
+}
+
+impl Point {
+    pub fn new(name: String, holders: Vec<usize>) -> Self {
+        Self { name, holders, ..Self::default() }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -118,7 +128,11 @@ impl Pin {
 impl Body {
     /// The arm to one of its points; zero for a point that it does not have.
     pub fn arm(&self, point: usize) -> Vec2 {
-        self.points.iter().find(|own| own.0 == point).map_or(Vec2::ZERO, |own| own.1)
+        // The ground, which may have thousands, is read first, so its points stand at their indices.
+        let at_index = self.points.get(point).filter(|own| own.0 == point);
+        at_index
+            .or_else(|| self.points.iter().find(|own| own.0 == point))
+            .map_or(Vec2::ZERO, |own| own.1)
     }
 }
 
@@ -133,9 +147,17 @@ impl Parts {
 
     /// Whether anything joins or guides the point.
     pub fn is_joint(&self, point: usize) -> bool {
-        self.is_pin(point)
-            || self.sliders.iter().any(|slider| slider.point == point)
-            || self.struts.iter().any(|strut| strut.ends.contains(&point))
+        self.is_pin(point) || self.points[point].is_attached
+    }
+
+    pub(super) fn mark_points(&mut self) {
+        let eyes = self.struts.iter().flat_map(|strut| strut.ends);
+        for point in self.sliders.iter().map(|slider| slider.point).chain(eyes) {
+            self.points[point].is_attached = true;
+        }
+        for point in self.sliders.iter().flat_map(|slider| slider.ends) {
+            self.points[point].ends_guide = true;
+        }
     }
 
     pub fn body_names(&self, bodies: &[usize]) -> String {

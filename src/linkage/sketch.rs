@@ -6,7 +6,8 @@ use super::{GROUND, Parts, Slider, Vec2, length};
 #[derive(Clone, Debug, Default)]
 pub struct Sketch {
     pub at: f64,
-    pub points: Vec<(usize, Vec2)>,
+    /// In the order of the points.
+    points: Vec<(usize, Vec2)>,
     /// Whether the places are the bodies' own points, all drawn in one frame.
     pub as_written: bool,
 }
@@ -22,12 +23,34 @@ pub fn lay_over(pairs: &[(Vec2, Vec2)]) -> (Vec2, Vec2) {
 }
 
 impl Sketch {
+    /// With no points, the places are those written in the bodies.
+    pub fn new(at: f64, mut points: Vec<(usize, Vec2)>) -> Self {
+        points.sort_by_key(|own| own.0);
+        Self { at, as_written: points.is_empty(), points }
+    }
+
+    /// Where a point is, if it is fixed or sketched.
+    pub fn place(&self, parts: &Parts, point: usize) -> Option<Vec2> {
+        let holders = &parts.points.get(point)?.holders;
+        if holders[0] == GROUND {
+            Some(parts.bodies[GROUND].arm(point))
+        } else if self.as_written {
+            let written = |&body: &usize| parts.bodies[body].arm(point) + parts.bodies[body].centre;
+            Some(holders.iter().map(written).sum::<Vec2>() / holders.len() as f64)
+        } else {
+            let slot = self.points.binary_search_by_key(&point, |own| own.0).ok()?;
+            Some(self.points[slot].1)
+        }
+    }
+
     /// A body's x axis, if two of its points are sketched or fixed.
     fn turn_of(&self, parts: &Parts, body: usize) -> Option<Vec2> {
-        let fixed = &parts.bodies[GROUND].points;
-        let place = |point: usize| fixed.iter().chain(&self.points).find(|known| known.0 == point);
+        if body == GROUND {
+            return Some(Vec2::ONE);
+        }
         let own = parts.bodies[body].points.iter();
-        let pairs: Vec<_> = own.filter_map(|own| Some((own.1, place(own.0)?.1))).collect();
+        let pairs: Vec<_> =
+            own.filter_map(|own| Some((own.1, self.place(parts, own.0)?))).collect();
         (pairs.len() > 1).then(|| lay_over(&pairs).1)
     }
 

@@ -5,6 +5,7 @@
 
 use super::assembly::SINGULAR;
 use super::branch::{Advance, Follower, Knot, hermite, unwrap_angle};
+use super::group::Group;
 use super::motion::{Pose, Span};
 use super::{Coordinate, Linkage, Mechanism, Motion, Vec2};
 use crate::quantity::Jet;
@@ -109,18 +110,28 @@ impl<'a> Track<'a> {
         if bridge.is_some() {
             self.interpolate(motion, position);
         } else {
-            let guess = |body: usize| self.between(body, position).map(|jet| jet.value);
             for (group, &side) in mechanism.groups.iter().zip(&low.clearances) {
-                if !group.solve(&linkage.parts, motion, position, side, &guess) {
+                let solved = group.solve_closed(motion, position, side);
+                if !solved.unwrap_or_else(|| self.solve_from_knots(group, motion, position)) {
                     return Err(OutOfReach);
                 }
             }
         }
         for &strut in &mechanism.struts {
             let [from, to] = linkage.parts.struts[strut].ends;
-            motion.struts[strut] = Span::between(&motion.points[from], &motion.points[to]);
+            let (from, to) = (&motion.points[from], &motion.points[to]);
+            motion.struts[strut] = match mechanism.coordinate == Coordinate::Length(strut) {
+                true => Span::driven(from, to, position),
+                false => Span::between(from, to),
+            };
         }
         Ok(())
+    }
+
+    #[inline(never)]
+    fn solve_from_knots(&self, group: &Group, motion: &mut Motion, position: f64) -> bool {
+        let guess = |body: usize| self.between(body, position).map(|jet| jet.value);
+        group.solve(&self.linkage.parts, motion, position, 1.0, &guess)
     }
 
     /// A body's x, y and angle within the present interval, from the knots at its ends.
@@ -139,6 +150,7 @@ impl<'a> Track<'a> {
     }
 
     /// Explores as far as the position and finds its interval. Returns it less whole cycles.
+    #[cold]
     fn locate(&mut self, motion: &mut Motion, position: f64) -> Result<f64, OutOfReach> {
         if !position.is_finite() || position.abs() > 1e12 {
             return Err(OutOfReach);

@@ -4,6 +4,8 @@
 use super::{Instant, Trouble};
 
 const MOST_ROUNDS: usize = 300;
+/// The shares of the pins' friction, and of the other forces, that rounding leaves unsettled.
+const ROUNDING: [f64; 2] = [1e-12, 1e-14];
 
 /// What supplies an unknown effort.
 #[derive(Clone, Copy, Debug)]
@@ -16,7 +18,7 @@ pub enum Actuator<'a> {
 
 impl Instant<'_> {
     /// Sums the forces that are known: after `apply_loads` and the thrusts.
-    #[inline]
+    #[inline(always)]
     fn gather(&mut self, index: usize) -> f64 {
         let (machine, state) = (self.machine, &mut self.mechanisms[index]);
         let velocity = state.travel.first;
@@ -56,45 +58,77 @@ impl Instant<'_> {
 
     /// Runs `decide` with the pins' friction. That depends on the forces which `decide` settles, so
     /// with such pins it is repeated until the two agree.
-    #[inline]
+    #[inline(always)]
     fn settle(
         &mut self,
         index: usize,
         mut decide: impl FnMut(&mut Self, f64) -> Result<(), Trouble>,
     ) -> Result<(), Trouble> {
-        let linkage = &self.machine.linkage;
-        if linkage.mechanisms[index].rubbing_pins.is_empty() {
-            return decide(self, 0.0);
+        match self.machine.linkage.mechanisms[index].rubbing_pins.is_empty() {
+            true => decide(self, 0.0),
+            false => self.settle_pins(index, decide),
         }
-        self.reactions.clear_friction(linkage, index);
-        let mut friction = 0.0;
+    }
+
+    #[inline(never)]
+    fn settle_pins(
+        &mut self,
+        index: usize,
+        mut decide: impl FnMut(&mut Self, f64) -> Result<(), Trouble>,
+    ) -> Result<(), Trouble> {
+        let linkage = &self.machine.linkage;
+        let velocity = self.mechanisms[index].travel.first;
+        self.reactions.pose(linkage, index, &self.motion, &self.loads, velocity);
+        let remembered = self.reactions.start_friction(linkage, index, true);
+        if remembered > 0.0 && self.iterate(index, remembered, &mut decide).is_ok() {
+            return Ok(());
+        }
+        // Only an iteration from no friction at all shows that the mechanism is jammed.
+        let none = self.reactions.start_friction(linkage, index, false);
+        self.iterate(index, none, &mut decide)
+    }
+
+    #[inline(never)]
+    fn iterate(
+        &mut self,
+        index: usize,
+        friction: f64,
+        decide: &mut impl FnMut(&mut Self, f64) -> Result<(), Trouble>,
+    ) -> Result<(), Trouble> {
+        let linkage = &self.machine.linkage;
+        decide(self, friction)?;
+        let mut last_change = 0.0;
         for _ in 0..MOST_ROUNDS {
-            decide(self, friction)?;
-            let renewed = self.solve_reactions(index);
-            // Where the pins carry next to nothing, their forces are the rounding of larger ones.
+            self.finish_cylinders(index);
             let state = &self.mechanisms[index];
-            if (renewed - friction).abs()
-                <= 1e-12 * renewed + 1e-14 * (state.reduced.weight.abs() + state.applied.abs())
-            {
+            let others = state.reduced.weight.abs() + state.applied.abs();
+            let (acceleration, sense) = (state.travel.second, state.sense);
+            let pins =
+                self.reactions.renew_friction(linkage, index, &self.loads, acceleration, sense);
+            decide(self, pins.force)?;
+            // Changes that shrink by a ratio r under a half add up to less than 2 r times the last.
+            let to_come = pins.change * (2.0 * pins.change / last_change).min(1.0);
+            let allowed = (self.precision + ROUNDING[0]) * pins.force
+                + (self.precision + ROUNDING[1]) * others;
+            if to_come <= allowed && allowed.is_finite() {
                 return Ok(());
             }
-            friction = renewed;
+            last_change = pins.change;
         }
         Err(Trouble::Jammed(index))
     }
 
-    /// After a balance: the cylinders' net forces, then every pin's. Returns the pins' friction.
-    pub fn solve_reactions(&mut self, index: usize) -> f64 {
+    /// Straight after the evaluation that ends an accepted step: keeps the pins' friction, from which
+    /// later iterations start.
+    pub fn remember_friction(&mut self) {
+        self.reactions.remember_friction();
+    }
+
+    /// After a balance: the cylinders' net forces, then every pin's.
+    pub fn solve_reactions(&mut self, index: usize) {
         self.finish_cylinders(index);
-        let state = &self.mechanisms[index];
-        self.reactions.solve(
-            &self.machine.linkage,
-            index,
-            &self.motion,
-            &self.loads,
-            &state.travel,
-            state.sense,
-        )
+        let (linkage, state) = (&self.machine.linkage, &self.mechanisms[index]);
+        self.reactions.solve(linkage, index, &self.motion, &self.loads, &state.travel, state.sense);
     }
 
     /// After a balance: each cylinder's thrust less its friction.
@@ -207,9 +241,4 @@ impl Instant<'_> {
         self.dissipated += sense * state.friction * state.travel.first;
         Ok(state.effort)
     }
-}
-
-impl Instant<'_> {
-    /// After an accepted step: keeps the pins' friction, from which later iterations may start.
-    pub fn remember_friction(&mut self) {}
 }

@@ -87,6 +87,9 @@ impl Cylinder {
     /// The viscous friction and the cushion's force, which both oppose the speed.
     #[inline]
     pub fn drag(&self, length: f64, speed: f64) -> f64 {
+        if self.cushion.is_none() {
+            return self.viscous * speed;
+        }
         self.viscous * speed
             + (self.cushion_pressure(length, speed) * self.areas[usize::from(speed > 0.0)])
                 .copysign(speed)

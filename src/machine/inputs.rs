@@ -1,7 +1,6 @@
 //! Values that come from outside the laws: signals, tables of position, and controllers.
 
-use super::{Instant, Machine};
-use crate::quantity::{ATMOSPHERE, Curve, Dim, Signal};
+use crate::quantity::{Curve, Dim, Signal};
 
 #[derive(Clone, Debug)]
 pub struct Input {
@@ -20,7 +19,7 @@ pub enum Source {
 }
 
 /// Something that a table or a controller can read.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Gauge {
     Position(usize),
     Length(usize),
@@ -72,59 +71,6 @@ impl Controller {
             error,
             output,
             integral_rate: (self.gain * felt + output - wanted) / self.integral_time,
-        }
-    }
-}
-
-impl Gauge {
-    /// The mechanism that moves it.
-    pub fn mechanism(self, machine: &Machine) -> Option<usize> {
-        let linkage = &machine.linkage;
-        match self {
-            Gauge::Position(mechanism) => Some(mechanism),
-            Gauge::Length(strut) => linkage.owner_of_strut(strut),
-            Gauge::Angle(body) => linkage.owner_of_body(body),
-            Gauge::X(point) | Gauge::Y(point) => linkage.owner_of_point(point),
-            Gauge::Pressure(_) => None,
-        }
-    }
-
-    /// What a small difference from `value` is small beside.
-    pub fn size(self, machine: &Machine, value: f64) -> f64 {
-        match (self, self.mechanism(machine)) {
-            (Gauge::Pressure(_), _) => value.abs() + ATMOSPHERE,
-            (Gauge::Angle(_), _) | (_, None) => 1.0,
-            (_, Some(mechanism)) => machine.travel_scale(mechanism),
-        }
-    }
-
-    /// Its derivative by its mechanism's coordinate.
-    pub fn ratio(self, now: &Instant) -> f64 {
-        match self {
-            Gauge::Position(_) => 1.0,
-            Gauge::Length(strut) => now.motion.struts[strut].length.first,
-            Gauge::Angle(body) => now.motion.poses[body].ratio,
-            Gauge::X(point) => now.motion.points[point].first.re,
-            Gauge::Y(point) => now.motion.points[point].first.im,
-            Gauge::Pressure(_) => 0.0,
-        }
-    }
-
-    /// The value and its rate in time; a pressure's rate is not known, and reads 0.
-    pub fn read(self, now: &Instant) -> (f64, f64) {
-        match self {
-            Gauge::Position(mechanism) => {
-                (now.mechanisms[mechanism].travel.value, now.mechanisms[mechanism].travel.first)
-            }
-            Gauge::Length(strut) => {
-                (now.motion.struts[strut].length.value, now.cylinder_speed(strut))
-            }
-            Gauge::Angle(body) => {
-                (now.angle(body), now.motion.poses[body].ratio * now.travel_of_body(body).first)
-            }
-            Gauge::X(point) => (now.motion.points[point].value.re, now.velocity(point).re),
-            Gauge::Y(point) => (now.motion.points[point].value.im, now.velocity(point).im),
-            Gauge::Pressure(node) => (now.flows.pressures[node], 0.0),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The workspace of a machine: its pose, inputs and applied forces at one instant.
 
 use super::inputs::Command;
-use super::states::{CylinderState, Energy, MechanismState, Statics, Trouble};
+use super::states::{CylinderState, Energy, MechanismState, Statics};
 use super::{Machine, Reading, Source, Timetable};
 use crate::hydraulics::Flows;
 use crate::linkage::{Loads, Motion, Reactions, Track};
@@ -60,7 +60,11 @@ impl<'a> Instant<'a> {
             cylinders: vec![CylinderState::default(); machine.cylinders.len()],
             springs: vec![[0.0; 2]; machine.springs.len()],
             contacts: vec![[0.0; 2]; machine.contacts.len()],
-            loads: Loads::new(&linkage.parts),
+            loads: Loads::new(
+                linkage,
+                machine.loaded_points().collect(),
+                machine.torques.iter().map(|torque| torque.body).collect(),
+            ),
             reactions: Reactions::new(linkage),
             flows: Flows::new(&machine.circuit),
             supplied: 0.0,
@@ -99,13 +103,5 @@ impl<'a> Instant<'a> {
     #[inline]
     pub fn input_jet(&self, input: usize) -> Jet {
         self.timetable.jet(input, self.time).unwrap_or(Jet::constant(self.inputs[input]))
-    }
-
-    /// Replaces `row` by these channels' values, which must all be finite.
-    #[inline]
-    pub fn read_all(&self, probes: &[super::Probe], row: &mut Vec<f64>) -> Result<(), Trouble> {
-        row.clear();
-        row.extend(probes.iter().map(|probe| probe.read(self)));
-        if row.iter().all(|value| value.is_finite()) { Ok(()) } else { Err(Trouble::NotFinite) }
     }
 }

@@ -67,18 +67,19 @@ impl Instant<'_> {
             let direction = gap * (1.0 / distance.max(1e-100));
             let rate = dot(direction, self.velocity(to) - self.velocity(from));
             let tension = spring.stiffness * (distance - spring.length) + spring.damping * rate;
-            self.loads.at_points.extend([(from, direction * tension), (to, direction * -tension)]);
+            self.loads.at_points[from] += direction * tension;
+            self.loads.at_points[to] -= direction * tension;
             self.dissipated += spring.damping * rate * rate;
             self.springs[index] = [distance, tension];
         }
         for force in &machine.forces {
             let value = Vec2::new(self.inputs[force.x], self.inputs[force.y]);
-            self.loads.at_points.push((force.at, value));
+            self.loads.at_points[force.at] += value;
             self.supplied += dot(value, self.velocity(force.at));
         }
         for torque in &machine.torques {
             let value = self.inputs[torque.value];
-            self.loads.torques.push((torque.body, value));
+            self.loads.torques[torque.body] += value;
             self.supplied += value
                 * self.motion.poses[torque.body].ratio
                 * self.travel_of_body(torque.body).first;
@@ -90,7 +91,7 @@ impl Instant<'_> {
             let (force, lost) = contact
                 .bumper
                 .push(depth, advance.first - dot(contact.normal, self.velocity(contact.at)));
-            self.loads.at_points.push((contact.at, contact.normal * force));
+            self.loads.at_points[contact.at] += contact.normal * force;
             self.supplied += force * advance.first;
             self.dissipated += lost;
             self.contacts[index] = [depth, force];

@@ -3,10 +3,12 @@
 
 mod balance;
 mod channels;
+mod chassis;
 mod cylinder;
 mod design;
 mod elements;
 mod feedback;
+mod gauges;
 mod inputs;
 mod instant;
 mod layout;
@@ -16,6 +18,8 @@ mod ports;
 mod reading;
 mod request;
 mod states;
+#[cfg(test)]
+mod tests;
 mod timetable;
 mod trouble;
 
@@ -34,6 +38,7 @@ pub use timetable::{Signals, Timetable};
 
 use crate::hydraulics::Circuit;
 use crate::linkage::{Coordinate, Linkage};
+use crate::quantity::ATMOSPHERE;
 
 /// It never changes during a calculation.
 #[derive(Debug, Default)]
@@ -103,26 +108,18 @@ impl Machine {
 
     /// The mechanism that a channel's part belongs to; the first for what belongs to none.
     pub fn mechanism_of_channel(&self, channel: &str) -> usize {
-        let (linkage, parts) = (&self.linkage, &self.linkage.parts);
         let owner = channel.split('.').next().unwrap_or_default();
-        let steered = self
-            .steering
-            .as_ref()
-            .filter(|_| owner == "steering")
-            .map(|steering| steering.knuckles[0]);
-        (linkage.mechanisms.iter().position(|mechanism| mechanism.name == owner))
-            .or_else(|| {
-                linkage.owner_of_point(parts.points.iter().position(|point| point.name == owner)?)
-            })
-            .or_else(|| {
-                linkage.owner_of_strut(parts.struts.iter().position(|strut| strut.name == owner)?)
-            })
-            .or_else(|| {
-                linkage.owner_of_body(
-                    parts.bodies.iter().position(|body| body.name == owner).or(steered)?,
-                )
-            })
-            .unwrap_or(0)
+        let steering = self.steering.as_ref().filter(|_| owner == "steering");
+        let steered =
+            steering.and_then(|steering| self.linkage.owner_of_body(steering.knuckles[0]));
+        steered.or_else(|| self.linkage.owner_of_name(owner)).unwrap_or(0)
+    }
+
+    /// Where its springs, forces and contacts act, with repeats.
+    fn loaded_points(&self) -> impl Iterator<Item = usize> {
+        let ends = self.springs.iter().flat_map(|spring| spring.ends);
+        let pushed = self.forces.iter().map(|force| force.at);
+        ends.chain(pushed).chain(self.contacts.iter().map(|contact| contact.at))
     }
 
     pub fn has_dry_friction(&self, mechanism: usize) -> bool {
@@ -137,5 +134,28 @@ impl Machine {
             let [low, high] = self.cylinders[index].length;
             (high - low).min(self.linkage.mechanisms[mechanism].size)
         })
+    }
+}
+
+impl Gauge {
+    /// The mechanism that moves it.
+    pub fn mechanism(self, machine: &Machine) -> Option<usize> {
+        let linkage = &machine.linkage;
+        match self {
+            Gauge::Position(mechanism) => Some(mechanism),
+            Gauge::Length(strut) => linkage.owner_of_strut(strut),
+            Gauge::Angle(body) => linkage.owner_of_body(body),
+            Gauge::X(point) | Gauge::Y(point) => linkage.owner_of_point(point),
+            Gauge::Pressure(_) => None,
+        }
+    }
+
+    /// What a small difference from `value` is small beside.
+    pub fn size(self, machine: &Machine, value: f64) -> f64 {
+        match (self, self.mechanism(machine)) {
+            (Gauge::Pressure(_), _) => value.abs() + ATMOSPHERE,
+            (Gauge::Angle(_), _) | (_, None) => 1.0,
+            (_, Some(mechanism)) => machine.travel_scale(mechanism),
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The largest force that each pin has carried so far.
 
 use super::{Instant, Machine};
-use crate::linkage::{Joint, Part};
+use crate::linkage::{Joint, Member, Part};
 use crate::results::PinFigures;
 
 #[derive(Clone, Copy)]
@@ -19,16 +19,15 @@ pub struct PinPeaks {
 }
 
 impl Machine {
-    /// Whether a joint's pin may carry another force than the bodies receive there, because a load
-    /// or a slider's guide acts on one of them.
-    pub(super) fn is_loaded(&self, joint: &Joint) -> bool {
-        let is_block = |member: &crate::linkage::Member| {
-            matches!(member.part, Part::Body(..)) && !member.guides.is_empty()
-        };
-        joint.members.iter().any(is_block)
-            || self.forces.iter().any(|force| force.at == joint.point)
-            || self.contacts.iter().any(|contact| contact.at == joint.point)
-            || self.springs.iter().any(|spring| spring.ends.contains(&joint.point))
+    /// For each joint, whether its pin may carry another force than the bodies receive there, because
+    /// a load or a slider's guide acts on one of them.
+    pub(super) fn loaded_joints(&self) -> Vec<bool> {
+        let mut has_load = vec![false; self.linkage.parts.points.len()];
+        self.loaded_points().for_each(|point| has_load[point] = true);
+        let is_block =
+            |member: &Member| matches!(member.part, Part::Body(..)) && !member.guides.is_empty();
+        let is_loaded = |joint: &Joint| has_load[joint.point] || joint.members.iter().any(is_block);
+        self.linkage.joints.iter().map(is_loaded).collect()
     }
 }
 
@@ -52,11 +51,11 @@ impl PinPeaks {
     /// For each joint, the most load on one piece; the largest first.
     pub fn figures(&self, now: &Instant, at_unit: impl Fn(usize) -> String) -> Vec<PinFigures> {
         let (machine, parts) = (now.machine, &now.machine.linkage.parts);
-        let row = |(joint, peak): (&Joint, &Option<Peak>)| {
+        let row = |((joint, peak), is_loaded): ((&Joint, &Option<Peak>), bool)| {
             let Peak { square, at, on } = (*peak)?;
             let (name, force) = (&parts.points[joint.point].name, square.sqrt());
             let receiver = match on {
-                _ if machine.is_loaded(joint) => None,
+                _ if is_loaded => None,
                 (Part::Body(body, _), pieces) if pieces == parts.bodies[body].count => {
                     Some(&*parts.bodies[body].name)
                 }
@@ -75,8 +74,14 @@ impl PinPeaks {
                 shear_stress: sized.map(|pin| pin.shear_stress(force)),
             })
         };
-        let mut figures: Vec<PinFigures> =
-            machine.linkage.joints.iter().zip(&self.peaks).filter_map(row).collect();
+        let mut figures: Vec<PinFigures> = machine
+            .linkage
+            .joints
+            .iter()
+            .zip(&self.peaks)
+            .zip(machine.loaded_joints())
+            .filter_map(row)
+            .collect();
         figures.sort_by(|a, b| b.force.total_cmp(&a.force));
         figures
     }

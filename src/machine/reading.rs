@@ -5,6 +5,7 @@
 
 use super::{Gauge, Machine, Source};
 use crate::quantity::Curve;
+use std::collections::HashMap;
 
 /// Rows closer than this share of the channel's size are one corner.
 const ONE_CORNER: f64 = 1e-7;
@@ -54,12 +55,14 @@ impl Reading {
     /// One for each channel that tables read.
     pub fn all_of(machine: &Machine) -> Vec<Self> {
         let mut groups: Vec<(Gauge, Vec<(usize, &Curve)>)> = Vec::new();
+        let mut indices = HashMap::new();
         for input in 0..machine.inputs.len() {
             let Some((gauge, curve)) = curve_of(machine, input) else { continue };
-            match groups.iter_mut().find(|group| group.0 == gauge) {
-                Some(group) => group.1.push((input, curve)),
-                None => groups.push((gauge, vec![(input, curve)])),
+            let group = *indices.entry(gauge).or_insert(groups.len());
+            if group == groups.len() {
+                groups.push((gauge, Vec::new()));
             }
+            groups[group].1.push((input, curve));
         }
         groups.into_iter().map(|(gauge, curves)| Self::new(machine, gauge, &curves)).collect()
     }

@@ -1,8 +1,10 @@
 //! A scenario as a tree in which every key and value remembers where it was written.
 
+use super::memo::LogMemo;
 use crate::error::{Diagnostic, Place};
 use crate::quantity::{Expr, ExprError, parse};
 use crate::results::Columns;
+use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 use toml::de::{DeTable, DeValue};
 
@@ -19,7 +21,7 @@ pub enum Value {
     Text(String, OnceLock<Result<Expr, ExprError>>),
     Array(Vec<Node>),
     Table(Vec<Entry>),
-    Csv(Arc<Columns>),
+    Csv(Arc<Columns>, Arc<LogMemo>),
     /// A boolean or a date, which no key takes.
     Other,
 }
@@ -99,9 +101,11 @@ impl Node {
     pub fn merge(&mut self, over: Node) {
         match (&mut self.value, over.value) {
             (Value::Table(entries), Value::Table(newer)) => {
+                let keys = entries.iter().map(|entry| entry.key.clone());
+                let indices: HashMap<String, usize> = keys.zip(0..).collect();
                 for new in newer {
-                    match entries.iter_mut().find(|entry| entry.key == new.key) {
-                        Some(entry) => entry.node.merge(new.node),
+                    match indices.get(&new.key) {
+                        Some(&index) => entries[index].node.merge(new.node),
                         None => entries.push(new),
                     }
                 }
@@ -137,7 +141,7 @@ impl Node {
             Value::Table(entries) => toml::Value::Table(
                 entries.iter().map(|entry| (entry.key.clone(), entry.node.to_toml())).collect(),
             ),
-            Value::Csv(columns) => toml::Value::Table(
+            Value::Csv(columns, _) => toml::Value::Table(
                 [("csv".to_owned(), columns.place.source.text.as_str().into())]
                     .into_iter()
                     .collect(),

@@ -292,7 +292,7 @@ impl Problem<'_> {
         position_dim: impl Fn(&Probe) -> Dim,
         targets: &mut Vec<Target>,
     ) -> Result<(), Diagnostic> {
-        let Some(Value::Csv(table)) = fit.get("table").map(|node| &node.value) else {
+        let Some(Value::Csv(table, _)) = fit.get("table").map(|node| &node.value) else {
             return Ok(());
         };
         let weights = fit.node.entries_of("weights");

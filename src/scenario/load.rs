@@ -12,8 +12,7 @@ use std::sync::Arc;
 /// Parsing takes over a hundred times this much memory.
 const LARGEST_STRUCTURE: usize = 2 << 20;
 const DEEPEST_EXTENDS: usize = 32;
-/// Merging and naming take time that grows with the square of a table's entries.
-const MOST_ENTRIES: usize = 2000;
+const MOST_ENTRIES: usize = 10_000;
 
 /// Gathers the faults that leave the tree usable, so that several are reported at once.
 #[derive(Default)]
@@ -211,7 +210,7 @@ impl Loader {
                 let own_text = node.text().map_or(0, |_| source.text.len());
                 self.spend(own_text.max(columns.cell_count()), 0, &source.name)
                     .map_err(|fault| fault.at(&node.place))?;
-                node.value = Value::Csv(Arc::new(columns));
+                node.value = Value::Csv(Arc::new(columns), Arc::default());
             }
             Err(fault) => self.faults.push(fault.or_at(&node.place)),
         }

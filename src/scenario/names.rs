@@ -23,8 +23,14 @@ const RESERVED: &[&str] = &[
 const BODY_CHANNELS: &[&str] = &["angle", "omega", "alpha", "ratio", "axial_force", "rating"];
 const LONGEST_NAME: usize = 100;
 const MOST_POINTS: usize = 10_000;
-const LIMITS: &[(&str, usize)] =
-    &[("node", 500), ("line", 200), ("mechanism", 100), ("metrics", 1000)];
+const LIMITS: &[(&str, usize)] = &[
+    ("body", 2000),
+    ("mechanism", 2000),
+    ("line", 5000),
+    ("parameters", 2000),
+    ("metrics", 1000),
+    ("require", 2000),
+];
 
 fn is_storable(name: &str) -> bool {
     !name.is_empty()

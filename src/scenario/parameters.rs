@@ -1,6 +1,7 @@
 //! `[parameters]`: values that may depend on one another, in any order but a circle.
 
 use super::document::{Entry, Node, Value};
+use super::index::Index;
 use crate::error::{Diagnostic, MOST_SHOWN};
 use crate::quantity::{Bare, Expr, ExprError, Quantity, Scope, evaluate, usual_spelling};
 use crate::text::{list, suggest};
@@ -12,6 +13,7 @@ pub type Override = (usize, Quantity);
 pub struct Parameters<'d> {
     pub entries: &'d [Entry],
     pub values: Vec<Quantity>,
+    indices: Index<'d>,
 }
 
 impl Scope for Parameters<'_> {
@@ -50,8 +52,11 @@ fn gather_names<'e>(expr: &'e Expr, names: &mut Vec<&'e str>) {
 impl<'d> Parameters<'d> {
     pub fn evaluate(root: &'d Node, overrides: &[Override]) -> Result<Self, Vec<Diagnostic>> {
         let entries = root.entries_of("parameters");
-        let mut parameters =
-            Self { entries, values: vec![Quantity::bare(1.0, Bare::Parameter); entries.len()] };
+        let mut parameters = Self {
+            entries,
+            values: vec![Quantity::bare(1.0, Bare::Parameter); entries.len()],
+            indices: Index::of_all(entries.iter().map(|entry| entry.key.as_str())),
+        };
         let mut known = vec![false; entries.len()];
         for &(index, value) in overrides {
             (parameters.values[index], known[index]) = (value, true);
@@ -64,7 +69,7 @@ impl<'d> Parameters<'d> {
             while let Some(&index) = path.last().filter(|_| faults.len() <= MOST_SHOWN) {
                 let entry = &entries[index];
                 let names = if known[index] { Vec::new() } else { names_in(&entry.node) };
-                let position = |name: &&str| entries.iter().position(|entry| entry.key == *name);
+                let position = |name: &&str| parameters.indices.get(name);
                 match names.iter().filter_map(position).find(|&other| !known[other]) {
                     Some(other) if path.contains(&other) => {
                         let circle = list(
@@ -110,7 +115,7 @@ impl<'d> Parameters<'d> {
     }
 
     pub fn index(&self, name: &str) -> Result<usize, ExprError> {
-        self.entries.iter().position(|entry| entry.key == name).ok_or_else(|| {
+        self.indices.get(name).ok_or_else(|| {
             let mend = match crate::quantity::parse_unit(name) {
                 Ok(_) if let Some(usual) = usual_spelling(name) => {
                     format!("if the unit is meant, write `{usual}`, with no spaces in the unit")

@@ -3,6 +3,7 @@
 
 use super::document::{Node, Value};
 use super::keys::{Bound, Key, Kind, POLAR, Presence, Spec, key};
+use super::memo::{Memo, Remembered};
 use super::parameters::Parameters;
 use crate::error::{Diagnostic, MOST_SHOWN, Place};
 use crate::linkage::Vec2;
@@ -75,6 +76,28 @@ impl<'d> Reader<'d> {
 
     pub fn is_sound(&self) -> bool {
         self.faults.borrow().is_empty()
+    }
+
+    /// Does some work, or repeats its last result and warnings if the key is the same.
+    pub fn remembering<K: PartialEq, V: Clone>(
+        &self,
+        memo: &Memo<K, V>,
+        key: K,
+        work: impl FnOnce(&K) -> V,
+    ) -> V {
+        let earlier_warnings = self.warnings.borrow().len();
+        let last =
+            memo.last().filter(|last| last.key == key && last.earlier_warnings == earlier_warnings);
+        if let Some(last) = last {
+            self.warnings.borrow_mut().extend_from_slice(&last.warnings);
+            return last.value.clone();
+        }
+        let value = work(&key);
+        if self.is_sound() {
+            let warnings = self.warnings.borrow()[earlier_warnings..].to_vec();
+            memo.keep(Remembered { key, value: value.clone(), earlier_warnings, warnings });
+        }
+        value
     }
 
     /// In SI, within the key's bounds.

@@ -14,6 +14,7 @@ mod fuzzed;
 mod lines;
 mod linkages;
 mod logs;
+mod many_axes;
 mod pins;
 mod plumbing;
 mod random_circuits;

@@ -136,7 +136,7 @@ impl Remainder<'_> {
     /// The joint, and the centre of its circle if it moves on one.
     fn joint(&self, sliders: &[usize]) -> Option<(usize, Option<usize>)> {
         let parts = self.parts;
-        let is_open = |point: &usize| !self.placed[*point];
+        let is_open = |point: &usize| !self.placed.has(*point);
         if let Some(&body) = self.swinging.first() {
             let leads_on = |point: &usize| {
                 sliders.iter().any(|&slider| parts.sliders[slider].point == *point)
@@ -164,14 +164,14 @@ impl Carriage {
         let holders = &parts.points[joint].holders;
         let is_own = |body: &&usize| rest.swinging.contains(body) || rest.aligned.contains(body);
         let holder = *holders.iter().find(is_own).unwrap_or(&holders[0]);
-        rest.placed[joint] = true;
+        rest.placed.insert(joint);
         let carried = rest.hang_aligned();
         let rail = |&slider: &usize| {
             let slider = &parts.sliders[slider];
             let ends = [slider.point, slider.ends[0]];
-            let own = ends.into_iter().find(|&end| rest.placed[end] && !was_placed[end])?;
+            let own = ends.into_iter().find(|&end| rest.placed.has(end) && !was_placed.has(end))?;
             Some(Rail {
-                placed: ends.into_iter().find(|&end| was_placed[end])?,
+                placed: ends.into_iter().find(|&end| was_placed.has(end))?,
                 carried: (own != joint).then_some(own),
                 guide: slider.guide,
                 direction: slider.direction,

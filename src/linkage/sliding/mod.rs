@@ -10,7 +10,7 @@ mod turning;
 
 use super::loops::Placement;
 use super::mobility::Constraint;
-use super::motion::{Link, Motion};
+use super::motion::{Link, Motion, Placed};
 use super::{Coordinate, Parts};
 use carriage::Carriage;
 use grounded::Grounded;
@@ -18,6 +18,7 @@ use slot::Slot;
 use turning::Turning;
 
 #[derive(Clone, Debug)]
+#[repr(u8)]
 pub enum SliderDyad {
     /// Blocks on pins already placed, which only take their guides' angles.
     Turning(Turning),
@@ -36,12 +37,12 @@ struct Remainder<'a> {
     /// Those whose angle is, but which hang on no point yet.
     aligned: Vec<usize>,
     constraints: Vec<Constraint>,
-    placed: Vec<bool>,
+    placed: Placed<'a>,
 }
 
 impl Remainder<'_> {
     fn anchor_of(&self, body: usize) -> Option<usize> {
-        self.parts.bodies[body].points.iter().map(|own| own.0).find(|&point| self.placed[point])
+        self.parts.bodies[body].points.iter().map(|own| own.0).find(|&point| self.placed.has(point))
     }
 
     /// Hangs a body on one point, which accounts for its pins there and at all that it places.
@@ -73,7 +74,7 @@ impl SliderDyad {
         coordinate: Coordinate,
         bodies: &[usize],
         constraints: &[Constraint],
-        placed: &[bool],
+        placed: &Placed,
     ) -> Option<Self> {
         let mut rest = Remainder {
             parts,
@@ -81,7 +82,7 @@ impl SliderDyad {
             swinging: bodies.to_vec(),
             aligned: Vec::new(),
             constraints: constraints.to_vec(),
-            placed: placed.to_vec(),
+            placed: placed.clone(),
         };
         let turning = Turning::new(&mut rest);
         let slot = constraints.iter().find_map(|constraint| match *constraint {
@@ -117,8 +118,17 @@ impl SliderDyad {
     }
 
     /// Places it so that its clearance has the sign of `side`, if it has two. False if it cannot close.
-    #[inline]
+    #[inline(always)]
     pub fn solve(&self, motion: &mut Motion, position: f64, side: f64) -> bool {
+        match self {
+            Self::Grounded(grounded, _) => grounded.solve(motion, position, side),
+            _ => self.solve_any(motion, position, side),
+        }
+    }
+
+    /// Kept apart, so that the commonest form does not pay for the others' registers.
+    #[inline(never)]
+    fn solve_any(&self, motion: &mut Motion, position: f64, side: f64) -> bool {
         match self {
             Self::Grounded(grounded, _) => grounded.solve(motion, position, side),
             Self::Turning(turning) => {

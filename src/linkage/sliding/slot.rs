@@ -38,7 +38,7 @@ impl Slot {
                 rest.constraints.retain(|&other| other != Constraint::AlongGuide(index));
                 (pin, Some((rest.hang(body, pin), axis)))
             }
-            None => rest.placed[slider.point].then_some((slider.point, None))?,
+            None => rest.placed.has(slider.point).then_some((slider.point, None))?,
         };
         rest.swinging.retain(|&other| other != slider.guide);
         rest.constraints.retain(|&other| other != Constraint::OnGuide(index));

@@ -49,7 +49,7 @@ impl Drawing {
             let (centre, turn) = self.frames[body];
             self.parts.bodies[body].points.push((point, (place - centre) * turn.conj()));
         }
-        self.parts.points.push(Point { name: format!("p{point}"), holders });
+        self.parts.points.push(Point::new(format!("p{point}"), holders));
         self.places.push(place);
         point
     }
@@ -117,7 +117,7 @@ impl Drawing {
         }
         let places = drawing.places.iter().copied().enumerate();
         let points = places.filter(|own| !drawing.parts.is_fixed(own.0)).collect();
-        let sketch = Sketch { at, points, as_written: false };
+        let sketch = Sketch::new(at, points);
         let spec = MechanismSpec { name: "m".into(), coordinate, sketch };
         let linkage = Linkage::new(drawing.parts, vec![spec])
             .inspect_err(|fault| assert!(fault.0.cause.contains("singular"), "{:?}", fault.0))

@@ -15,7 +15,7 @@ fn acceleration(now: &Instant, point: usize) -> Vec2 {
 }
 
 fn received(now: &Instant, body: usize, slot: usize) -> Vec2 {
-    now.reactions.at(&now.machine.linkage.parts, &now.loads, body, slot)
+    now.reactions.forces.at(&now.machine.linkage, &now.loads, body, slot)
 }
 
 impl Catalog {
@@ -204,23 +204,25 @@ impl Catalog {
                 now.motion.on_guide(&now.machine.linkage.parts.sliders[s]).value.re
             });
             self.add(&slider.name, "force", FORCE, Needs::REACTIONS, move |now| {
-                now.reactions.sliders[s][0]
+                now.reactions.forces.sliders[s][0]
             });
             if slider.block.is_some() {
                 self.add(&slider.name, "moment", TORQUE, Needs::REACTIONS, move |now| {
-                    now.reactions.sliders[s][1]
+                    now.reactions.forces.sliders[s][1]
                 });
             }
         }
-        (0..machine.linkage.joints.len()).for_each(|index| self.add_pin(machine, index));
+        for (index, is_loaded) in machine.loaded_joints().into_iter().enumerate() {
+            self.add_pin(machine, index, is_loaded);
+        }
     }
 
-    fn add_pin(&mut self, machine: &Machine, j: usize) {
+    fn add_pin(&mut self, machine: &Machine, j: usize, is_loaded: bool) {
         let (parts, joint) = (&machine.linkage.parts, &machine.linkage.joints[j]);
         let name = &parts.points[joint.point].name;
         let load = move |now: &Instant| now.reactions.pin_load(&now.machine.linkage.joints[j]).1;
         self.add(name, "pin_force", FORCE, Needs::REACTIONS, move |now| length(load(now)));
-        if joint.pin.is_some() || machine.is_loaded(joint) {
+        if joint.pin.is_some() || is_loaded {
             for (axis, part) in AXES {
                 self.add(name, &format!("pin_f{axis}"), FORCE, Needs::REACTIONS, move |now| {
                     part(load(now))
@@ -229,7 +231,7 @@ impl Catalog {
         }
         let Some(p) = joint.pin else { return };
         self.add(name, "friction_torque", TORQUE, Needs::REACTIONS, move |now| {
-            now.reactions.friction_torque(&now.machine.linkage, p)
+            now.reactions.forces.friction_torque(&now.machine.linkage, p)
         });
         self.add(name, "shear_stress", PRESSURE, Needs::REACTIONS, move |now| {
             now.machine.linkage.parts.pins[p].shear_stress(length(load(now)))

@@ -5,11 +5,11 @@ mod circuit;
 mod cushions;
 mod mechanics;
 
-use super::{Instant, Machine};
+use super::{Instant, Machine, Trouble};
 use crate::quantity::{Dim, ExprError, dimension::TIME};
 use crate::results::{ChannelInfo, Measures};
 use crate::text::suggest;
-use std::collections::HashSet;
+use std::collections::hash_map::{Entry, HashMap};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,11 +64,21 @@ impl Probe {
     }
 }
 
+impl Instant<'_> {
+    /// Replaces `row` by these channels' values, which must all be finite.
+    #[inline]
+    pub fn read_all(&self, probes: &[Probe], row: &mut Vec<f64>) -> Result<(), Trouble> {
+        row.clear();
+        row.extend(probes.iter().map(|probe| probe.read(self)));
+        if row.iter().all(|value| value.is_finite()) { Ok(()) } else { Err(Trouble::NotFinite) }
+    }
+}
+
 /// The first channel is the axis: `time`, or the first mechanism's position.
 pub struct Catalog {
     pub purpose: Purpose,
     pub probes: Vec<Probe>,
-    names: HashSet<String>,
+    names: HashMap<String, usize>,
 }
 
 /// Metrics and requirements, with the channels that they read.
@@ -80,7 +90,7 @@ pub struct Watch {
 
 impl Catalog {
     pub fn new(machine: &Machine, purpose: Purpose) -> Self {
-        let mut catalog = Self { purpose, probes: Vec::new(), names: HashSet::new() };
+        let mut catalog = Self { purpose, probes: Vec::new(), names: HashMap::new() };
         if purpose == Purpose::Run {
             catalog.add_named("time".into(), TIME, Needs::STATE, |now| now.time);
         }
@@ -90,12 +100,14 @@ impl Catalog {
             catalog.add_cushions(machine);
             catalog.add_circuit(machine);
         }
+        let mut is_shown = vec![purpose == Purpose::Run; machine.inputs.len()];
+        let of_forces = machine.forces.iter().flat_map(|force| [force.x, force.y]);
+        for input in of_forces.chain(machine.torques.iter().map(|torque| torque.value)) {
+            is_shown[input] = true;
+        }
         // An input that some part already shows, such as a pump's flow, is not listed twice.
         for (index, input) in machine.inputs.iter().enumerate() {
-            let shapes_statics =
-                machine.forces.iter().any(|force| [force.x, force.y].contains(&index))
-                    || machine.torques.iter().any(|torque| torque.value == index);
-            if purpose == Purpose::Run || shapes_statics {
+            if is_shown[index] {
                 catalog.add_named(input.channel.clone(), input.dim, Needs::MOTION, move |now| {
                     now.inputs[index]
                 });
@@ -126,7 +138,8 @@ impl Catalog {
         needs: Needs,
         read: impl Fn(&Instant) -> f64 + Send + Sync + 'static,
     ) {
-        if self.names.insert(name.clone()) {
+        if let Entry::Vacant(entry) = self.names.entry(name.clone()) {
+            entry.insert(self.probes.len());
             let unit = if name.starts_with("energy.") { "J".to_owned() } else { dim.si_unit() };
             self.probes.push(Probe {
                 info: ChannelInfo { name, unit },
@@ -138,7 +151,7 @@ impl Catalog {
     }
 
     pub fn find(&self, name: &str) -> Result<&Probe, ExprError> {
-        self.probes.iter().find(|probe| probe.info.name == name).ok_or_else(|| {
+        self.names.get(name).map(|&index| &self.probes[index]).ok_or_else(|| {
             let names = || self.probes.iter().map(|probe| probe.info.name.as_str());
             let owner = format!("{}.", name.split('.').next().unwrap_or_default());
             let siblings: Vec<&str> = names().filter(|known| known.starts_with(&owner)).collect();

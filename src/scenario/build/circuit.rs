@@ -7,8 +7,10 @@ use crate::hydraulics::{
 use crate::machine::StartPressure;
 use crate::quantity::dimension::{NONE, PRESSURE};
 use crate::quantity::{display::show, evaluate, parse};
-use crate::scenario::document::{self, Value};
+use crate::scenario::document;
 use crate::scenario::reader::Section;
+use std::cell::LazyCell;
+use std::collections::HashSet;
 
 const MOST_REACHES: f64 = 100_000.0;
 
@@ -56,21 +58,31 @@ fn read_fluid(section: Section) -> Fluid {
     }
 }
 
-/// Whether a table, a controller or a metric anywhere under `node` reads this channel.
-fn reads(node: &document::Node, channel: &str) -> bool {
+/// Adds the owners of the pressures that tables, controllers and metrics under `node` read.
+fn gather_read<'n>(node: &'n document::Node, owners: &mut HashSet<&'n str>) {
     let parts_names = |c: char| !(c.is_alphanumeric() || c == '_' || c == '.');
-    match &node.value {
-        Value::Text(text, _) => text.split(parts_names).any(|word| word == channel),
-        Value::Table(entries) => entries.iter().any(|entry| reads(&entry.node, channel)),
-        _ => false,
+    if let Some(text) = node.text() {
+        owners.extend(text.split(parts_names).filter_map(|word| word.strip_suffix(".pressure")));
     }
+    node.entries().iter().for_each(|entry| gather_read(&entry.node, owners));
+}
+
+/// What is connected to a node.
+#[derive(Clone, Copy, Default)]
+struct Connections {
+    line: bool,
+    device: bool,
+    /// A cylinder's or an accumulator's.
+    chamber: bool,
 }
 
 impl Builder<'_> {
     pub(super) fn read_nodes(&mut self) {
         let fluid = self.root.table("fluid").map(read_fluid).unwrap_or_default();
         let (mut circuit, mut starts) = (Circuit::new(fluid), vec![StartPressure::Given(0.0)]);
+        self.lookup.nodes.add("tank", TANK);
         for section in self.root.tables("node") {
+            self.lookup.nodes.add(section.name, circuit.nodes.len());
             let hose = section.table("hose").map_or(Hose::default(), |hose| Hose {
                 volume: hose.number("volume"),
                 expansion: hose.number("expansion"),
@@ -108,6 +120,7 @@ impl Builder<'_> {
         }
         // Their signals are read later, since a table may be read by any other part.
         for section in self.root.tables("source") {
+            self.lookup.nodes.add(section.name, circuit.nodes.len());
             circuit.nodes.push(Node::new(section.name, NodeKind::Source(0), &fluid, 0.0));
             starts.push(StartPressure::Given(0.0));
         }
@@ -186,18 +199,29 @@ impl Builder<'_> {
             return;
         }
         let (circuit, cylinders) = (&mut self.machine.circuit, &self.machine.cylinders);
+        let mut connections = vec![Connections::default(); circuit.nodes.len()];
+        for node in circuit.lines.iter().flat_map(|line| line.ends) {
+            connections[node].line = true;
+        }
+        for node in cylinders.iter().flat_map(|cylinder| cylinder.nodes) {
+            connections[node].chamber = true;
+        }
+        for device in &circuit.devices {
+            for &(_, node) in &device.ports {
+                connections[node].device = true;
+                connections[node].chamber |= device.kind == "accumulator";
+            }
+        }
+        let read = LazyCell::new(|| {
+            let mut owners = HashSet::new();
+            gather_read(self.root.node, &mut owners);
+            owners
+        });
         let sections = self.root.tables("node").into_iter().chain(self.root.tables("source"));
         for (section, index) in sections.zip(1..) {
-            let on_line = circuit.lines.iter().any(|line| line.ends.contains(&index));
-            let on_cylinder = cylinders.iter().any(|cylinder| cylinder.nodes.contains(&index));
-            let mut devices = circuit
-                .devices
-                .iter()
-                .filter(|device| device.ports.iter().any(|port| port.1 == index));
-            let is_read = || reads(self.root.node, &format!("{}.pressure", section.name));
+            let Connections { line, device, chamber } = connections[index];
             let is_source = matches!(circuit.nodes[index].kind, NodeKind::Source(_));
-            let is_piped = on_line || on_cylinder || devices.clone().next().is_some();
-            if !(is_piped || is_source && is_read()) {
+            if !(line || device || chamber || is_source && read.contains(section.name)) {
                 self.reader.fault(
                     section.place,
                     format!("`{}` is dangling: nothing is connected to it", section.name),
@@ -205,13 +229,13 @@ impl Builder<'_> {
                 );
             }
             let NodeKind::Junction { state } = circuit.nodes[index].kind else { continue };
-            if !on_line {
+            if !line {
                 section.fault(
                     "volume",
                     format!("node `{}` has no `volume`, and is at no line's end", section.name),
                     "give it the volume of its hoses and passages, as \"0.5 L\"",
                 );
-            } else if on_cylinder || devices.any(|device| device.kind == "accumulator") {
+            } else if chamber {
                 // A chamber at its stop, or an empty accumulator, still holds a few drops.
                 circuit.nodes[index].kind = NodeKind::Volume { volume: 1e-6, state };
             }

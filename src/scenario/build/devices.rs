@@ -6,6 +6,7 @@ use crate::hydraulics::{Component, TANK};
 use crate::machine::{Controller, Gauge, Source};
 use crate::quantity::dimension::{ANGLE, NONE, PRESSURE, VOLUME};
 use crate::quantity::display::show;
+use crate::scenario::document::Node;
 use crate::scenario::reader::Section;
 use std::f64::consts::TAU;
 
@@ -39,6 +40,11 @@ fn read_seat(section: &Section) -> Seat {
     Seat { crack, full, flow: section.number("flow"), response: read_response(section) }
 }
 
+/// Whether a controller can work a device of this kind.
+fn is_worked(kind: &str) -> bool {
+    matches!(kind, "spool" | "orifice")
+}
+
 type DeviceReader<'r> = fn(&mut Builder<'r>, &Section) -> Device;
 
 impl<'r> Builder<'r> {
@@ -54,9 +60,17 @@ impl<'r> Builder<'r> {
             ("spool", Self::read_spool),
             ("accumulator", Self::read_accumulator),
         ];
+        for (index, controller) in self.root.node.entries_of("controller").iter().enumerate() {
+            if let Some(valve) = controller.node.get("valve").and_then(|valve| valve.text()) {
+                self.lookup.controllers.add(valve.trim(), index);
+            }
+        }
         for (kind, read) in kinds {
             for section in self.root.tables(kind) {
                 let (ports, law) = read(self, &section);
+                if is_worked(kind) {
+                    self.lookup.valves.add(section.name, self.machine.circuit.devices.len());
+                }
                 self.machine.circuit.add(section.name, kind, ports, law);
             }
         }
@@ -102,10 +116,7 @@ impl<'r> Builder<'r> {
 
     /// A valve's own signal, or the output of the controller that names the valve.
     fn valve_input(&mut self, section: &Section, name: &str, least: f64) -> usize {
-        let works_it = |controller: &crate::scenario::document::Entry| {
-            controller.node.get("valve").and_then(|valve| valve.text()) == Some(section.name)
-        };
-        match self.root.node.entries_of("controller").iter().position(works_it) {
+        match self.lookup.controllers.get(section.name) {
             Some(controller) => {
                 self.add_input(section, name, NONE, Source::Controller(controller, least))
             }
@@ -226,25 +237,26 @@ impl<'r> Builder<'r> {
         (vec![("node", node)], Box::new(law))
     }
 
+    fn valve(&self, node: &Node) -> Option<usize> {
+        self.lookup.valves.of(node).or_else(|| {
+            let valves =
+                self.machine.circuit.devices.iter().filter(|device| is_worked(device.kind));
+            self.reader.choose(node, "spool or orifice", valves.map(|device| &*device.name));
+            None
+        })
+    }
+
     pub(super) fn read_controllers(&mut self) {
-        let mut worked = Vec::new();
+        let mut is_taken = vec![false; self.machine.circuit.devices.len()];
         for section in self.root.tables("controller") {
-            let valves = self
-                .machine
-                .circuit
-                .devices
-                .iter()
-                .filter(|device| matches!(device.kind, "spool" | "orifice"));
-            let valve =
-                section.choose("valve", "spool or orifice", valves.map(|device| &*device.name));
-            if valve.is_some() && worked.contains(&valve) {
+            let valve = section.get("valve").and_then(|node| self.valve(node));
+            if valve.is_some_and(|valve| std::mem::replace(&mut is_taken[valve], true)) {
                 section.fault(
                     "valve",
                     "another controller already works this valve",
                     "keep one of the two",
                 );
             }
-            worked.push(valve);
             let Some((measure, dim)) = self.gauge(&section, "measure") else { continue };
             let derivative_time = section.number("derivative_time");
             if derivative_time > 0.0 && matches!(measure, Gauge::Pressure(_)) {

@@ -8,13 +8,14 @@ use crate::scenario::reader::Section;
 
 impl Builder<'_> {
     pub(super) fn read_drives(&mut self) {
+        let mut is_driven = vec![false; self.machine.cylinders.len()];
         for section in self.root.tables("drive") {
             let Some(drive) = self.read_drive(&section) else { continue };
             let machine = &mut self.machine;
             let prescribes = !matches!(drive.kind, DriveKind::Characteristic(_));
             let travel = &mut machine.travels[drive.mechanism];
-            let shares_cylinder = drive.cylinder.is_some()
-                && machine.drives.iter().any(|other| other.cylinder == drive.cylinder);
+            let shares_cylinder =
+                drive.cylinder.is_some_and(|own| std::mem::replace(&mut is_driven[own], true));
             if shares_cylinder
                 || prescribes && travel.prescribed.replace(machine.drives.len()).is_some()
             {
@@ -60,11 +61,7 @@ impl Builder<'_> {
             }
             (self.machine.linkage.owner_of_strut(cylinder)?, Some(cylinder))
         } else {
-            let mechanism = section.choose(
-                "mechanism",
-                "mechanism",
-                self.machine.linkage.mechanisms.iter().map(|mechanism| &*mechanism.name),
-            )?;
+            let mechanism = self.mechanism(section, "mechanism")?;
             (
                 mechanism,
                 self.machine

@@ -8,46 +8,44 @@ use crate::quantity::dimension::{ANGLE, LENGTH, PRESSURE};
 use crate::scenario::reader::Section;
 
 impl Builder<'_> {
-    pub(super) fn gauge(&self, section: &Section, name: &str) -> Option<(Gauge, Dim)> {
-        let parts = self.parts();
-        let mut choices: Vec<(String, Gauge, Dim)> = Vec::new();
-        let mut offer = |owner: &str, field: &str, gauge: Gauge, dim: Dim| {
-            choices.push(([owner, field].join("."), gauge, dim))
+    pub(super) fn gauge(&self, section: &Section, key: &str) -> Option<(Gauge, Dim)> {
+        let node = section.get(key)?;
+        node.text().and_then(|name| self.gauge_named(name.trim())).or_else(|| {
+            let names = self.gauge_names();
+            let what = "position or pressure channel";
+            self.reader.choose(node, what, names.iter().map(String::as_str));
+            None
+        })
+    }
+
+    fn gauge_named(&self, name: &str) -> Option<(Gauge, Dim)> {
+        let ((owner, field), lookup) = (name.split_once('.')?, &self.lookup);
+        Some(match field {
+            "position" => {
+                let index = lookup.mechanisms.get(owner)?;
+                let is_length = matches!(self.coordinates[index], Coordinate::Length(_));
+                (Gauge::Position(index), if is_length { LENGTH } else { ANGLE })
+            }
+            "length" => (Gauge::Length(lookup.cylinders.get(owner)?), LENGTH),
+            "angle" => (Gauge::Angle(lookup.bodies.get(owner)?), ANGLE),
+            "x" => (Gauge::X(lookup.points.get(owner)?), LENGTH),
+            "y" => (Gauge::Y(lookup.points.get(owner)?), LENGTH),
+            "pressure" => (Gauge::Pressure(lookup.nodes.get(owner)?), PRESSURE),
+            _ => return None,
+        })
+    }
+
+    fn gauge_names(&self) -> Vec<String> {
+        let (parts, mut names) = (self.parts(), Vec::new());
+        let mut offer = |owner: &str, fields: &[&str]| {
+            names.extend(fields.iter().map(|field| format!("{owner}.{field}")))
         };
-        for (index, (entry, coordinate)) in
-            self.root.node.entries_of("mechanism").iter().zip(&self.coordinates).enumerate()
-        {
-            offer(
-                &entry.key,
-                "position",
-                Gauge::Position(index),
-                if matches!(coordinate, Coordinate::Length(_)) { LENGTH } else { ANGLE },
-            );
-        }
-        parts
-            .struts
-            .iter()
-            .enumerate()
-            .for_each(|(index, strut)| offer(&strut.name, "length", Gauge::Length(index), LENGTH));
-        parts
-            .bodies
-            .iter()
-            .enumerate()
-            .skip(1)
-            .for_each(|(index, body)| offer(&body.name, "angle", Gauge::Angle(index), ANGLE));
-        for (index, point) in parts.points.iter().enumerate() {
-            offer(&point.name, "x", Gauge::X(index), LENGTH);
-            offer(&point.name, "y", Gauge::Y(index), LENGTH);
-        }
-        let nodes = self.machine.circuit.nodes.iter().enumerate();
-        nodes.for_each(|(index, node)| {
-            offer(&node.name, "pressure", Gauge::Pressure(index), PRESSURE)
-        });
-        let index = section.choose(
-            name,
-            "position or pressure channel",
-            choices.iter().map(|choice| choice.0.as_str()),
-        )?;
-        Some((choices[index].1, choices[index].2))
+        let mechanisms = self.root.node.entries_of("mechanism");
+        mechanisms.iter().for_each(|entry| offer(&entry.key, &["position"]));
+        parts.struts.iter().for_each(|strut| offer(&strut.name, &["length"]));
+        parts.bodies.iter().skip(1).for_each(|body| offer(&body.name, &["angle"]));
+        parts.points.iter().for_each(|point| offer(&point.name, &["x", "y"]));
+        self.machine.circuit.nodes.iter().for_each(|node| offer(&node.name, &["pressure"]));
+        names
     }
 }

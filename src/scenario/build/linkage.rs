@@ -7,14 +7,12 @@ use crate::machine::{Bumper, Cushion, Cylinder, DryFriction};
 use crate::quantity::{dimension::LENGTH, display::show};
 use crate::scenario::document::Entry;
 use crate::scenario::reader::Section;
-use std::collections::HashMap;
 use std::f64::consts::FRAC_PI_4;
 
 impl<'r> Builder<'r> {
     pub(super) fn read_bodies(&mut self) {
         self.parts.gravity = self.root.number("gravity");
-        let mut indices = HashMap::new();
-        let points = self.read_points(self.root.node.entries_of("ground"), &mut indices);
+        let points = self.read_points(self.root.node.entries_of("ground"));
         self.parts.bodies.push(Body {
             name: "ground".into(),
             count: 1.0,
@@ -30,7 +28,7 @@ impl<'r> Builder<'r> {
                     "write points = { A = [0, 0], B = [\"400 mm\", 0] }",
                 );
             }
-            let mut points = self.read_points(entries, &mut indices);
+            let mut points = self.read_points(entries);
             let centre = match section.get("centre") {
                 None => points.iter().map(|own| own.1).sum::<Vec2>() / points.len() as f64,
                 Some(node) if node.text().is_some() => {
@@ -47,6 +45,7 @@ impl<'r> Builder<'r> {
             let count = section.number("count");
             let (mass, inertia) =
                 (count * self.read_mass(&section), count * section.number("inertia"));
+            self.lookup.bodies.add(section.name, self.parts.bodies.len());
             self.parts.bodies.push(Body {
                 name: section.name.to_owned(),
                 count,
@@ -59,16 +58,12 @@ impl<'r> Builder<'r> {
     }
 
     /// The points of the body that is about to be added.
-    fn read_points(
-        &mut self,
-        entries: &'r [Entry],
-        indices: &mut HashMap<&'r str, usize>,
-    ) -> Vec<(usize, Vec2)> {
+    fn read_points(&mut self, entries: &'r [Entry]) -> Vec<(usize, Vec2)> {
         let (body, points) = (self.parts.bodies.len(), &mut self.parts.points);
         let read = |entry: &'r Entry| {
-            let index = *indices.entry(&entry.key).or_insert(points.len());
+            let index = self.lookup.points.add(&entry.key, points.len());
             if index == points.len() {
-                points.push(Point { name: entry.key.clone(), holders: Vec::new() });
+                points.push(Point::new(entry.key.clone(), Vec::new()));
             }
             points[index].holders.push(body);
             (index, self.reader.point(&entry.node))
@@ -133,6 +128,7 @@ impl<'r> Builder<'r> {
                     Box::new(Leak { from, to, conductance }),
                 );
             }
+            self.lookup.cylinders.add(section.name, self.parts.struts.len());
             self.parts.struts.push(strut);
             self.machine.cylinders.push(cylinder);
         }
@@ -259,6 +255,14 @@ impl<'r> Builder<'r> {
     }
 
     pub(super) fn read_pins(&mut self) {
+        let mut eyes = vec![Vec::new(); self.parts.points.len()];
+        for (index, strut) in self.parts.struts.iter().enumerate().filter(|_| self.root.has("pin"))
+        {
+            for (end, &point) in strut.ends.iter().enumerate() {
+                // After a fault, a cylinder's ends may be no points at all.
+                eyes.get_mut(point).into_iter().for_each(|own| own.push(Rider::Strut(index, end)));
+            }
+        }
         for section in self.root.tables("pin") {
             let parts = &self.parts;
             let name =
@@ -287,13 +291,7 @@ impl<'r> Builder<'r> {
                 .filter(|&&body| body != host)
                 .map(|&body| Rider::Body(body))
                 .collect();
-            for (index, strut) in parts.struts.iter().enumerate() {
-                riders.extend(
-                    (0..2)
-                        .filter(|&end| strut.ends[end] == point)
-                        .map(|end| Rider::Strut(index, end)),
-                );
-            }
+            riders.extend(&eyes[point]);
             if riders.is_empty() {
                 self.reader.fault(
                     section.place,

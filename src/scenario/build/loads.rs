@@ -3,6 +3,7 @@
 use super::{Builder, linkage::read_bumper};
 use crate::linkage::Vec2;
 use crate::machine::{Contact, Force, Spring, Torque};
+use std::collections::HashSet;
 
 impl Builder<'_> {
     pub(super) fn read_loads(&mut self) {
@@ -12,9 +13,6 @@ impl Builder<'_> {
                 section.missing("length");
             }
             let (name, ends) = (section.name.to_owned(), self.ends(&section).unwrap_or_default());
-            for strut in &mut self.parts.struts {
-                strut.is_sprung |= ends.iter().all(|end| strut.ends.contains(end));
-            }
             self.machine.springs.push(Spring {
                 name,
                 ends,
@@ -22,6 +20,12 @@ impl Builder<'_> {
                 length: length.unwrap_or(0.0),
                 damping: section.number("damping"),
             });
+        }
+        let sprung: HashSet<[usize; 2]> =
+            self.machine.springs.iter().map(|spring| spring.ends).collect();
+        for strut in &mut self.parts.struts {
+            let [from, to] = strut.ends;
+            strut.is_sprung = sprung.contains(&[from, to]) || sprung.contains(&[to, from]);
         }
         for section in self.root.tables("force") {
             let (x, y) = (self.input(&section, "x", "fx"), self.input(&section, "y", "fy"));

@@ -10,7 +10,9 @@ use crate::quantity::smoothing::{Doubt, Log};
 use crate::quantity::{Curve, Dim, Signal, Spline};
 use crate::results::Columns;
 use crate::scenario::keys::{Bound, Key};
+use crate::scenario::memo::{LogMemo, LogOptions, LoggedSignal, MotionScale};
 use crate::scenario::reader::Section;
+use std::sync::Arc;
 
 /// With fewer rows a file is a plan, which may well begin late or end early.
 const ROWS_OF_A_LOG: usize = 6;
@@ -28,13 +30,39 @@ impl Builder<'_> {
     pub(super) fn read_log(
         &self,
         table: &Columns,
+        memo: &LogMemo,
         section: &Section,
         key: &Key,
         dim: Dim,
+    ) -> Option<Arc<LoggedSignal>> {
+        let zero = section.node.get("time_zero").and_then(|node| node.text()).map(str::trim);
+        let options = LogOptions {
+            column: section.text("column").map(str::to_owned),
+            dim,
+            time_zero: (zero != Some("first")).then(|| section.number("time_zero")),
+            bandwidth: section.maybe("bandwidth").filter(|value| !value.is_nan()),
+            duration: self.duration,
+        };
+        self.reader.remembering(memo, options, |options| {
+            let signal = self.signal_of_file(table, section, key, options)?;
+            Some(Arc::new(LoggedSignal {
+                signal,
+                corners: Default::default(),
+                motion: Default::default(),
+            }))
+        })
+    }
+
+    fn signal_of_file(
+        &self,
+        table: &Columns,
+        section: &Section,
+        key: &Key,
+        options: &LogOptions,
     ) -> Option<Signal> {
-        let curve = self.read_file(table, section, key, dim);
+        let curve = self.read_file(table, section, key, options);
         let curve = curve.map_err(|fault| self.reader.faults.borrow_mut().push(fault)).ok()??;
-        let Some(bandwidth) = section.maybe("bandwidth").filter(|value| !value.is_nan()) else {
+        let Some(bandwidth) = options.bandwidth else {
             return Some(Signal::Linear(curve));
         };
         let Some(mut spline) =
@@ -59,13 +87,14 @@ impl Builder<'_> {
         table: &Columns,
         section: &Section,
         key: &Key,
-        dim: Dim,
+        options: &LogOptions,
     ) -> Result<Option<Curve>, Diagnostic> {
+        let dim = options.dim;
         let (time, others) = table.split_axis(|column| {
             column.dim == Some(TIME)
                 || matches!(&*column.name.to_lowercase(), "time" | "t" | "время")
         });
-        let column = match (section.text("column"), &others[..]) {
+        let column = match (options.column.as_deref(), &others[..]) {
             (Some(name), _) => table.named(name)?,
             (None, [only]) => only,
             // Its cells' own fault says more than the list of columns would.
@@ -120,10 +149,7 @@ impl Builder<'_> {
         } else {
             self.reader.bounded(largest.0, &place, &only_small(key), dim, is_bare);
         }
-        let zero = match section.node.get("time_zero").and_then(|node| node.text()).map(str::trim) {
-            Some("first") => times[filled[0]],
-            _ => section.number("time_zero"),
-        };
+        let zero = options.time_zero.unwrap_or(times[filled[0]]);
         let rows = filled.iter().map(|&row| (times[row] - zero, values[row])).collect();
         let curve = self.in_order(rows, TIME, |index| table.row(filled[index]));
         if let Some((miss, mend)) =
@@ -196,26 +222,51 @@ impl Builder<'_> {
     /// Straight lines between logged positions have no acceleration, so a smooth curve replaces
     /// them. Between logged speeds they stay, and are warned of if their slopes are mostly noise.
     pub(super) fn take_logged_motion(&mut self, section: &Section, form: &str, drive: &Drive) {
-        let is_file = section.node.get(form).is_some_and(|node| node.get("file").is_some());
+        let Some(logged) = &self.logs[drive.input] else { return };
+        let Signal::Linear(curve) = &logged.signal else { return };
+        let scale = match (&drive.kind, drive.cylinder) {
+            (DriveKind::Position, _) => {
+                MotionScale::Travel(self.machine.travel_scale(drive.mechanism))
+            }
+            (DriveKind::Flow, Some(own)) => {
+                MotionScale::Area(self.machine.cylinders[own].areas[drive.chamber])
+            }
+            _ => MotionScale::Area(1.0),
+        };
+        let judge = |scale: &MotionScale| self.judge_motion(section, form, drive, curve, scale);
+        if let Some(spline) = self.reader.remembering(&logged.motion, scale, judge) {
+            self.machine.inputs[drive.input].source = Source::Time(Signal::Fitted(spline));
+        }
+    }
+
+    /// Warns of a doubtful log, and gives the smooth curve for a position.
+    fn judge_motion(
+        &self,
+        section: &Section,
+        form: &str,
+        drive: &Drive,
+        curve: &Curve,
+        scale: &MotionScale,
+    ) -> Option<Spline> {
         let (input, place) = (&self.machine.inputs[drive.input], section.place_of(form));
-        let Source::Time(Signal::Linear(curve)) = &input.source else { return };
-        let Some(log) = Log::new(self.rows_near_run(curve)).filter(|_| is_file) else { return };
-        let Some(smoothed) = log.smooth() else { return };
+        let log = Log::new(self.rows_near_run(curve))?;
+        let smoothed = log.smooth()?;
         let hertz = |bandwidth: f64| format!("`bandwidth = \"{} Hz\"`", significant(bandwidth, 2));
-        if !matches!(drive.kind, DriveKind::Position) {
-            let area = drive.cylinder.filter(|_| matches!(drive.kind, DriveKind::Flow));
-            let area = area.map_or(1.0, |index| self.machine.cylinders[index].areas[drive.chamber]);
-            let steepest = smoothed.spline.peak(1).0;
-            if log.steepest() > 1.25 * steepest + SLIGHT[1] * area {
-                self.reader.warn(
+        let travel = match *scale {
+            MotionScale::Travel(travel) => travel,
+            MotionScale::Area(area) => {
+                let steepest = smoothed.spline.peak(1).0;
+                if log.steepest() > 1.25 * steepest + SLIGHT[1] * area {
+                    self.reader.warn(
                     place,
                     format!("the `{form}` of drive `{}` is noisy, and the slopes between its rows go into every force as accelerations", drive.name),
                     format!("add {} beside `file` to smooth it", hertz(smoothed.spline.bandwidth)),
                 );
+                }
+                return None;
             }
-            return;
-        }
-        let slight = [SLIGHT[0] * self.machine.travel_scale(drive.mechanism), SLIGHT[1]];
+        };
+        let slight = [SLIGHT[0] * travel, SLIGHT[1]];
         if let Some(doubt) = log.doubt(&smoothed, slight) {
             let bandwidth = smoothed.spline.bandwidth;
             let (why, mend) = match doubt {
@@ -251,7 +302,7 @@ impl Builder<'_> {
             );
             self.reader.warn(place, cause, mend);
         }
-        self.machine.inputs[drive.input].source = Source::Time(Signal::Fitted(smoothed.spline));
+        Some(smoothed.spline)
     }
 }
 

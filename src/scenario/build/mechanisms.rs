@@ -1,31 +1,35 @@
 //! Each mechanism's coordinate, sketch, start and limits.
 
 use super::{Builder, Unassembled};
-use crate::linkage::{Coordinate, GROUND, Linkage, MechanismSpec, Sketch, Vec2, length};
+use crate::linkage::{Coordinate, Linkage, MechanismSpec, Sketch, Vec2, length};
 use crate::machine::{Stop, Travel};
 use crate::quantity::dimension::{ANGLE, LENGTH, TIME};
 use crate::quantity::display::show;
+use crate::scenario::index::Index;
 use crate::scenario::reader::Section;
 
 impl Builder<'_> {
     pub(super) fn read_mechanisms(&mut self) -> Vec<MechanismSpec> {
         let mut specs = Vec::new();
         for section in self.root.tables("mechanism") {
-            let (struts, bodies) = (&self.parts.struts, &self.parts.bodies);
-            let names = struts
-                .iter()
-                .map(|strut| &*strut.name)
-                .chain(bodies.iter().skip(1).map(|body| &*body.name));
-            let coordinate = match section.choose("coordinate", "cylinder or body", names) {
-                Some(index) if index < struts.len() => Coordinate::Length(index),
-                Some(index) => Coordinate::Angle(index - struts.len() + 1),
-                None => continue,
-            };
+            let Some(coordinate) = self.read_coordinate(&section) else { continue };
+            self.lookup.mechanisms.add(section.name, specs.len());
             self.coordinates.push(coordinate);
             let sketch = self.read_sketch(&section, coordinate);
             specs.push(MechanismSpec { name: section.name.to_owned(), coordinate, sketch });
         }
         specs
+    }
+
+    fn read_coordinate(&self, section: &Section) -> Option<Coordinate> {
+        let node = section.get("coordinate")?;
+        let length = self.lookup.cylinders.of(node).map(Coordinate::Length);
+        length.or_else(|| self.lookup.bodies.of(node).map(Coordinate::Angle)).or_else(|| {
+            let struts = self.parts.struts.iter().map(|strut| &*strut.name);
+            let bodies = self.parts.bodies.iter().skip(1).map(|body| &*body.name);
+            self.reader.choose(node, "cylinder or body", struts.chain(bodies));
+            None
+        })
     }
 
     fn read_sketch(&mut self, section: &Section, coordinate: Coordinate) -> Sketch {
@@ -37,21 +41,8 @@ impl Builder<'_> {
                 self.point_named(&name).map(|point| (point, self.reader.point(&entry.node))),
             );
         }
-        let written = |point: usize| {
-            let holders = parts.points[point].holders.iter().map(|&body| &parts.bodies[body]);
-            holders.clone().map(|body| body.arm(point) + body.centre).sum::<Vec2>()
-                / holders.count() as f64
-        };
-        if entries.is_empty() {
-            points = (0..parts.points.len())
-                .filter(|&point| !parts.is_fixed(point))
-                .map(|point| (point, written(point)))
-                .collect();
-        }
-        let place = |point: usize| match parts.points.get(point)?.holders[0] {
-            GROUND => Some(parts.bodies[GROUND].arm(point)),
-            _ => points.iter().find(|own| own.0 == point).map(|own| own.1),
-        };
+        let mut sketch = Sketch::new(f64::NAN, points);
+        let place = |point: usize| sketch.place(parts, point);
         let at = match coordinate {
             Coordinate::Length(strut) => section.maybe_as("sketch_at", LENGTH).or_else(|| {
                 let [from, to] = parts.struts[strut].ends;
@@ -72,7 +63,8 @@ impl Builder<'_> {
         if at.is_none() {
             section.missing("sketch_at");
         }
-        Sketch { at: at.unwrap_or(f64::NAN), points, as_written: entries.is_empty() }
+        sketch.at = at.unwrap_or(f64::NAN);
+        sketch
     }
 
     pub(super) fn assemble(
@@ -173,18 +165,18 @@ impl Builder<'_> {
                 range: section.pair_as("range", dim).or(stroke),
                 stops: stops.collect(),
                 prescribed: None,
-                held_by: holders
-                    .iter()
-                    .find(|holder| holder.0 == Some(index))
-                    .map_or(own_cylinder.or(by_name), |holder| holder.1),
+                held_by: holders[index].unwrap_or(own_cylinder.or(by_name)),
             });
         }
         self.machine.travels = travels;
     }
 
-    /// `[analysis] held_by`: each entry's mechanism, and its cylinder unless it names the coordinate.
-    fn read_holders(&self) -> Vec<(Option<usize>, Option<usize>)> {
-        let Some(analysis) = self.root.table("analysis") else { return Vec::new() };
+    /// `[analysis] held_by`: for each mechanism that it names, the cylinder unless it names the
+    /// coordinate.
+    fn read_holders(&self) -> Vec<Option<Option<usize>>> {
+        let mut holders = vec![None; self.coordinates.len()];
+        let analysis = self.root.table("analysis").filter(|analysis| analysis.has("held_by"));
+        let Some(analysis) = analysis else { return holders };
         let (linkage, parts) = (&self.machine.linkage, &self.machine.linkage.parts);
         let cylinders = parts
             .struts
@@ -201,13 +193,16 @@ impl Builder<'_> {
                 },
             );
         let choices: Vec<_> = cylinders.chain(cranks).collect();
-        let chosen = |node| {
-            self.reader.choose(
-                node,
-                "cylinder or coordinate",
-                choices.iter().map(|choice| choice.0),
-            )
-        };
-        analysis.list("held_by").iter().filter_map(chosen).map(|index| choices[index].1).collect()
+        let names = choices.iter().map(|choice| choice.0);
+        let indices = Index::of_all(names.clone());
+        for node in analysis.list("held_by") {
+            let unknown = || self.reader.choose(node, "cylinder or coordinate", names.clone());
+            if let Some(index) = indices.of(node).or_else(unknown)
+                && let (Some(mechanism), cylinder) = choices[index].1
+            {
+                holders[mechanism].get_or_insert(cylinder);
+            }
+        }
+        holders
     }
 }

@@ -12,13 +12,16 @@ mod mechanisms;
 mod signals;
 
 use super::document::Node;
+use super::index::Index;
 use super::keys::ROOT;
+use super::memo::LoggedSignal;
 use super::reader::{Reader, Section};
 use crate::hydraulics::choose_grids;
 use crate::linkage::{Coordinate, Gap, Parts};
 use crate::machine::{Machine, Source};
 use crate::quantity::{dimension::TIME, display::show};
 use crate::simulate::{Method, Settings};
+use std::sync::Arc;
 
 const MOST_SAMPLES: f64 = 2e7;
 const MOST_STEPS: f64 = 1e8;
@@ -34,6 +37,21 @@ pub struct Built {
 /// The parts that were read, and how far they assemble.
 pub type Unassembled = (Parts, Gap);
 
+/// The names read so far. Only a wrong name costs a search, for its message.
+#[derive(Default)]
+struct Lookup<'r> {
+    points: Index<'r>,
+    /// Without the ground.
+    bodies: Index<'r>,
+    cylinders: Index<'r>,
+    mechanisms: Index<'r>,
+    nodes: Index<'r>,
+    /// The spools and orifices, among the devices.
+    valves: Index<'r>,
+    /// By the names of the valves that they work.
+    controllers: Index<'r>,
+}
+
 struct Builder<'r> {
     root: Section<'r>,
     reader: &'r Reader<'r>,
@@ -41,6 +59,9 @@ struct Builder<'r> {
     /// Until they are assembled into the machine's linkage.
     parts: Parts,
     coordinates: Vec<Coordinate>,
+    lookup: Lookup<'r>,
+    /// For each input, the log that it comes from.
+    logs: Vec<Option<Arc<LoggedSignal>>>,
     /// Of the run, if there is one.
     duration: Option<f64>,
 }
@@ -58,6 +79,8 @@ pub fn build<'r>(
         machine: Machine::default(),
         parts: Parts::default(),
         coordinates: Vec::new(),
+        lookup: Lookup::default(),
+        logs: Vec::new(),
         duration: settings.map(|settings| settings.duration),
     };
     root.text("title");
@@ -138,11 +161,8 @@ impl Builder<'_> {
     }
 
     fn point_named(&self, node: &Node) -> Option<usize> {
-        self.reader.choose(
-            node,
-            "point",
-            self.parts().points.iter().map(|point| point.name.as_str()),
-        )
+        let names = self.parts().points.iter().map(|point| point.name.as_str());
+        self.lookup.points.of(node).or_else(|| self.reader.choose(node, "point", names))
     }
 
     fn point(&self, section: &Section, key: &str) -> Option<usize> {
@@ -151,21 +171,27 @@ impl Builder<'_> {
 
     /// Never the ground.
     fn body(&self, section: &Section, key: &str) -> Option<usize> {
-        section
-            .choose(key, "body", self.parts().bodies.iter().skip(1).map(|body| body.name.as_str()))
-            .map(|index| index + 1)
+        let (node, names) =
+            (section.get(key)?, self.parts().bodies.iter().skip(1).map(|body| &*body.name));
+        self.lookup.bodies.of(node).or_else(|| Some(1 + self.reader.choose(node, "body", names)?))
     }
 
     fn cylinder(&self, section: &Section, key: &str) -> Option<usize> {
-        section.choose(key, "cylinder", self.parts().struts.iter().map(|strut| strut.name.as_str()))
+        let (node, names) =
+            (section.get(key)?, self.parts().struts.iter().map(|strut| &*strut.name));
+        self.lookup.cylinders.of(node).or_else(|| self.reader.choose(node, "cylinder", names))
+    }
+
+    fn mechanism(&self, section: &Section, key: &str) -> Option<usize> {
+        let (node, names) =
+            (section.get(key)?, self.machine.linkage.mechanisms.iter().map(|own| &*own.name));
+        self.lookup.mechanisms.of(node).or_else(|| self.reader.choose(node, "mechanism", names))
     }
 
     fn node(&self, section: &Section, key: &str) -> Option<usize> {
-        section.choose(
-            key,
-            "node",
-            self.machine.circuit.nodes.iter().map(|node| node.name.as_str()),
-        )
+        let (node, names) =
+            (section.get(key)?, self.machine.circuit.nodes.iter().map(|own| &*own.name));
+        self.lookup.nodes.of(node).or_else(|| self.reader.choose(node, "node", names))
     }
 
     fn grid_lines(&mut self, settings: &Settings) {

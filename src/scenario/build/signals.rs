@@ -7,7 +7,12 @@ use crate::quantity::dimension::*;
 use crate::quantity::{Curve, Dim, Signal, display::show};
 use crate::scenario::document::{Node, Value};
 use crate::scenario::keys::{Bound, Key, Kind, Presence, SIGNAL, key};
+use crate::scenario::memo::LoggedSignal;
 use crate::scenario::reader::Section;
+use std::sync::Arc;
+
+/// With the log that it comes from, if it does.
+type ReadSource = (Source, Option<Arc<LoggedSignal>>);
 
 const FIRST_COLUMN: Key = key("the row's first value", Kind::AnyValue, "");
 
@@ -46,13 +51,11 @@ impl Builder<'_> {
             (key, _) => *key,
         };
         let default = if let Presence::Default(value) = key.presence { value } else { 0.0 };
-        let source = section.get(name).and_then(|node| self.read_source(node, key, dim));
-        self.add_input(
-            section,
-            field,
-            dim,
-            source.unwrap_or(Source::Time(Signal::Constant(default))),
-        )
+        let read = section.get(name).and_then(|node| self.read_source(node, key, dim));
+        let (source, log) = read.unwrap_or((Source::Time(Signal::Constant(default)), None));
+        let input = self.add_input(section, field, dim, source);
+        self.logs[input] = log;
+        input
     }
 
     pub(super) fn add_input(
@@ -63,14 +66,23 @@ impl Builder<'_> {
         source: Source,
     ) -> usize {
         self.machine.inputs.push(Input { channel: [section.name, field].join("."), dim, source });
+        self.logs.push(None);
         self.machine.inputs.len() - 1
     }
 
     /// Comes last, since smoothing a log needs all its rows.
     pub(super) fn keep_only_corners(&mut self) {
-        for input in &mut self.machine.inputs {
-            if let Source::Time(signal) = &mut input.source {
-                signal.keep_only_corners();
+        for (input, log) in self.machine.inputs.iter_mut().zip(&self.logs) {
+            match (&mut input.source, log) {
+                (Source::Time(signal @ Signal::Linear(_)), Some(log)) => {
+                    let corners = || {
+                        signal.keep_only_corners();
+                        signal.clone()
+                    };
+                    *signal = log.corners.get_or_init(corners).clone();
+                }
+                (Source::Time(signal), _) => signal.keep_only_corners(),
+                _ => {}
             }
         }
     }
@@ -88,7 +100,7 @@ impl Builder<'_> {
         None
     }
 
-    fn read_source(&self, node: &Node, key: &Key, dim: Dim) -> Option<Source> {
+    fn read_source(&self, node: &Node, key: &Key, dim: Dim) -> Option<ReadSource> {
         let signal = match node.value {
             Value::Array(_) => Signal::Linear(self.read_rows(node, key, [TIME, dim])?),
             Value::Table(_) => {
@@ -96,10 +108,10 @@ impl Builder<'_> {
             }
             _ => Signal::Constant(self.reader.value(node, key, dim)),
         };
-        Some(Source::Time(signal))
+        Some((Source::Time(signal), None))
     }
 
-    fn read_special(&self, section: Section, key: &Key, dim: Dim) -> Option<Source> {
+    fn read_special(&self, section: Section, key: &Key, dim: Dim) -> Option<ReadSource> {
         let needed = |name: &str| {
             section.node.get(name).or_else(|| {
                 section.missing(name);
@@ -146,15 +158,14 @@ impl Builder<'_> {
                 }
             }
             Some("file") => {
-                let Value::Csv(table) = &needed("file")?.value else { return None };
-                self.read_log(table, &section, key, dim)?
+                let Value::Csv(table, memo) = &needed("file")?.value else { return None };
+                let log = self.read_log(table, memo, &section, key, dim)?;
+                return Some((Source::Time(log.signal.clone()), Some(log)));
             }
             Some(_) => {
                 let (gauge, by) = self.gauge(&section, "by")?;
-                return Some(Source::Table(
-                    gauge,
-                    self.read_rows(needed("table")?, key, [by, dim])?,
-                ));
+                let curve = self.read_rows(needed("table")?, key, [by, dim])?;
+                return Some((Source::Table(gauge, curve), None));
             }
             None => {
                 self.reader.fault(
@@ -165,7 +176,7 @@ impl Builder<'_> {
                 return None;
             }
         };
-        Some(Source::Time(signal))
+        Some((Source::Time(signal), None))
     }
 
     pub(super) fn read_rows(
