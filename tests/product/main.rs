@@ -15,6 +15,7 @@ mod fuzzed;
 mod lines;
 mod linkages;
 mod logs;
+mod many_axes;
 mod pins;
 mod plumbing;
 mod random_circuits;

@@ -7,7 +7,12 @@ use crate::quantity::dimension::*;
 use crate::quantity::{Curve, Dim, Signal, display::show};
 use crate::scenario::document::{Node, Value};
 use crate::scenario::keys::{Bound, Key, Kind, Presence, SIGNAL, key};
+use crate::scenario::memo::LoggedSignal;
 use crate::scenario::reader::Section;
+use std::sync::Arc;
+
+/// With the log that it comes from, if it does.
+type ReadSource = (Source, Option<Arc<LoggedSignal>>);
 
 const FIRST_COLUMN: Key = key("the row's first value", Kind::AnyValue, "");
 
@@ -46,13 +51,11 @@ impl Builder<'_> {
             (key, _) => *key,
         };
         let default = if let Presence::Default(value) = key.presence { value } else { 0.0 };
-        let source = section.get(name).and_then(|node| self.read_source(node, key, dim));
-        self.add_input(
-            section,
-            [name, field],
-            dim,
-            source.unwrap_or(Source::Time(Signal::Constant(default))),
-        )
+        let read = section.get(name).and_then(|node| self.read_source(node, key, dim));
+        let (source, log) = read.unwrap_or((Source::Time(Signal::Constant(default)), None));
+        let input = self.add_input(section, [name, field], dim, source);
+        self.logs[input] = log;
+        input
     }
 
     pub(super) fn add_input(
@@ -64,14 +67,23 @@ impl Builder<'_> {
     ) -> usize {
         let (channel, key) = ([section.name, field].join("."), section.key(name).name);
         self.machine.inputs.push(Input { channel, key, dim, source });
+        self.logs.push(None);
         self.machine.inputs.len() - 1
     }
 
     /// Comes last, since smoothing a log needs all its rows.
     pub(super) fn keep_only_corners(&mut self) {
-        for input in &mut self.machine.inputs {
-            if let Source::Time(signal) = &mut input.source {
-                signal.keep_only_corners();
+        for (input, log) in self.machine.inputs.iter_mut().zip(&self.logs) {
+            match (&mut input.source, log) {
+                (Source::Time(signal @ Signal::Linear(_)), Some(log)) => {
+                    let corners = || {
+                        signal.keep_only_corners();
+                        signal.clone()
+                    };
+                    *signal = log.corners.get_or_init(corners).clone();
+                }
+                (Source::Time(signal), _) => signal.keep_only_corners(),
+                _ => {}
             }
         }
     }
@@ -89,7 +101,7 @@ impl Builder<'_> {
         None
     }
 
-    fn read_source(&self, node: &Node, key: &Key, dim: Dim) -> Option<Source> {
+    fn read_source(&self, node: &Node, key: &Key, dim: Dim) -> Option<ReadSource> {
         let signal = match node.value {
             Value::Array(_) => Signal::Linear(self.read_rows(node, key, [TIME, dim])?),
             Value::Table(_) => {
@@ -97,10 +109,10 @@ impl Builder<'_> {
             }
             _ => Signal::Constant(self.reader.value(node, key, dim)),
         };
-        Some(Source::Time(signal))
+        Some((Source::Time(signal), None))
     }
 
-    fn read_special(&self, section: Section, key: &Key, dim: Dim) -> Option<Source> {
+    fn read_special(&self, section: Section, key: &Key, dim: Dim) -> Option<ReadSource> {
         let needed = |name: &str| {
             section.node.get(name).or_else(|| {
                 section.missing(name);
@@ -147,15 +159,14 @@ impl Builder<'_> {
                 }
             }
             Some("file") => {
-                let Value::Csv(table) = &needed("file")?.value else { return None };
-                self.read_log(table, &section, key, dim)?
+                let Value::Csv(table, memo) = &needed("file")?.value else { return None };
+                let log = self.read_log(table, memo, &section, key, dim)?;
+                return Some((Source::Time(log.signal.clone()), Some(log)));
             }
             Some(_) => {
                 let (gauge, by) = self.gauge(&section, "by")?;
-                return Some(Source::Table(
-                    gauge,
-                    self.read_rows(needed("table")?, key, [by, dim])?,
-                ));
+                let curve = self.read_rows(needed("table")?, key, [by, dim])?;
+                return Some((Source::Table(gauge, curve), None));
             }
             None => {
                 self.reader.fault(
@@ -166,7 +177,7 @@ impl Builder<'_> {
                 return None;
             }
         };
-        Some(Source::Time(signal))
+        Some((Source::Time(signal), None))
     }
 
     pub(super) fn read_rows(

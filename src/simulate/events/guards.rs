@@ -288,7 +288,7 @@ impl Guard {
             }
             Guard::Halt(index) | Guard::Release(index) => {
                 let before = system.now.mechanisms[index].regime;
-                come_to_rest(system, time, state, index)?;
+                come_to_rest(system, time, state, &[index])?;
                 let name = &machine.linkage.mechanisms[index].name;
                 if system.now.mechanisms[index].regime == Regime::Driven {
                     system.take_state(time, state)?;

@@ -10,4 +10,4 @@ mod regimes;
 pub use corners::enter_pieces;
 pub use crossings::Crossings;
 pub use lookout::{Cut, Lookout};
-pub use regimes::first_regime;
+pub use regimes::first_regimes;

@@ -100,7 +100,7 @@ pub fn strike(
             impulse: Some(impulse),
         });
     }
-    Ok(come_to_rest(system, time, state, index)?)
+    Ok(come_to_rest(system, time, state, &[index])?)
 }
 
 fn set_regime(system: &mut System, index: usize, regime: Regime) {
@@ -108,41 +108,48 @@ fn set_regime(system: &mut System, index: usize, regime: Regime) {
     system.forget();
 }
 
-/// Stops a mechanism, and decides whether it stays or which way it goes.
+/// Stops some mechanisms, and decides whether each stays or which way it goes.
 pub fn come_to_rest(
     system: &mut System,
     time: f64,
     state: &mut [f64],
-    index: usize,
+    indices: &[usize],
 ) -> Result<(), Trouble> {
     let machine = system.now.machine;
-    let driven = machine.travels[index].prescribed.is_some();
-    state[Layout::speed(index)] = 0.0;
+    indices.iter().for_each(|&index| state[Layout::speed(index)] = 0.0);
     system.take_state(time, state)?;
-    let touched = (0..machine.travels[index].stops.len())
-        .find(|&stop| room(&system.now, index, stop) <= SLACK);
-    set_regime(system, index, touched.map_or(Regime::Stuck, Regime::OnStop));
+    let touched = |system: &System, index: usize| {
+        (0..machine.travels[index].stops.len())
+            .find(|&stop| room(&system.now, index, stop) <= SLACK)
+    };
+    for &index in indices {
+        set_regime(system, index, touched(system, index).map_or(Regime::Stuck, Regime::OnStop));
+    }
     system.evaluate(time, state)?;
-    let dry = machine.has_dry_friction(index);
-    if reserve(system, index, touched) < 0.0 || touched.is_none() && (driven || !dry) {
-        let sense = if dry { system.now.mechanisms[index].applied.signum() } else { 0.0 };
-        set_regime(system, index, if driven { Regime::Driven } else { Regime::Moving(sense) });
+    for &index in indices {
+        let (touched, dry) = (touched(system, index), machine.has_dry_friction(index));
+        let driven = machine.travels[index].prescribed.is_some();
+        if reserve(system, index, touched) < 0.0 || touched.is_none() && (driven || !dry) {
+            let sense = if dry { system.now.mechanisms[index].applied.signum() } else { 0.0 };
+            set_regime(system, index, if driven { Regime::Driven } else { Regime::Moving(sense) });
+        }
     }
     Ok(())
 }
 
-/// The regime at the start.
-pub fn first_regime(system: &mut System, state: &mut [f64], index: usize) -> Result<(), Trouble> {
-    let (machine, speed) = (system.now.machine, state[Layout::speed(index)]);
-    let travel = &machine.travels[index];
-    match travel.prescribed.map(|drive| &machine.drives[drive].kind) {
-        Some(DriveKind::Position) => {}
-        None if speed != 0.0 => set_regime(
-            system,
-            index,
-            Regime::Moving(if machine.has_dry_friction(index) { speed.signum() } else { 0.0 }),
-        ),
-        _ => come_to_rest(system, 0.0, state, index)?,
+/// The regimes at the start.
+pub fn first_regimes(system: &mut System, state: &mut [f64]) -> Result<(), Trouble> {
+    let (machine, mut resting) = (system.now.machine, Vec::new());
+    for (index, travel) in machine.travels.iter().enumerate() {
+        let speed = state[Layout::speed(index)];
+        match travel.prescribed.map(|drive| &machine.drives[drive].kind) {
+            Some(DriveKind::Position) => {}
+            None if speed != 0.0 => {
+                let sense = if machine.has_dry_friction(index) { speed.signum() } else { 0.0 };
+                set_regime(system, index, Regime::Moving(sense))
+            }
+            _ => resting.push(index),
+        }
     }
-    Ok(())
+    come_to_rest(system, 0.0, state, &resting)
 }

@@ -7,7 +7,7 @@ mod pressures;
 pub use fault::{StartFault, Subject};
 pub use lines::warnings;
 
-use super::events::first_regime;
+use super::events::first_regimes;
 use super::layout::Layout;
 use super::settings::Settings;
 use super::system::System;
@@ -53,8 +53,7 @@ pub fn start<'a>(
     if machine.circuit.nodes.len() > 1 {
         start_circuit(&mut system, &mut state)?;
     }
-    let begun = (0..machine.travels.len())
-        .try_for_each(|index| first_regime(&mut system, &mut state, index))
+    let begun = first_regimes(&mut system, &mut state)
         .and_then(|()| system.prepare(0.0, &state, Needs::ENERGY));
     begun.map_err(|trouble| explain(&system, trouble))?;
     system.first_energy = system.now.energy.kinetic + system.now.energy.potential;
