@@ -43,7 +43,7 @@ fn euler_load(rod: f64, length: f64) -> f64 {
 impl Cautions {
     pub fn note(&mut self, caution: Caution, now: &Instant, mechanism: usize) {
         if self.place_of(caution).is_none() {
-            self.0.push((caution, mechanism, now.mechanisms[mechanism].travel.value));
+            self.0.push((caution, mechanism, now.freedoms[mechanism].travel.value));
         }
     }
 

@@ -79,7 +79,7 @@ impl<'p, 'a> Pressing<'p, 'a> {
         self.pressures[node] = pressure;
         self.set_thrusts(mechanism);
         self.now.surplus(mechanism, sense).ok()?;
-        let state = &self.now.mechanisms[mechanism];
+        let state = &self.now.freedoms[mechanism];
         Some(state.applied - sense * state.friction)
     }
 

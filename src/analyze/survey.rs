@@ -2,7 +2,7 @@
 
 use super::cautions::Caution;
 use super::{Analysis, show_place};
-use crate::linkage::{Assembly, Coordinate, length, other_assemblies};
+use crate::linkage::{Assembly, length, other_assemblies};
 use crate::machine::Machine;
 use crate::quantity::display::significant;
 use serde::Serialize;
@@ -41,7 +41,7 @@ fn over_centre(
     range: [f64; 2],
 ) -> (Vec<String>, Vec<String>) {
     let machine = analysis.now.machine;
-    let sketches = machine.linkage.mechanisms.iter().map(|own| [own.sketch.at; 2]);
+    let sketches = machine.linkage.mechanisms.iter().map(|own| [own.sketch.at[0]; 2]);
     (analysis.ranges, analysis.cautions) = (sketches.collect(), Default::default());
     analysis.ranges[index] = range;
     analysis.find_dead_points_of(index);
@@ -85,7 +85,7 @@ fn structure(analysis: &mut Analysis, index: usize) -> Structure {
         [None, None] => passes.is_empty().then(|| "no dead point".to_owned()),
     };
     let reach = bounds.into_iter().chain(passes).collect::<Vec<_>>().join("; ");
-    let turn = [mechanism.sketch.at, mechanism.sketch.at + std::f64::consts::TAU];
+    let turn = [mechanism.sketch.at[0], mechanism.sketch.at[0] + std::f64::consts::TAU];
     // The joints that stand elsewhere than in `taken`, or all of them.
     let places = |assembly: &Assembly, taken: Option<&Assembly>| {
         let differs = |&slot: &usize| {
@@ -119,10 +119,7 @@ fn structure(analysis: &mut Analysis, index: usize) -> Structure {
     Structure {
         name: mechanism.name.clone(),
         mobility: 1,
-        coordinate: match mechanism.coordinate {
-            Coordinate::Length(strut) => format!("the length of `{}`", parts.struts[strut].name),
-            Coordinate::Angle(body) => format!("the angle of `{}`", parts.bodies[body].name),
-        },
+        coordinate: { mechanism.coordinates[0].describe(parts) },
         bodies: mechanism.bodies.len(),
         loops: mechanism.loop_count(),
         groups: mechanism.groups.iter().map(|group| group.describe(parts)).collect(),
@@ -130,7 +127,7 @@ fn structure(analysis: &mut Analysis, index: usize) -> Structure {
         dead_points,
         assembly: format!(
             "at {}, in mm: {}",
-            mechanism.show(mechanism.sketch.at),
+            mechanism.show(mechanism.sketch.at[0]),
             places(&mechanism.assembly, None)
         ),
         other_assemblies: others,

@@ -15,7 +15,7 @@ pub fn assembled(machine: &Machine) -> Movement {
     let (mut now, linkage) = (Instant::new(machine), &machine.linkage);
     for (index, mechanism) in linkage.mechanisms.iter().enumerate() {
         // It was assembled there, so it is within reach.
-        now.place(index, mechanism.sketch.at, 0.0).ok();
+        now.place(index, mechanism.sketch.at[0], 0.0).ok();
     }
     let points = linkage.parts.points.iter().zip(&now.motion.points);
     let bodies = linkage.parts.bodies.iter().enumerate().skip(1);

@@ -5,7 +5,7 @@ use super::group::{Group, Solver};
 use super::loops::{Loops, Placement};
 use super::mechanism::Mechanism;
 use super::sketch::lay_over;
-use super::{Motion, Parts, Vec2, length};
+use super::{Motion, Parts, Seed, Vec2, length};
 use crate::quantity::{dimension::LENGTH, display::show};
 use rand::{RngExt, SeedableRng};
 use std::f64::consts::PI;
@@ -39,6 +39,7 @@ struct Search<'a> {
     parts: &'a Parts,
     mechanism: &'a Mechanism,
     motion: &'a mut Motion,
+    seeds: Vec<Seed>,
     /// The nearest first.
     found: Vec<Assembly>,
     /// Whether to look for all assemblies, however far from the sketch.
@@ -121,6 +122,7 @@ impl<'a> Search<'a> {
             parts,
             mechanism,
             motion,
+            seeds: mechanism.sketch.seeds(),
             found: Vec::new(),
             exhaustive,
             visits: 0,
@@ -159,9 +161,7 @@ impl<'a> Search<'a> {
                 return;
             }
             self.take(group, &choice);
-            match group.clearance(self.parts, self.motion, self.mechanism.sketch.at).abs()
-                > SINGULAR
-            {
+            match group.clearance(self.parts, self.motion, &self.seeds).abs() > SINGULAR {
                 true => self.descend(depth + 1, cost + added),
                 false => self.fail(depth, cost + added, true),
             }
@@ -184,7 +184,7 @@ impl<'a> Search<'a> {
     }
 
     fn take(&mut self, group: &Group, choice: &Choice) -> bool {
-        let at = self.mechanism.sketch.at;
+        let at = &self.seeds;
         match choice {
             Choice::Side(side) => group.solve(self.parts, self.motion, at, *side, &|_| [0.0; 3]),
             Choice::Near(places) => {
@@ -219,7 +219,7 @@ impl<'a> Search<'a> {
     }
 
     fn sketched_side(&mut self, group: &Group, depth: usize) -> f64 {
-        let (guess, at) = (self.sketched_places(group, depth), self.mechanism.sketch.at);
+        let (guess, at) = (self.sketched_places(group, depth), &self.seeds);
         group.side_of(self.parts, self.motion, at, &|body| place_in(&guess, body))
     }
 
@@ -241,7 +241,7 @@ impl<'a> Search<'a> {
                 }
             }
             self.visits += usize::from(attempt % 4 == 0);
-            let at = self.mechanism.sketch.at;
+            let at = &self.seeds;
             if !loops.solve(self.parts, self.motion, at, &|body| place_in(&guess, body), 50) {
                 continue;
             }
@@ -269,7 +269,11 @@ impl<'a> Search<'a> {
     }
 
     fn solved_places(&self, group: &Group) -> Vec<(usize, Placement)> {
-        let place = |body: usize| match group.places.first().filter(|_| group.bodies.is_empty()) {
+        let place = |body: usize| match group
+            .places
+            .iter()
+            .find(|&&pin| group.bodies.is_empty() && self.parts.points[pin].holders[0] == body)
+        {
             Some(&pin) => {
                 let centre = self.motion.points[pin].value - self.parts.bodies[body].arm(pin);
                 [centre.re, centre.im, 0.0]
@@ -306,7 +310,8 @@ impl<'a> Search<'a> {
             return;
         }
         let (parts, mechanism) = (self.parts, self.mechanism);
-        let (group, at) = (&mechanism.groups[depth], mechanism.sketch.at);
+        let group = &mechanism.groups[depth];
+        let at = mechanism.sketch.at[group.slot];
         let (ends, detail) = match &group.solver {
             Solver::Dyad(dyad) if !singular => {
                 let ends = dyad.closest_approach(self.motion, at);
@@ -324,7 +329,7 @@ impl<'a> Search<'a> {
             }
             Solver::Loops(loops) | Solver::Sliding(_, loops) if !singular => {
                 let guess = self.sketched_places(group, depth);
-                loops.solve(parts, self.motion, at, &|body| place_in(&guess, body), 0);
+                loops.solve(parts, self.motion, &self.seeds, &|body| place_in(&guess, body), 0);
                 (
                     loops.widest_gap(parts, self.motion),
                     "does not close, or closes only where it is singular".to_owned(),
@@ -345,7 +350,7 @@ impl<'a> Search<'a> {
         let cause = format!(
             "mechanism `{}` cannot be assembled at {}: {} {detail}",
             mechanism.name,
-            mechanism.show(at),
+            mechanism.show_pose(parts, &mechanism.sketch.at),
             group.describe(parts)
         );
         let laid = |&body: &usize| {

@@ -5,7 +5,7 @@
 //! other side (a change point, which is bridged) or turns back (a dead point).
 
 use super::loops::Placement;
-use super::{Linkage, Mechanism, Motion};
+use super::{Linkage, Mechanism, Motion, Seed};
 use crate::quantity::Jet;
 use std::f64::consts::TAU;
 
@@ -78,15 +78,17 @@ impl Follower<'_> {
         guess: &dyn Fn(usize) -> Placement,
         sides: Option<&[f64]>,
     ) -> Result<Knot, usize> {
-        let parts = &self.linkage.parts;
+        let (parts, seeds) = (&self.linkage.parts, &[Seed::unit(at)]);
         let mut clearances = Vec::with_capacity(self.mechanism.groups.len());
         for (index, group) in self.mechanism.groups.iter().enumerate() {
-            let side = sides
-                .map_or_else(|| group.side_of(parts, self.motion, at, guess), |sides| sides[index]);
-            if !group.solve(parts, self.motion, at, side, guess) {
+            let side = sides.map_or_else(
+                || group.side_of(parts, self.motion, seeds, guess),
+                |sides| sides[index],
+            );
+            if !group.solve(parts, self.motion, seeds, side, guess) {
                 return Err(index);
             }
-            clearances.push(group.clearance(parts, self.motion, at));
+            clearances.push(group.clearance(parts, self.motion, seeds));
             if sides.is_some() && clearances[index] * side <= 0.0 {
                 return Err(index);
             }

@@ -1,7 +1,7 @@
 //! The pinned dyad in closed form: a joint at given distances from two known points.
 
 use super::motion::{Link, Motion};
-use super::{Vec2, cross, dot, left_of, length};
+use super::{Seed, Vec2, cross, dot, left_of, length};
 use crate::quantity::Jet;
 
 /// One of a dyad's two rigid sides.
@@ -39,23 +39,25 @@ impl Side {
 #[derive(Clone, Debug)]
 pub enum Second {
     Rigid(Side),
-    /// The cylinder that is the coordinate, from this point: its length is S.
+    /// A cylinder that is a coordinate, from this point.
     Driving(usize),
 }
 
 impl Second {
     pub fn anchor(&self) -> usize {
-        self.reach(0.0).0
+        self.reach(Seed::default()).0
     }
 
-    /// Its anchor, and the square of its length with half of each of that one's derivatives.
+    /// Its anchor, and the square of its length with half of each of that one's derivatives. A
+    /// negative length gives a negative square, which meets nothing.
     #[inline(always)]
-    pub fn reach(&self, position: f64) -> (usize, Jet) {
+    pub fn reach(&self, Seed { value, rate }: Seed) -> (usize, Jet) {
         match self {
             Second::Rigid(side) => (side.link.anchor, Jet::constant(side.square)),
-            Second::Driving(anchor) => {
-                (*anchor, Jet { value: position * position, first: position, second: 1.0 })
-            }
+            Second::Driving(anchor) => (
+                *anchor,
+                Jet { value: value * value.abs(), first: value * rate, second: rate * rate },
+            ),
         }
     }
 }
@@ -82,15 +84,15 @@ impl Dyad {
     /// Places the dyad with its joint to the left (`side` > 0) or the right of the line between its
     /// anchors. False if the sides cannot meet.
     #[inline]
-    pub fn solve(&self, motion: &mut Motion, position: f64, side: f64) -> bool {
+    pub fn solve(&self, motion: &mut Motion, seed: Seed, side: f64) -> bool {
         let (other, Jet { value: other_square, first: stretch, second: stretch_slope }) =
-            self.second.reach(position);
+            self.second.reach(seed);
         let (a, b) = (motion.points[self.first.link.anchor], motion.points[other]);
         let base = b.value - a.value;
         let base_square = base.norm_sqr();
         let along = 0.5 * (self.first.square - other_square + base_square);
         let area_square = self.first.square * base_square - along * along;
-        if area_square.is_nan() || area_square <= 0.0 || stretch < 0.0 {
+        if area_square.is_nan() || area_square <= 0.0 {
             return false;
         }
         // u and v run from the anchors to the joint; their cross product is `area`.
@@ -111,6 +113,30 @@ impl Dyad {
             second.lay(motion, &Jet { value: v, first: v_first, second: v_second });
         }
         true
+    }
+
+    /// After `solve`: its first derivatives in each of `partials`. Its cylinder is the coordinate `slot`.
+    #[inline]
+    pub fn differentiate(
+        &self,
+        motion: &Motion,
+        partials: &mut [Motion],
+        slot: usize,
+        length: f64,
+    ) {
+        let [a, b] = self.anchors();
+        let [u, v] =
+            [a, b].map(|anchor| motion.points[self.joint].value - motion.points[anchor].value);
+        let per_area = 1.0 / cross(u, v);
+        for (own, partial) in partials.iter_mut().enumerate() {
+            let drift = partial.points[b].first - partial.points[a].first;
+            let stretch =
+                if own == slot && matches!(self.second, Second::Driving(_)) { length } else { 0.0 };
+            self.first.link.turn_in(partial, motion, (dot(v, drift) + stretch) * per_area);
+            if let Second::Rigid(second) = &self.second {
+                second.link.turn_in(partial, motion, dot(u, drift) * per_area);
+            }
+        }
     }
 
     /// The sine of the angle between the sides if the joint is at `joint`; its sign is the `side`.

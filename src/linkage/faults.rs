@@ -1,7 +1,7 @@
 //! Why parts make no linkage, and how to mend them.
 
-use super::mobility::{Block, Constraint, Miscount};
-use super::{Coordinate, GROUND, Parts, Vec2};
+use super::mobility::{Block, Miscount};
+use super::{GROUND, Parts, Vec2};
 
 /// A mechanism as far as it assembles.
 #[derive(Clone, Debug)]
@@ -81,19 +81,16 @@ fn mend_for_turning(parts: &Parts, loose: &[usize], in_general: String) -> Strin
     }
 }
 
-pub fn wrong_mobility(
-    parts: &Parts,
-    name: &str,
-    coordinate: Coordinate,
-    miscount: &Miscount,
-) -> Fault {
-    let mobility = 1 + miscount.spare_freedoms as i64 - miscount.spare_equations as i64;
+pub fn wrong_mobility(parts: &Parts, name: &str, coordinates: usize, miscount: &Miscount) -> Fault {
+    let mobility =
+        coordinates as i64 + miscount.spare_freedoms as i64 - miscount.spare_equations as i64;
     let (mut findings, mut mends) = (Vec::new(), Vec::new());
     let (loose, locked) = (miscount.loose.bodies(), miscount.locked.bodies());
-    let pins = |block: &Block| parts.point_names(&block.joints(parts, coordinate));
+    let pins = |block: &Block| parts.point_names(&block.joints(parts));
+    let held = if coordinates == 1 { "coordinate is" } else { "coordinates are" };
     if miscount.spare_freedoms > 0 {
         findings.push(format!(
-            "{} can move while the coordinate is held (joints {})",
+            "{} can move while the {held} held (joints {})",
             parts.body_names(&loose),
             pins(&miscount.loose)
         ));
@@ -110,7 +107,7 @@ pub fn wrong_mobility(
         mends.push(mend_for_turning(parts, &loose, in_general));
     }
     if miscount.spare_equations > 0 {
-        let by_drive = miscount.locked.constraints.contains(&Constraint::Drive);
+        let by_drive = miscount.locked.constraints.iter().any(|own| own.drive().is_some());
         let effect =
             if by_drive { "so the coordinate cannot change" } else { "so some are redundant" };
         findings.push(format!(
@@ -121,8 +118,10 @@ pub fn wrong_mobility(
         mends.push("remove the redundant link or joint; for like links side by side or in parallel, keep one and give it `count`".into());
     }
     let headline = match mobility {
-        1 => "is loose in one part and locked in another".to_owned(),
-        _ => format!("has mobility {mobility}, not 1"),
+        _ if mobility == coordinates as i64 => {
+            "is loose in one part and locked in another".to_owned()
+        }
+        _ => format!("has mobility {mobility}, not {coordinates}"),
     };
     let cause = format!("mechanism `{name}` {headline}: {}", findings.join("; "));
     Fault::new(cause, mends.join("; "), loose.first().or(locked.last()).copied())

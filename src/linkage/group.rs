@@ -5,7 +5,7 @@ use super::loops::{Loops, Placement};
 use super::mobility::{Block, Constraint};
 use super::motion::{Link, Motion, Placed, crank_turn};
 use super::sliding::SliderDyad;
-use super::{Coordinate, Parts, Vec2};
+use super::{Coordinate, Parts, Seed, Vec2};
 
 /// Newton steps allowed from a predicted pose; more would mean that it is leaving the branch.
 const PATIENCE: usize = 8;
@@ -14,7 +14,7 @@ const PATIENCE: usize = 8;
 #[derive(Clone, Debug)]
 #[repr(u8)]
 pub enum Solver {
-    /// The body whose angle is the coordinate, on a known pin.
+    /// A body whose angle is a coordinate, on a known pin.
     Crank(Link),
     Dyad(Dyad),
     /// Its loops serve to show an assembly that does not close.
@@ -29,48 +29,47 @@ pub struct Group {
     pub joints: Vec<usize>,
     /// The points that solving it places.
     pub places: Vec<usize>,
-    /// Whether the coordinate acts within it.
+    /// Whether a coordinate acts within it, and the place in the list of the first that does.
     pub driven: bool,
+    pub slot: usize,
     pub has_slider: bool,
 }
 
 impl Group {
     /// `None` for a block that only hands a pin on from a body already placed.
-    pub fn new(
-        parts: &Parts,
-        coordinate: Coordinate,
-        block: &Block,
-        placed: &mut Placed,
-    ) -> Option<Self> {
+    pub fn new(parts: &Parts, block: &Block, placed: &mut Placed) -> Option<Self> {
         let bodies = block.bodies();
         let has_slider = block
             .constraints
             .iter()
             .any(|c| matches!(c, Constraint::OnGuide(_) | Constraint::AlongGuide(_)));
-        if bodies.is_empty() && !has_slider {
+        let drives: Vec<_> = block.constraints.iter().filter_map(|own| own.drive()).collect();
+        let (driven, slot) = (!drives.is_empty(), drives.first().map_or(0, |drive| drive.0));
+        if bodies.is_empty() && !has_slider && !driven {
             return None;
         }
-        let driven = block.constraints.contains(&Constraint::Drive);
-        let joints = block.joints(parts, coordinate);
+        let joints = block.joints(parts);
         let own = bodies.iter().flat_map(|&body| &parts.bodies[body].points).map(|own| own.0);
         let mut places: Vec<usize> =
             own.chain(joints.iter().copied()).filter(|&point| !placed.has(point)).collect();
         places.sort_unstable();
         places.dedup();
         let (pinned, sliding) = match has_slider {
-            true => (None, SliderDyad::new(parts, coordinate, &bodies, &block.constraints, placed)),
-            false => {
-                (closed_form(parts, driven.then_some(coordinate), &bodies, &joints, placed), None)
-            }
+            _ if drives.len() > 1 => (None, None),
+            true => (None, SliderDyad::new(parts, &bodies, &block.constraints, placed)),
+            false => (
+                closed_form(parts, drives.first().map(|drive| drive.1), &bodies, &joints, placed),
+                None,
+            ),
         };
         let solver = pinned.unwrap_or_else(|| {
-            let loops = Loops::new(parts, coordinate, &bodies, &block.constraints, placed);
+            let loops = Loops::new(parts, block, placed);
             match sliding {
                 Some(dyad) => Solver::Sliding(dyad.into(), loops),
                 None => Solver::Loops(loops),
             }
         });
-        Some(Self { solver, bodies, joints, places, driven, has_slider })
+        Some(Self { solver, bodies, joints, places, driven, slot, has_slider })
     }
 
     /// Places the group on the assembly given by `side` (for a dyad) or nearest to `guess`.
@@ -79,27 +78,54 @@ impl Group {
         &self,
         parts: &Parts,
         motion: &mut Motion,
-        position: f64,
+        seeds: &[Seed],
         side: f64,
         guess: &dyn Fn(usize) -> Placement,
     ) -> bool {
         match &self.solver {
-            Solver::Loops(loops) => loops.solve(parts, motion, position, guess, PATIENCE),
-            _ => self.solve_closed(motion, position, side) == Some(true),
+            Solver::Loops(loops) => loops.solve(parts, motion, seeds, guess, PATIENCE),
+            _ => self.solve_closed(motion, seeds[self.slot], side) == Some(true),
         }
     }
 
     /// Likewise in closed form, which needs no guess. `None` if it has none.
     #[inline(always)]
-    pub fn solve_closed(&self, motion: &mut Motion, position: f64, side: f64) -> Option<bool> {
+    pub fn solve_closed(&self, motion: &mut Motion, seed: Seed, side: f64) -> Option<bool> {
         match &self.solver {
             Solver::Crank(link) => {
-                link.place(motion, crank_turn(position), 1.0, 0.0);
+                link.place(motion, crank_turn(seed.value), seed.rate, 0.0);
                 Some(true)
             }
-            Solver::Dyad(dyad) => Some(dyad.solve(motion, position, side)),
-            Solver::Sliding(dyad, _) => Some(dyad.solve(motion, position, side)),
+            Solver::Dyad(dyad) => Some(dyad.solve(motion, seed, side)),
+            Solver::Sliding(dyad, _) => Some(dyad.solve(motion, seed, side)),
             Solver::Loops(_) => None,
+        }
+    }
+
+    /// Straight after `solve`: the first derivatives by each coordinate, one in each of `partials`.
+    #[inline]
+    pub fn differentiate(
+        &self,
+        parts: &Parts,
+        motion: &mut Motion,
+        partials: &mut [Motion],
+        seeds: &[Seed],
+        side: f64,
+    ) {
+        let value = seeds[self.slot].value;
+        match &self.solver {
+            Solver::Crank(link) => {
+                for (slot, partial) in partials.iter_mut().enumerate() {
+                    link.turn_in(partial, motion, f64::from(slot == self.slot));
+                }
+            }
+            Solver::Dyad(dyad) => dyad.differentiate(motion, partials, self.slot, value),
+            Solver::Sliding(dyad, _) => {
+                for (slot, partial) in partials.iter_mut().enumerate() {
+                    dyad.solve(partial, Seed { value, rate: f64::from(slot == self.slot) }, side);
+                }
+            }
+            Solver::Loops(loops) => loops.differentiate_partly(parts, motion, partials, seeds),
         }
     }
 
@@ -108,12 +134,12 @@ impl Group {
         &self,
         parts: &Parts,
         motion: &mut Motion,
-        position: f64,
+        seeds: &[Seed],
         guess: &dyn Fn(usize) -> Placement,
     ) -> f64 {
         let dyad = match &self.solver {
             Solver::Dyad(dyad) => dyad,
-            Solver::Sliding(dyad, _) => return dyad.side_of(motion, position, guess),
+            Solver::Sliding(dyad, _) => return dyad.side_of(motion, seeds[self.slot], guess),
             _ => return 1.0,
         };
         let body = dyad.first.link.body;
@@ -123,12 +149,12 @@ impl Group {
 
     /// Straight after `solve`: how far the group is from singular, from 0 to ±1. The sign changes
     /// only through a singular position.
-    pub fn clearance(&self, parts: &Parts, motion: &mut Motion, position: f64) -> f64 {
+    pub fn clearance(&self, parts: &Parts, motion: &mut Motion, seeds: &[Seed]) -> f64 {
         match &self.solver {
             Solver::Crank(_) => 1.0,
             Solver::Dyad(dyad) => dyad.sine(motion, motion.points[dyad.joint].value),
             Solver::Sliding(dyad, _) => dyad.clearance(motion),
-            Solver::Loops(loops) => loops.clearance(parts, motion, position),
+            Solver::Loops(loops) => loops.clearance(parts, motion, seeds),
         }
     }
 
@@ -153,6 +179,7 @@ impl Group {
             Solver::Crank(_) => "driving link".into(),
             Solver::Dyad(_) if self.driven => "dyad with the cylinder (class II)".into(),
             Solver::Dyad(_) => "dyad (class II)".into(),
+            _ if links == 1 && self.driven && !self.has_slider => "driving link".into(),
             _ if self.has_slider && links <= 2 => "dyad with a slider (class II)".into(),
             _ => match self.class(parts) {
                 class @ 3..=6 => format!("class {} group", ["III", "IV", "V", "VI"][class - 3]),

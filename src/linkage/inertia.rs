@@ -1,4 +1,5 @@
-//! The terms of Lagrange's equation that come from mass: `m S'' + m' S'² / 2 = Q`.
+//! The terms of Lagrange's equations that come from mass: `m S'' + m' S'² / 2 = Q` with one freedom,
+//! and `M q'' + c = Q` with several.
 
 use super::motion::Pose;
 use super::{Mechanism, Motion, Parts, Vec2, dot};
@@ -14,6 +15,63 @@ pub struct Reduced {
     pub weight: f64,
     /// Gravity's potential energy above y = 0, J.
     pub potential: f64,
+}
+
+/// Those of several freedoms.
+#[derive(Clone, Debug, Default)]
+pub struct Inertia {
+    /// `M_ij = Σ mass dr/dq_i · dr/dq_j + inertia dφ/dq_i dφ/dq_j`, by rows, up to the diagonal.
+    pub matrix: Vec<f64>,
+    /// `c_i = Σ mass dr/dq_i · r'' + inertia dφ/dq_i φ''`, with the accelerations for `q'' = 0`.
+    pub bias: Vec<f64>,
+    /// The generalised forces of gravity.
+    pub weight: Vec<f64>,
+    /// For each mass: those accelerations of x, y and the angle; then their ratios to each coordinate.
+    rates: Vec<[f64; 3]>,
+}
+
+impl Inertia {
+    /// `motion` has its derivatives along the speeds.
+    #[inline]
+    pub fn reduce(
+        &mut self,
+        parts: &Parts,
+        mechanism: &Mechanism,
+        motion: &Motion,
+        partials: &[Motion],
+    ) {
+        let count = mechanism.coordinates.len();
+        self.matrix.resize(count * count, 0.0);
+        self.bias.resize(count, 0.0);
+        self.weight.resize(count, 0.0);
+        self.rates
+            .resize((count + 1) * (mechanism.bodies.len() + 2 * mechanism.struts.len()), [0.0; 3]);
+        let mut masses = 0;
+        mechanism.for_each_mass(parts, motion, |_, _, pose| {
+            self.rates[masses * (count + 1)] =
+                [pose.centre.second.re, pose.centre.second.im, pose.ratio_slope];
+            masses += 1;
+        });
+        for (slot, partial) in partials[..count].iter().enumerate() {
+            let row = &mut self.matrix[slot * count..][..=slot];
+            row.fill(0.0);
+            let (mut bias, mut rise, mut all_rates) =
+                (0.0, 0.0, self.rates.chunks_exact_mut(count + 1));
+            mechanism.for_each_mass(parts, partial, |mass, inertia, pose| {
+                let Some(rates) = all_rates.next() else { return };
+                let own = [pose.centre.first.re, pose.centre.first.im, pose.ratio];
+                let momentum = [mass * own[0], mass * own[1], inertia * own[2]];
+                let work = |rate: &[f64; 3]| {
+                    momentum[0] * rate[0] + momentum[1] * rate[1] + momentum[2] * rate[2]
+                };
+                rates[slot + 1] = own;
+                bias += work(&rates[0]);
+                rise += momentum[1];
+                row.iter_mut().zip(&rates[1..]).for_each(|(cell, rate)| *cell += work(rate));
+            });
+            (self.bias[slot], self.weight[slot]) = (bias, -parts.gravity * rise);
+        }
+    }
 }
 
 impl Mechanism {

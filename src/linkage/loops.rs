@@ -3,9 +3,10 @@
 //! The bodies hang from one another in a tree, so the unknowns are their angles, and x and y only
 //! where nothing placed holds them. Each joint left out of the tree closes one loop.
 
-use super::mobility::Constraint;
+use super::coordinate::along_axis;
+use super::mobility::{Block, Constraint, Vertex};
 use super::motion::{Link, Motion, Placed, Span, difference};
-use super::{Coordinate, Parts, Vec2, length};
+use super::{Coordinate, Parts, Seed, Vec2, length};
 use crate::quantity::{Jet, linear::Lu};
 
 /// A body's place: the x and y of its centre, and its angle.
@@ -23,7 +24,6 @@ enum Step {
 pub struct Loops {
     steps: Vec<Step>,
     closures: Vec<Constraint>,
-    coordinate: Coordinate,
     /// For each unknown, the length that one unit of it moves things by.
     levers: Vec<f64>,
     /// Turns an angle's error into a length.
@@ -36,6 +36,8 @@ pub struct Scratch {
     errors: Vec<Jet>,
     base: Vec<Jet>,
     step: Vec<f64>,
+    solution: Vec<Jet>,
+    seeds: Vec<Seed>,
     jacobian: Lu,
 }
 
@@ -50,16 +52,10 @@ impl Scratch {
 }
 
 impl Loops {
-    pub fn new(
-        parts: &Parts,
-        coordinate: Coordinate,
-        bodies: &[usize],
-        constraints: &[Constraint],
-        placed: &mut Placed,
-    ) -> Self {
-        let mut closures = constraints.to_vec();
+    pub fn new(parts: &Parts, block: &Block, placed: &mut Placed) -> Self {
+        let mut closures = block.constraints.clone();
         let (mut steps, mut levers) = (Vec::new(), Vec::new());
-        let mut waiting = bodies.to_vec();
+        let mut waiting = block.bodies();
         let mut in_tree =
             |body: usize, point: usize| closures.retain(|c| *c != Constraint::Hold { body, point });
         while !waiting.is_empty() {
@@ -82,17 +78,14 @@ impl Loops {
             levers.push(lever(parts, &link));
             steps.push(Step::Turn(link));
         }
-        // A pin that guides and the cylinder place by themselves, with no body in the group.
-        let guided = constraints.iter().find_map(|constraint| match *constraint {
-            Constraint::OnGuide(slider) if !placed.has(parts.sliders[slider].point) => {
-                Some(parts.sliders[slider].point)
+        // Pins that guides and coordinates place by themselves, with no body in the group.
+        for &vertex in &block.vertices {
+            if let Vertex::Pin(point) = vertex
+                && placed.insert(point)
+            {
+                steps.push(Step::Free { point, body: parts.points[point].holders[0] });
+                levers.extend([1.0, 1.0]);
             }
-            _ => None,
-        });
-        if let Some(point) = guided {
-            placed.insert(point);
-            steps.push(Step::Free { point, body: parts.points[point].holders[0] });
-            levers.extend([1.0, 1.0]);
         }
         let turning = steps.iter().filter_map(|step| match step {
             Step::Turn(link) => Some(lever(parts, link)),
@@ -100,7 +93,7 @@ impl Loops {
         });
         let size = Some(turning.fold(0.0, f64::max)).filter(|&size| size > 0.0).unwrap_or(1.0);
         levers.iter_mut().filter(|lever| **lever == 0.0).for_each(|lever| *lever = size);
-        Self { steps, closures, coordinate, levers, size }
+        Self { steps, closures, levers, size }
     }
 
     pub fn unknown_count(&self) -> usize {
@@ -113,7 +106,7 @@ impl Loops {
         &self,
         parts: &Parts,
         motion: &mut Motion,
-        position: f64,
+        seeds: &[Seed],
         guess: &dyn Fn(usize) -> Placement,
         patience: usize,
     ) -> bool {
@@ -129,9 +122,9 @@ impl Loops {
                 Step::Turn(ref link) => scratch.unknowns.push(Jet::constant(guess(link.body)[2])),
             }
         }
-        let solved = self.converge(parts, motion, position, &mut scratch, patience);
+        let solved = self.converge(parts, motion, seeds, &mut scratch, patience);
         if solved {
-            self.differentiate(parts, motion, position, &mut scratch);
+            self.differentiate(parts, motion, seeds, &mut scratch);
         }
         motion.scratch = scratch;
         solved
@@ -141,14 +134,14 @@ impl Loops {
         &self,
         parts: &Parts,
         motion: &mut Motion,
-        position: f64,
+        seeds: &[Seed],
         scratch: &mut Scratch,
         patience: usize,
     ) -> bool {
         let mut last_step = f64::INFINITY;
         for _ in 0..=patience {
             self.turn_bodies(motion, scratch);
-            self.linearize(parts, motion, position, scratch);
+            self.linearize(parts, motion, seeds, scratch);
             if !scratch.jacobian.factorize(1e-13 * self.size) {
                 return false;
             }
@@ -167,7 +160,7 @@ impl Loops {
             }
             last_step = largest;
             if largest < 1e-4 {
-                last_step = self.polish(parts, motion, position, scratch);
+                last_step = self.polish(parts, motion, seeds, scratch);
             }
         }
         false
@@ -183,11 +176,11 @@ impl Loops {
         &self,
         parts: &Parts,
         motion: &mut Motion,
-        position: f64,
+        seeds: &[Seed],
         scratch: &mut Scratch,
     ) -> f64 {
         self.turn_bodies(motion, scratch);
-        self.measure(parts, motion, position, scratch);
+        self.measure(parts, motion, seeds, scratch);
         scratch.solve_for(|error| error.value, |unknown, step| unknown.value += step);
         self.largest_move(&scratch.step)
     }
@@ -198,14 +191,44 @@ impl Loops {
         &self,
         parts: &Parts,
         motion: &mut Motion,
-        position: f64,
+        seeds: &[Seed],
         scratch: &mut Scratch,
     ) {
         std::mem::swap(&mut scratch.base, &mut scratch.errors);
         scratch.solve_for(|error| error.first, |unknown, rate| unknown.first = rate);
-        self.measure(parts, motion, position, scratch);
+        self.measure(parts, motion, seeds, scratch);
         scratch.solve_for(|error| error.second, |unknown, rate| unknown.second = rate);
         self.place(motion, &scratch.unknowns);
+    }
+
+    /// Straight after `solve`: the first derivatives by each coordinate, with the same matrix again.
+    pub fn differentiate_partly(
+        &self,
+        parts: &Parts,
+        motion: &mut Motion,
+        partials: &mut [Motion],
+        seeds: &[Seed],
+    ) {
+        let mut scratch = std::mem::take(&mut motion.scratch);
+        let mut units = std::mem::take(&mut scratch.seeds);
+        scratch.solution.clone_from(&scratch.unknowns);
+        for (slot, partial) in partials.iter_mut().enumerate() {
+            units.clear();
+            units.extend(seeds.iter().map(|seed| Seed { rate: 0.0, ..*seed }));
+            units[slot].rate = 1.0;
+            for step in &self.steps {
+                if let Step::Turn(link) = step {
+                    partial.poses[link.body].turn = motion.poses[link.body].turn;
+                }
+            }
+            scratch.unknowns.iter_mut().for_each(|unknown| *unknown = Jet::constant(unknown.value));
+            self.measure(parts, partial, &units, &mut scratch);
+            scratch.solve_for(|error| error.first, |unknown, rate| unknown.first = rate);
+            self.place(partial, &scratch.unknowns);
+        }
+        std::mem::swap(&mut scratch.solution, &mut scratch.unknowns);
+        scratch.seeds = units;
+        motion.scratch = scratch;
     }
 
     fn turn_bodies(&self, motion: &mut Motion, scratch: &Scratch) {
@@ -223,13 +246,13 @@ impl Loops {
 
     /// The errors with the unknowns still, and the Jacobian: its columns are the errors' rates
     /// when one unknown moves at unit rate.
-    fn linearize(&self, parts: &Parts, motion: &mut Motion, position: f64, scratch: &mut Scratch) {
-        self.measure(parts, motion, position, scratch);
+    fn linearize(&self, parts: &Parts, motion: &mut Motion, seeds: &[Seed], scratch: &mut Scratch) {
+        self.measure(parts, motion, seeds, scratch);
         std::mem::swap(&mut scratch.base, &mut scratch.errors);
         scratch.jacobian.reset(self.levers.len());
         for column in 0..self.levers.len() {
             scratch.unknowns[column].first = 1.0;
-            self.measure(parts, motion, position, scratch);
+            self.measure(parts, motion, seeds, scratch);
             scratch.unknowns[column].first = 0.0;
             for (row, (moved, still)) in scratch.errors.iter().zip(&scratch.base).enumerate() {
                 *scratch.jacobian.cell(row, column) = moved.first - still.first;
@@ -259,10 +282,13 @@ impl Loops {
     }
 
     /// Places the bodies and measures how far each loop is from closing, m.
-    fn measure(&self, parts: &Parts, motion: &mut Motion, position: f64, scratch: &mut Scratch) {
+    fn measure(&self, parts: &Parts, motion: &mut Motion, seeds: &[Seed], scratch: &mut Scratch) {
         self.place(motion, &scratch.unknowns);
-        let x = |v: Jet<Vec2>| Jet { value: v.value.re, first: v.first.re, second: v.second.re };
-        let y = |v: Jet<Vec2>| Jet { value: v.value.im, first: v.first.im, second: v.second.im };
+        let less = |own: Jet, seed: Seed| Jet {
+            value: own.value - seed.value,
+            first: own.first - seed.rate,
+            ..own
+        };
         let twist = |body: usize, turn: Vec2, ratio: f64, slope: f64| {
             let pose = &motion.poses[body];
             Jet {
@@ -274,33 +300,32 @@ impl Loops {
         let errors = &mut scratch.errors;
         errors.clear();
         for closure in &self.closures {
-            match (*closure, self.coordinate) {
-                (Constraint::Hold { body, point }, _) => {
+            match *closure {
+                Constraint::Hold { body, point } => {
                     let own = motion.poses[body].at(parts.bodies[body].arm(point));
                     let gap = difference(&own, &motion.points[point]);
-                    errors.extend([x(gap), y(gap)]);
+                    errors.extend([0, 1].map(|axis| along_axis(&gap, axis)));
                 }
-                (Constraint::OnGuide(slider), _) => {
-                    errors.push(y(motion.on_guide(&parts.sliders[slider])))
+                Constraint::OnGuide(slider) => {
+                    errors.push(along_axis(&motion.on_guide(&parts.sliders[slider]), 1))
                 }
-                (Constraint::AlongGuide(slider), _) => {
+                Constraint::AlongGuide(slider) => {
                     let slider = &parts.sliders[slider];
                     let guide = &motion.poses[slider.guide];
                     errors.extend(slider.block.map(|(block, axis)| {
                         twist(block, guide.turn * axis, guide.ratio, guide.ratio_slope)
                     }));
                 }
-                (Constraint::Drive, Coordinate::Angle(body)) => {
-                    errors.push(twist(body, Vec2::cis(position), 1.0, 0.0))
+                Constraint::Drive(slot, Coordinate::Angle(body)) => {
+                    errors.push(twist(body, Vec2::cis(seeds[slot].value), seeds[slot].rate, 0.0))
                 }
-                (Constraint::Drive, Coordinate::Length(strut)) => {
+                Constraint::Drive(slot, Coordinate::Length(strut)) => {
                     let [from, to] = parts.struts[strut].ends;
-                    let span = Span::between(&motion.points[from], &motion.points[to]).length;
-                    errors.push(Jet {
-                        value: span.value - position,
-                        first: span.first - 1.0,
-                        ..span
-                    });
+                    let span = Span::between(&motion.points[from], &motion.points[to]);
+                    errors.push(less(span.length, seeds[slot]));
+                }
+                Constraint::Drive(slot, other) => {
+                    errors.push(less(other.jet(parts, motion), seeds[slot]))
                 }
             }
         }
@@ -308,11 +333,11 @@ impl Loops {
 
     /// Straight after `solve`: the least singular value of the scaled Jacobian, with the sign of its
     /// determinant. For a dyad this is near the sine of its transmission angle.
-    pub fn clearance(&self, parts: &Parts, motion: &mut Motion, position: f64) -> f64 {
+    pub fn clearance(&self, parts: &Parts, motion: &mut Motion, seeds: &[Seed]) -> f64 {
         let mut scratch = std::mem::take(&mut motion.scratch);
         let solution = scratch.unknowns.clone();
         scratch.unknowns.iter_mut().for_each(|unknown| *unknown = Jet::constant(unknown.value));
-        self.linearize(parts, motion, position, &mut scratch);
+        self.linearize(parts, motion, seeds, &mut scratch);
         self.place(motion, &solution);
         let mut jacobian = scratch.jacobian.to_matrix();
         motion.scratch = scratch;

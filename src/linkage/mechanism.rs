@@ -1,13 +1,15 @@
-//! From parts to mechanisms: which bodies belong together, and whether each has one freedom.
+//! From parts to mechanisms: which bodies belong together, and whether their coordinates fix them.
 
 use super::assembly::{Assembly, assemble};
 use super::faults::{Fault, refuse_double_pins, wrong_mobility};
 use super::group::Group;
+use super::independence::{Members, judge};
 use super::joints::{Joint, joints};
+use super::loops::Placement;
 use super::mobility::{Block, Constraint, Vertex, decompose};
 use super::motion::Placed;
 use super::{Coordinate, GROUND, Motion, Parts, Rider, Sketch, length};
-use crate::quantity::{Dim, dimension, display::show};
+use crate::quantity::Dim;
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
@@ -15,18 +17,21 @@ const LARGEST_GROUP: usize = 40;
 
 pub struct MechanismSpec {
     pub name: String,
-    pub coordinate: Coordinate,
+    pub coordinates: Vec<Coordinate>,
     pub sketch: Sketch,
 }
 
 #[derive(Clone, Debug)]
 pub struct Mechanism {
     pub name: String,
-    pub coordinate: Coordinate,
+    pub coordinates: Vec<Coordinate>,
+    /// For each coordinate, its place among the linkage's freedoms.
+    pub freedoms: Vec<usize>,
     pub bodies: Vec<usize>,
     /// Its moving points.
     pub points: Vec<usize>,
     pub struts: Vec<usize>,
+    pub sliders: Vec<usize>,
     /// Those of `Parts::pins` that have friction.
     pub rubbing_pins: Vec<usize>,
     pub groups: Vec<Group>,
@@ -37,10 +42,36 @@ pub struct Mechanism {
     pub assembly: Assembly,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct Freedom {
+    pub mechanism: usize,
+    /// Its place in that one's list.
+    pub slot: usize,
+    pub coordinate: Coordinate,
+}
+
+impl Freedom {
+    /// In the order of `Linkage::freedoms`, from each mechanism's coordinates.
+    pub fn all_of<'a>(lists: impl Iterator<Item = &'a Vec<Coordinate>>) -> Vec<Self> {
+        let mut freedoms = Vec::new();
+        for (mechanism, list) in lists.enumerate() {
+            freedoms.extend(list.iter().enumerate().map(|(slot, &coordinate)| Self {
+                mechanism,
+                slot,
+                coordinate,
+            }));
+        }
+        freedoms.sort_by_key(|freedom| freedom.slot > 0);
+        freedoms
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Linkage {
     pub parts: Parts,
     pub mechanisms: Vec<Mechanism>,
+    /// Each mechanism's first has that mechanism's index; the others follow.
+    pub freedoms: Vec<Freedom>,
     pub joints: Vec<Joint>,
     /// For each body, its mechanism (none for the ground) and its index among that one's bodies.
     owners: Vec<(Option<usize>, usize)>,
@@ -85,6 +116,10 @@ impl Linkage {
                 .with_nearest_blocks(spec, &share, &mut motion)
                 .map_err(|fault| Fault { mechanism: Some(index), ..fault })?;
             self.mechanisms.push(mechanism);
+        }
+        self.freedoms = Freedom::all_of(specs.iter().map(|spec| &spec.coordinates));
+        for (index, freedom) in self.freedoms.iter().enumerate() {
+            self.mechanisms[freedom.mechanism].freedoms.push(index);
         }
         self.joints = joints(&self.parts);
         self.point_joints = vec![None; self.parts.points.len()];
@@ -181,12 +216,31 @@ impl Linkage {
                 let points = own.points.iter().map(|&point| &self.parts.points[point].name);
                 let struts = own.struts.iter().map(|&strut| &self.parts.struts[strut].name);
                 let bodies = own.bodies.iter().map(|&body| &self.parts.bodies[body].name);
-                let names = points.chain(struts).chain(bodies).chain([&own.name]);
+                let sliders = own.sliders.iter().map(|&slider| &self.parts.sliders[slider].name);
+                let names = sliders.chain(points).chain(struts).chain(bodies).chain([&own.name]);
                 owners.extend(names.map(|name| (name.clone(), index)));
             }
             owners
         };
         self.named_owners.get_or_init(list).get(name).copied()
+    }
+
+    /// What a message calls a freedom: its mechanism, or one of several by its coordinate.
+    pub fn freedom_name(&self, freedom: usize) -> String {
+        let Freedom { mechanism, coordinate, .. } = self.freedoms[freedom];
+        match self.mechanisms[mechanism].is_coupled() {
+            true => coordinate.name(&self.parts),
+            false => self.mechanisms[mechanism].name.clone(),
+        }
+    }
+
+    /// A moving body's place in the sketch's assembly.
+    pub(super) fn sketched_place(&self, body: usize) -> Placement {
+        let (Some(owner), slot) = self.owners[body] else { return [0.0; 3] };
+        let mechanism = &self.mechanisms[owner];
+        let ([x, y, angle], own) =
+            (mechanism.assembly.placements[slot], mechanism.slot_of(Coordinate::Angle(body)));
+        [x, y, own.map_or(angle, |own| mechanism.sketch.at[own])]
     }
 
     pub fn owner_of_body(&self, body: usize) -> Option<usize> {
@@ -213,23 +267,45 @@ impl Linkage {
         motion: &mut Motion,
     ) -> Result<Mechanism, Fault> {
         let parts = &self.parts;
+        let Share { bodies, points, struts, sliders, .. } = share;
+        let mut joints = Vec::new();
+        for &body in bodies {
+            let pinned = parts.bodies[body].points.iter().filter(|own| parts.is_pin(own.0));
+            joints.extend(pinned.map(|own| Constraint::Hold { body, point: own.0 }));
+        }
+        for &slider in sliders {
+            joints.push(Constraint::OnGuide(slider));
+            joints.extend(parts.sliders[slider].block.map(|_| Constraint::AlongGuide(slider)));
+        }
+        self.put_together(spec, share, joints.clone(), motion).map_err(|fault| {
+            let members = Members { parts, bodies, points, struts, sliders, joints: &joints };
+            // With one coordinate, a gap is better told as it is.
+            let is_in_doubt = fault.gap.is_none() || spec.coordinates.len() > 1;
+            match is_in_doubt.then(|| judge(&members, &spec.sketch, &spec.coordinates)).flatten() {
+                Some(verdict) => verdict.amend(parts, (&spec.name, spec.coordinates.len()), fault),
+                None => fault,
+            }
+        })
+    }
+
+    fn put_together(
+        &self,
+        spec: &MechanismSpec,
+        share: &Share,
+        mut constraints: Vec<Constraint>,
+        motion: &mut Motion,
+    ) -> Result<Mechanism, Fault> {
+        let parts = &self.parts;
         let Share { bodies, points, struts, rubbing_pins, sliders, .. } = share.clone();
         let pins =
             points.iter().filter(|&&point| parts.is_pin(point)).map(|&point| Vertex::Pin(point));
         let vertices: Vec<Vertex> =
             bodies.iter().map(|&body| Vertex::Body(body)).chain(pins).collect();
-        let mut constraints = Vec::new();
-        for &body in &bodies {
-            let pinned = parts.bodies[body].points.iter().filter(|own| parts.is_pin(own.0));
-            constraints.extend(pinned.map(|own| Constraint::Hold { body, point: own.0 }));
-        }
-        for slider in sliders {
-            constraints.push(Constraint::OnGuide(slider));
-            constraints.extend(parts.sliders[slider].block.map(|_| Constraint::AlongGuide(slider)));
-        }
-        constraints.push(Constraint::Drive);
-        let blocks = decompose(parts, spec.coordinate, &vertices, &constraints)
-            .map_err(|miscount| wrong_mobility(parts, &spec.name, spec.coordinate, &miscount))?;
+        let drives = spec.coordinates.iter().enumerate();
+        constraints.extend(drives.map(|(slot, &coordinate)| Constraint::Drive(slot, coordinate)));
+        let blocks = decompose(parts, &vertices, &constraints).map_err(|miscount| {
+            wrong_mobility(parts, &spec.name, spec.coordinates.len(), &miscount)
+        })?;
         if let Some(block) = blocks.iter().find(|block| block.bodies().len() > LARGEST_GROUP) {
             let cause = format!(
                 "{} form one group of more than {LARGEST_GROUP} links",
@@ -243,26 +319,32 @@ impl Linkage {
         }
 
         let mut placed = Placed::new(parts);
-        let groups = blocks
-            .iter()
-            .filter_map(|block| Group::new(parts, spec.coordinate, block, &mut placed))
-            .collect();
+        let groups =
+            blocks.iter().filter_map(|block| Group::new(parts, block, &mut placed)).collect();
         let across = |&body: &usize| {
             let points = &parts.bodies[body].points;
             points.iter().map(|own| length(own.1 - points[0].1)).fold(0.0, f64::max)
         };
-        let stroke = if let Coordinate::Length(_) = spec.coordinate { spec.sketch.at } else { 0.0 };
+        let lengths = spec
+            .coordinates
+            .iter()
+            .zip(&spec.sketch.at)
+            .filter(|own| matches!(own.0, Coordinate::Length(_)));
+        let stroke = lengths.map(|own| *own.1).fold(0.0, f64::max);
         let size = Some(bodies.iter().map(across).fold(stroke, f64::max))
             .filter(|&size| size > 0.0)
             .unwrap_or(1.0);
-        let (name, coordinate, sketch) = (spec.name.clone(), spec.coordinate, spec.sketch.clone());
+        let (name, coordinates, sketch) =
+            (spec.name.clone(), spec.coordinates.clone(), spec.sketch.clone());
         let assembly = Assembly::default();
         let mut mechanism = Mechanism {
             name,
-            coordinate,
+            coordinates,
+            freedoms: Vec::new(),
             bodies,
             points,
             struts,
+            sliders,
             rubbing_pins,
             groups,
             blocks,
@@ -276,24 +358,45 @@ impl Linkage {
 }
 
 impl Mechanism {
-    /// The dimension of its coordinate.
+    /// Whether it has several freedoms.
+    #[inline]
+    pub fn is_coupled(&self) -> bool {
+        self.coordinates.len() > 1
+    }
+
+    /// A coordinate's place in its list.
+    #[inline]
+    pub fn slot_of(&self, coordinate: Coordinate) -> Option<usize> {
+        self.coordinates.iter().position(|&own| own == coordinate)
+    }
+
+    /// The dimension of its first coordinate.
     pub fn dim(&self) -> Dim {
-        match self.coordinate {
-            Coordinate::Length(_) => dimension::LENGTH,
-            Coordinate::Angle(_) => dimension::ANGLE,
-        }
+        self.coordinates[0].dim()
     }
 
-    /// A value of its coordinate, for a message.
+    /// A value of its first coordinate, for a message.
     pub fn show(&self, position: f64) -> String {
-        show(position, self.dim())
+        self.coordinates[0].show(position)
     }
 
-    /// Independent vector loops: joints less bodies, with the coordinate's cylinder as a joint.
+    /// A value of each coordinate, for a message.
+    pub fn show_pose(&self, parts: &Parts, at: &[f64]) -> String {
+        const MOST_SHOWN: usize = 6;
+        if !self.is_coupled() {
+            return self.show(at[0]);
+        }
+        let pairs = self.coordinates.iter().zip(at).take(MOST_SHOWN);
+        let shown: Vec<String> =
+            pairs.map(|(own, &at)| format!("{} = {}", own.name(parts), own.show(at))).collect();
+        shown.join(", ") + if at.len() > MOST_SHOWN { ", …" } else { "" }
+    }
+
+    /// Independent vector loops: joints less bodies, with a coordinate's cylinder as a joint.
     pub fn loop_count(&self) -> usize {
         let joins = |constraint: &&Constraint| match constraint {
             Constraint::AlongGuide(_) => false,
-            Constraint::Drive => matches!(self.coordinate, Coordinate::Length(_)),
+            Constraint::Drive(_, coordinate) => matches!(coordinate, Coordinate::Length(_)),
             _ => true,
         };
         let edges = self.blocks.iter().flat_map(|block| &block.constraints).filter(joins).count();
@@ -325,18 +428,20 @@ fn owners(parts: &Parts, specs: &[MechanismSpec]) -> Result<Vec<(Option<usize>, 
 
     let mut claims: Vec<Option<usize>> = vec![None; parts.bodies.len()];
     for (index, spec) in specs.iter().enumerate() {
-        let body = match spec.coordinate {
-            Coordinate::Angle(body) => body,
-            Coordinate::Length(strut) => {
-                parts.struts[strut].ends.map(holder).into_iter().max().unwrap_or(GROUND)
-            }
-        };
-        if let Some(other) = claims[root(&mut roots, body)].replace(index) {
+        let movers: Vec<usize> = spec.coordinates.iter().map(|own| own.mover(parts)).collect();
+        let own_root = root(&mut roots, movers[0]);
+        // One list may hold linkages that no joint connects.
+        for &mover in &movers[1..] {
+            let other = root(&mut roots, mover);
+            claims[own_root] = claims[own_root].or(claims[other]);
+            roots[other] = own_root;
+        }
+        if let Some(other) = claims[own_root].replace(index) {
             let cause = format!(
                 "mechanisms `{}` and `{}` are one linkage: their bodies are joined",
                 specs[other].name, spec.name
             );
-            let mend = "a linkage has one degree of freedom and one [mechanism]; to hold a second cylinder still, make it a body";
+            let mend = "a linkage has one [mechanism]: keep one, and list all the coordinates in it, as coordinate = [\"lift\", \"tilt\"]";
             return Err(Fault { mechanism: Some(index), ..Fault::new(cause, mend, None) });
         }
     }

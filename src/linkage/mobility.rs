@@ -15,8 +15,8 @@ pub enum Constraint {
     },
     OnGuide(usize),
     AlongGuide(usize),
-    /// The coordinate has its value.
-    Drive,
+    /// A coordinate, which has this place in its mechanism's list, has its value.
+    Drive(usize, Coordinate),
 }
 
 /// Something with freedoms of its own.
@@ -46,22 +46,29 @@ impl Constraint {
     }
 
     /// The two things that it ties together.
-    pub fn ties(self, parts: &Parts, coordinate: Coordinate) -> [Vertex; 2] {
-        match (self, coordinate) {
-            (Constraint::Hold { body, point }, _) => [Vertex::Body(body), Vertex::Pin(point)],
-            (Constraint::OnGuide(slider), _) => {
+    pub fn ties(self, parts: &Parts) -> [Vertex; 2] {
+        match self {
+            Constraint::Hold { body, point } => [Vertex::Body(body), Vertex::Pin(point)],
+            Constraint::OnGuide(slider) | Constraint::Drive(_, Coordinate::Slide(slider)) => {
                 let slider = &parts.sliders[slider];
                 [Vertex::of_point(parts, slider.point), Vertex::Body(slider.guide)]
             }
-            (Constraint::AlongGuide(slider), _) => {
+            Constraint::AlongGuide(slider) => {
                 let slider = &parts.sliders[slider];
                 [slider.block.map_or(GROUND, |block| block.0), slider.guide].map(Vertex::Body)
             }
-            (Constraint::Drive, Coordinate::Angle(body)) => [body, GROUND].map(Vertex::Body),
-            (Constraint::Drive, Coordinate::Length(strut)) => {
+            Constraint::Drive(_, Coordinate::Angle(body)) => [body, GROUND].map(Vertex::Body),
+            Constraint::Drive(_, Coordinate::Length(strut)) => {
                 parts.struts[strut].ends.map(|point| Vertex::of_point(parts, point))
             }
+            Constraint::Drive(_, Coordinate::Place(point, _)) => {
+                [Vertex::of_point(parts, point), Vertex::Body(GROUND)]
+            }
         }
+    }
+
+    pub fn drive(self) -> Option<(usize, Coordinate)> {
+        if let Constraint::Drive(slot, coordinate) = self { Some((slot, coordinate)) } else { None }
     }
 }
 
@@ -80,13 +87,16 @@ impl Block {
     }
 
     /// The points at which its bodies are joined or driven.
-    pub fn joints(&self, parts: &Parts, coordinate: Coordinate) -> Vec<usize> {
+    pub fn joints(&self, parts: &Parts) -> Vec<usize> {
         let mut joints = Vec::new();
         for constraint in &self.constraints {
-            match (*constraint, coordinate) {
-                (Constraint::Hold { point, .. }, _) => joints.push(point),
-                (Constraint::OnGuide(slider), _) => joints.push(parts.sliders[slider].point),
-                (Constraint::Drive, Coordinate::Length(strut)) => {
+            match *constraint {
+                Constraint::Hold { point, .. }
+                | Constraint::Drive(_, Coordinate::Place(point, _)) => joints.push(point),
+                Constraint::OnGuide(slider) | Constraint::Drive(_, Coordinate::Slide(slider)) => {
+                    joints.push(parts.sliders[slider].point)
+                }
+                Constraint::Drive(_, Coordinate::Length(strut)) => {
                     joints.extend(parts.struts[strut].ends)
                 }
                 _ => {}
@@ -101,7 +111,7 @@ impl Block {
 /// The parts at fault when the count does not come out.
 #[derive(Debug, Default)]
 pub struct Miscount {
-    /// Can move while the coordinate is held.
+    /// Can move while the coordinates are held.
     pub loose: Block,
     pub spare_freedoms: usize,
     /// Have more equations than freedoms.
@@ -120,13 +130,12 @@ struct Matching<'a> {
 /// The blocks in an order in which they can be solved. The vertices are in rising order.
 pub fn decompose(
     parts: &Parts,
-    coordinate: Coordinate,
     vertices: &[Vertex],
     constraints: &[Constraint],
 ) -> Result<Vec<Block>, Miscount> {
     let local = |vertex: Vertex| vertices.binary_search(&vertex).ok();
     let scalar = |&constraint: &Constraint| {
-        let tied = constraint.ties(parts, coordinate).map(local);
+        let tied = constraint.ties(parts).map(local);
         std::iter::repeat_n((constraint, tied), constraint.equations())
     };
     let equations = constraints.iter().flat_map(scalar).collect();

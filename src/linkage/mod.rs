@@ -1,11 +1,16 @@
-//! Planar linkages with one degree of freedom: structure, assembly, kinematics, reduced mass and
-//! reactions. Derivatives here are by the mechanism's coordinate S, never by time.
+//! Planar linkages: structure, assembly, kinematics, reduced mass and reactions.
+//!
+//! With one freedom, derivatives here are by the coordinate S. With several they are along a straight
+//! line through the coordinates: by one of them, or along their speeds, which gives those by time.
 
 mod assembly;
 mod branch;
+mod chart;
+mod coordinate;
 mod dyad;
 mod faults;
 mod group;
+mod independence;
 mod inertia;
 mod joints;
 mod loads;
@@ -20,14 +25,16 @@ mod sliding;
 mod track;
 
 pub use assembly::{Assembly, other_assemblies};
+pub use chart::{Chart, Frames};
+pub use coordinate::{Coordinate, Seed};
 pub use faults::Gap;
-pub use inertia::{Reduced, body_load};
+pub use inertia::{Inertia, Reduced, body_load};
 pub use joints::{Joint, Member, Part};
 pub use loads::Loads;
-pub use mechanism::{Linkage, Mechanism, MechanismSpec};
+pub use mechanism::{Freedom, Linkage, Mechanism, MechanismSpec};
 pub use motion::Motion;
 pub use parts::*;
-pub use reactions::Reactions;
+pub use reactions::{Bearing, Reactions};
 pub use sketch::Sketch;
 pub use track::Track;
 

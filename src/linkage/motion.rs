@@ -1,6 +1,6 @@
-//! Where everything is at one value of the coordinate, with two derivatives.
+//! Where everything is at one pose, with two derivatives.
 
-use super::{GROUND, Parts, Vec2, cross, dot, left_of, length};
+use super::{GROUND, Parts, Seed, Vec2, cross, dot, left_of, length};
 use crate::quantity::Jet;
 
 #[derive(Clone, Copy, Debug)]
@@ -73,17 +73,17 @@ impl Span {
         }
     }
 
-    /// That of the cylinder whose length is the coordinate, which saves a root.
+    /// That of the cylinder whose length is a coordinate, which saves a root.
     #[inline]
-    pub fn driven(from: &Jet<Vec2>, to: &Jet<Vec2>, position: f64) -> Self {
-        let (gap, per_length) = (difference(to, from), 1.0 / position.max(1e-100));
+    pub fn driven(from: &Jet<Vec2>, to: &Jet<Vec2>, seed: Seed) -> Self {
+        let (gap, per_length) = (difference(to, from), 1.0 / seed.value.max(1e-100));
         let direction = gap.value * per_length;
         let ratio = cross(direction, gap.first) * per_length;
         Span {
-            length: Jet { value: position, first: 1.0, second: 0.0 },
+            length: Jet { value: seed.value, first: seed.rate, second: 0.0 },
             direction,
             ratio,
-            ratio_slope: (cross(direction, gap.second) - 2.0 * ratio) * per_length,
+            ratio_slope: (cross(direction, gap.second) - 2.0 * seed.rate * ratio) * per_length,
         }
     }
 
@@ -125,6 +125,28 @@ impl Motion {
             points,
             struts: vec![Span::default(); parts.struts.len()],
             scratch: Default::default(),
+        }
+    }
+
+    /// Adds to a mechanism's second derivatives what one coordinate's acceleration gives.
+    pub fn accelerate(
+        &mut self,
+        mechanism: &super::Mechanism,
+        partial: &Motion,
+        acceleration: f64,
+    ) {
+        for &body in &mechanism.bodies {
+            let (pose, own) = (&mut self.poses[body], &partial.poses[body]);
+            pose.centre.second += own.centre.first * acceleration;
+            pose.ratio_slope += own.ratio * acceleration;
+        }
+        for &point in &mechanism.points {
+            self.points[point].second += partial.points[point].first * acceleration;
+        }
+        for &strut in &mechanism.struts {
+            let (span, own) = (&mut self.struts[strut], &partial.struts[strut]);
+            span.length.second += own.length.first * acceleration;
+            span.ratio_slope += own.ratio * acceleration;
         }
     }
 
@@ -202,6 +224,21 @@ impl Link {
         }
         pose.centre = pose.carry(&anchor, self.to_centre);
         motion.poses[self.body] = pose;
+    }
+
+    /// Gives it, in `partial`, its place in `motion` and the first derivatives for this rate of turn.
+    #[inline(always)]
+    pub fn turn_in(&self, partial: &mut Motion, motion: &Motion, ratio: f64) {
+        let (pivot, drift) = (motion.points[self.anchor].value, partial.points[self.anchor].first);
+        let carry = |own: &mut Jet<Vec2>, place: Vec2| {
+            (own.value, own.first) = (place, drift + left_of(place - pivot) * ratio)
+        };
+        for &(point, _) in &self.places {
+            carry(&mut partial.points[point], motion.points[point].value);
+        }
+        let (own, pose) = (&mut partial.poses[self.body], &motion.poses[self.body]);
+        carry(&mut own.centre, pose.centre.value);
+        (own.turn, own.ratio) = (pose.turn, ratio);
     }
 
     /// Places a body that is already turned.

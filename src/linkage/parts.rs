@@ -105,14 +105,6 @@ pub enum Rider {
     Strut(usize, usize),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Coordinate {
-    /// A cylinder's pin distance.
-    Length(usize),
-    /// A body's angle.
-    Angle(usize),
-}
-
 impl Pin {
     /// Over the projected area, Pa.
     pub fn bearing_pressure(&self, load: f64) -> Option<f64> {

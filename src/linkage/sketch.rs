@@ -1,11 +1,11 @@
 //! The user's rough picture of a mechanism, and the poses that it suggests.
 
-use super::{GROUND, Parts, Slider, Vec2, length};
+use super::{Coordinate, GROUND, Parts, Seed, Slider, Vec2, length};
 
-/// Rough places of some points at one value of the coordinate.
+/// Rough places of some points at one value of each coordinate.
 #[derive(Clone, Debug, Default)]
 pub struct Sketch {
-    pub at: f64,
+    pub at: Vec<f64>,
     /// In the order of the points.
     points: Vec<(usize, Vec2)>,
     /// Whether the places are the bodies' own points, all drawn in one frame.
@@ -24,9 +24,38 @@ pub fn lay_over(pairs: &[(Vec2, Vec2)]) -> (Vec2, Vec2) {
 
 impl Sketch {
     /// With no points, the places are those written in the bodies.
-    pub fn new(at: f64, mut points: Vec<(usize, Vec2)>) -> Self {
+    pub fn new(at: Vec<f64>, mut points: Vec<(usize, Vec2)>) -> Self {
         points.sort_by_key(|own| own.0);
         Self { at, as_written: points.is_empty(), points }
+    }
+
+    pub fn seeds(&self) -> Vec<Seed> {
+        self.at.iter().map(|&at| Seed::unit(at)).collect()
+    }
+
+    /// A coordinate's value, if the places show it.
+    pub fn value_of(&self, parts: &Parts, coordinate: Coordinate) -> Option<f64> {
+        let place = |point: usize| self.place(parts, point);
+        match coordinate {
+            Coordinate::Length(strut) => {
+                let [from, to] = parts.struts[strut].ends;
+                Some(length(place(to)? - place(from)?))
+            }
+            Coordinate::Angle(_) if self.as_written => Some(0.0),
+            Coordinate::Angle(body) => {
+                let points = parts.bodies[body].points.iter();
+                let mut known = points.filter_map(|own| Some((own.1, place(own.0)?)));
+                let (first, second) = (known.next()?, known.next()?);
+                Some(((second.1 - first.1) * (second.0 - first.0).conj()).arg())
+            }
+            Coordinate::Slide(slider) => {
+                let slider = &parts.sliders[slider];
+                let (from, line) =
+                    (place(slider.ends[0])?, place(slider.ends[1])? - place(slider.ends[0])?);
+                Some(super::dot(place(slider.point)? - from, line) / length(line).max(1e-100))
+            }
+            Coordinate::Place(point, axis) => place(point).map(|place| [place.re, place.im][axis]),
+        }
     }
 
     /// Where a point is, if it is fixed or sketched.

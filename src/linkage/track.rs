@@ -1,4 +1,4 @@
-//! The part of a mechanism's branch that has been explored, and the solution at any place on it.
+//! The explored part of the branch of a mechanism with one freedom, and the solution at any place on it.
 //!
 //! Knots give only the branch and Newton's first guess: the loops are solved afresh at every
 //! call. They depend on the mechanism alone, so results do not depend on the order of calls.
@@ -7,7 +7,7 @@ use super::assembly::SINGULAR;
 use super::branch::{Advance, Follower, Knot, hermite, unwrap_angle};
 use super::group::Group;
 use super::motion::{Pose, Span};
-use super::{Coordinate, Linkage, Mechanism, Motion, Vec2};
+use super::{Coordinate, Linkage, Mechanism, Motion, Seed, Vec2};
 use crate::quantity::Jet;
 use std::collections::VecDeque;
 use std::f64::consts::TAU;
@@ -56,25 +56,17 @@ pub struct Track<'a> {
 }
 
 impl<'a> Track<'a> {
+    /// That of a mechanism with several freedoms stays empty: a `Chart` serves for it.
     pub fn new(linkage: &'a Linkage, index: usize, motion: &mut Motion) -> Self {
         let mechanism = &linkage.mechanisms[index];
-        let at = mechanism.sketch.at;
-        let guess = |body: usize| {
-            let [x, y, angle] = mechanism.assembly.placements[linkage.slot_of_body(body)];
-            [x, y, if mechanism.coordinate == Coordinate::Angle(body) { at } else { angle }]
-        };
-        let origin =
-            Follower { linkage, mechanism, motion }.knot(at, &guess, None).unwrap_or_else(|_| {
-                Knot {
-                    at,
-                    bodies: mechanism
-                        .bodies
-                        .iter()
-                        .map(|&body| guess(body).map(Jet::constant))
-                        .collect(),
-                    clearances: vec![0.0; mechanism.groups.len()],
-                }
-            });
+        let (at, guess) = (mechanism.sketch.at[0], |body: usize| linkage.sketched_place(body));
+        let solved = (!mechanism.is_coupled())
+            .then(|| Follower { linkage, mechanism, motion }.knot(at, &guess, None));
+        let origin = solved.and_then(Result::ok).unwrap_or_else(|| Knot {
+            at,
+            bodies: mechanism.bodies.iter().map(|&body| guess(body).map(Jet::constant)).collect(),
+            clearances: vec![0.0; mechanism.groups.len()],
+        });
         let knots = VecDeque::from([(origin.clone(), None)]);
         Self {
             linkage,
@@ -111,7 +103,7 @@ impl<'a> Track<'a> {
             self.interpolate(motion, position);
         } else {
             for (group, &side) in mechanism.groups.iter().zip(&low.clearances) {
-                let solved = group.solve_closed(motion, position, side);
+                let solved = group.solve_closed(motion, Seed::unit(position), side);
                 if !solved.unwrap_or_else(|| self.solve_from_knots(group, motion, position)) {
                     return Err(OutOfReach);
                 }
@@ -120,8 +112,8 @@ impl<'a> Track<'a> {
         for &strut in &mechanism.struts {
             let [from, to] = linkage.parts.struts[strut].ends;
             let (from, to) = (&motion.points[from], &motion.points[to]);
-            motion.struts[strut] = match mechanism.coordinate == Coordinate::Length(strut) {
-                true => Span::driven(from, to, position),
+            motion.struts[strut] = match mechanism.coordinates[0] == Coordinate::Length(strut) {
+                true => Span::driven(from, to, Seed::unit(position)),
                 false => Span::between(from, to),
             };
         }
@@ -131,7 +123,7 @@ impl<'a> Track<'a> {
     #[inline(never)]
     fn solve_from_knots(&self, group: &Group, motion: &mut Motion, position: f64) -> bool {
         let guess = |body: usize| self.between(body, position).map(|jet| jet.value);
-        group.solve(&self.linkage.parts, motion, position, 1.0, &guess)
+        group.solve(&self.linkage.parts, motion, &[Seed::unit(position)], 1.0, &guess)
     }
 
     /// A body's x, y and angle within the present interval, from the knots at its ends.
@@ -198,9 +190,9 @@ impl<'a> Track<'a> {
             self.knots.get(behind).map(|knot| &knot.0).filter(|_| last.at != self.origin.at);
         // A crank stops at each whole turn, to see whether everything is back where it began.
         let turns = ((last.at - self.origin.at).abs() / TAU + 1e-9).floor() + 1.0;
-        let limit = match self.mechanism.coordinate {
+        let limit = match self.mechanism.coordinates[0] {
             Coordinate::Angle(_) => self.origin.at + direction * turns * TAU,
-            Coordinate::Length(_) => direction * f64::INFINITY,
+            _ => direction * f64::INFINITY,
         };
         let mut follower = Follower { linkage: self.linkage, mechanism: self.mechanism, motion };
         let (knot, bridge) = match follower.advance(before, last, direction, limit) {
@@ -272,9 +264,9 @@ impl<'a> Track<'a> {
 
     /// How far from the sketch dead points are looked for.
     pub fn horizon(&self) -> f64 {
-        match self.mechanism.coordinate {
+        match self.mechanism.coordinates[0] {
             Coordinate::Angle(_) => 2.0 * TAU,
-            Coordinate::Length(_) => 10.0 * self.mechanism.size,
+            _ => 10.0 * self.mechanism.size,
         }
     }
 

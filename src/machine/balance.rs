@@ -1,4 +1,4 @@
-//! Lagrange's equation of one mechanism, `m S'' + m' S'² / 2 = Q`, solved for what is unknown: the
+//! Lagrange's equation of one freedom, `m S'' + m' S'² / 2 = Q`, solved for what is unknown: the
 //! acceleration, the friction that holds it, a stop's force, or the effort to move it.
 
 use super::{Instant, Trouble};
@@ -16,44 +16,60 @@ pub enum Actuator<'a> {
     Cylinders(&'a [(usize, f64)]),
 }
 
+/// Solves `needed = gain · effort - loss · |effort|`.
+pub(super) fn effort_for(needed: f64, gain: f64, loss: f64) -> Option<f64> {
+    let effort =
+        if needed == 0.0 { 0.0 } else { needed / (gain - loss * (needed * gain).signum()) };
+    (effort.is_finite() && effort * needed * gain >= 0.0).then_some(effort)
+}
+
 impl Instant<'_> {
     /// Sums the forces that are known: after `apply_loads` and the thrusts.
     #[inline(always)]
     fn gather(&mut self, index: usize) -> f64 {
-        let (machine, state) = (self.machine, &mut self.mechanisms[index]);
+        let (machine, state) = (self.machine, &mut self.freedoms[index]);
         let velocity = state.travel.first;
         let mut applied =
             state.reduced.weight - 0.5 * state.reduced.mass_slope * velocity * velocity;
         applied += self.loads.generalized(&machine.linkage, index, &self.motion);
         let mut friction = 0.0;
         for &strut in &machine.linkage.mechanisms[index].struts {
-            let (cylinder, now, length) = (
-                &machine.cylinders[strut],
-                &mut self.cylinders[strut],
-                self.motion.struts[strut].length,
-            );
-            let speed = length.first * velocity;
-            (now.drag, now.from_stop) = (cylinder.drag(length.value, speed), 0.0);
-            now.seal_friction = cylinder.dry.of_seals(speed);
-            if let Some(bumper) = cylinder.bumper {
-                let (depth, side) = cylinder.overtravel(length.value);
-                let (push, lost) = bumper.push(depth, side * speed);
-                now.from_stop = -side * push;
-                self.dissipated += lost;
-            }
-            self.dissipated += now.drag * speed;
-            applied += (now.thrust - now.drag + now.from_stop) * length.first;
-            friction +=
-                (now.seal_friction + cylinder.dry.loss * now.thrust.abs()) * length.first.abs();
+            let ratio = self.motion.struts[strut].length.first;
+            applied += self.load_cylinder(strut, ratio * velocity) * ratio;
+            friction += self.dry_friction(strut) * ratio.abs();
         }
-        (state.applied, state.on_stop) = (applied, 0.0);
+        (self.freedoms[index].applied, self.freedoms[index].on_stop) = (applied, 0.0);
         friction
+    }
+
+    /// A cylinder's force at this speed, but for dry friction and a rigid stop.
+    #[inline(always)]
+    pub(super) fn load_cylinder(&mut self, strut: usize, speed: f64) -> f64 {
+        let (cylinder, now) = (&self.machine.cylinders[strut], &mut self.cylinders[strut]);
+        let length = self.motion.struts[strut].length.value;
+        (now.drag, now.from_stop) = (cylinder.drag(length, speed), 0.0);
+        now.seal_friction = cylinder.dry.of_seals(speed);
+        if let Some(bumper) = cylinder.bumper {
+            let (depth, side) = cylinder.overtravel(length);
+            let (push, lost) = bumper.push(depth, side * speed);
+            now.from_stop = -side * push;
+            self.dissipated += lost;
+        }
+        self.dissipated += now.drag * speed;
+        now.thrust - now.drag + now.from_stop
+    }
+
+    /// After `load_cylinder`: the most that its dry friction gives.
+    #[inline(always)]
+    pub(super) fn dry_friction(&self, strut: usize) -> f64 {
+        let now = &self.cylinders[strut];
+        now.seal_friction + self.machine.cylinders[strut].dry.loss * now.thrust.abs()
     }
 
     /// The generalised force of all but dry friction.
     pub fn applied_force(&mut self, index: usize) -> f64 {
         self.gather(index);
-        self.mechanisms[index].applied
+        self.freedoms[index].applied
     }
 
     /// Runs `decide` with the pins' friction. That depends on the forces which `decide` settles, so
@@ -77,7 +93,7 @@ impl Instant<'_> {
         mut decide: impl FnMut(&mut Self, f64) -> Result<(), Trouble>,
     ) -> Result<(), Trouble> {
         let linkage = &self.machine.linkage;
-        let velocity = self.mechanisms[index].travel.first;
+        let velocity = self.freedoms[index].travel.first;
         self.reactions.pose(linkage, index, &self.motion, &self.loads, velocity);
         let remembered = self.reactions.start_friction(linkage, index, true);
         if remembered > 0.0 && self.iterate(index, remembered, &mut decide).is_ok() {
@@ -100,7 +116,7 @@ impl Instant<'_> {
         let mut last_change = 0.0;
         for _ in 0..MOST_ROUNDS {
             self.finish_cylinders(index);
-            let state = &self.mechanisms[index];
+            let state = &self.freedoms[index];
             let others = state.reduced.weight.abs() + state.applied.abs();
             let (acceleration, sense) = (state.travel.second, state.sense);
             let pins =
@@ -126,20 +142,24 @@ impl Instant<'_> {
 
     /// After a balance: the cylinders' net forces, then every pin's.
     pub fn solve_reactions(&mut self, index: usize) {
+        if self.freedoms[index].is_by_time {
+            return self.solve_coupled_reactions(index);
+        }
         self.finish_cylinders(index);
-        let (linkage, state) = (&self.machine.linkage, &self.mechanisms[index]);
+        let (linkage, state) = (&self.machine.linkage, &self.freedoms[index]);
         self.reactions.solve(linkage, index, &self.motion, &self.loads, &state.travel, state.sense);
     }
 
     /// After a balance: each cylinder's thrust less its friction.
     pub fn finish_cylinders(&mut self, index: usize) {
+        if self.freedoms[index].is_by_time {
+            return;
+        }
         for &strut in &self.machine.linkage.mechanisms[index].struts {
-            let now = &mut self.cylinders[strut];
-            let dry = now.seal_friction + self.machine.cylinders[strut].dry.loss * now.thrust.abs();
+            let (dry, now) = (self.dry_friction(strut), &mut self.cylinders[strut]);
             now.force = now.thrust
                 - now.drag
-                - self.mechanisms[index].sense
-                    * dry.copysign(self.motion.struts[strut].length.first);
+                - self.freedoms[index].sense * dry.copysign(self.motion.struts[strut].length.first);
             self.loads.in_struts[strut] = now.force + now.from_stop;
         }
     }
@@ -148,16 +168,16 @@ impl Instant<'_> {
     #[inline]
     pub fn accelerate(&mut self, index: usize, sense: f64) -> Result<(), Trouble> {
         let in_cylinders = self.gather(index);
-        if self.mechanisms[index].reduced.mass <= 0.0 {
+        if self.freedoms[index].reduced.mass <= 0.0 {
             return Err(Trouble::NoMass(index));
         }
         self.settle(index, |now, in_pins| {
-            let state = &mut now.mechanisms[index];
+            let state = &mut now.freedoms[index];
             (state.sense, state.friction) = (sense, in_cylinders + in_pins);
             state.travel.second = (state.applied - sense * state.friction) / state.reduced.mass;
             Ok(())
         })?;
-        let state = &self.mechanisms[index];
+        let state = &self.freedoms[index];
         self.dissipated += sense * state.friction * state.travel.first;
         Ok(())
     }
@@ -165,16 +185,16 @@ impl Instant<'_> {
     /// At rest. A stop takes all that presses on it; otherwise dry friction holds what it can.
     pub fn hold(&mut self, index: usize, stop: Option<usize>) -> Result<(), Trouble> {
         let in_cylinders = self.gather(index);
-        let applied = self.mechanisms[index].applied;
+        let applied = self.freedoms[index].applied;
         let pressed = stop.filter(|&stop| applied * self.blocked_direction(index, stop) > 0.0);
         if let Some(stop) = pressed {
-            self.mechanisms[index].on_stop = applied;
+            self.freedoms[index].on_stop = applied;
             if let Some(strut) = self.machine.travels[index].stops[stop].cylinder {
                 self.cylinders[strut].from_stop = -applied / self.motion.struts[strut].length.first;
             }
         }
         self.settle(index, |now, in_pins| {
-            let state = &mut now.mechanisms[index];
+            let state = &mut now.freedoms[index];
             state.friction = in_cylinders + in_pins;
             state.sense = if pressed.is_some() {
                 0.0
@@ -196,11 +216,11 @@ impl Instant<'_> {
     pub fn surplus(&mut self, index: usize, sense: f64) -> Result<f64, Trouble> {
         let in_cylinders = self.gather(index);
         self.settle(index, |now, in_pins| {
-            (now.mechanisms[index].sense, now.mechanisms[index].friction) =
+            (now.freedoms[index].sense, now.freedoms[index].friction) =
                 (sense, in_cylinders + in_pins);
             Ok(())
         })?;
-        Ok(sense * self.mechanisms[index].applied - self.mechanisms[index].friction)
+        Ok(sense * self.freedoms[index].applied - self.freedoms[index].friction)
     }
 
     /// The effort that gives the acceleration in `travel`, against friction in the direction
@@ -217,18 +237,11 @@ impl Instant<'_> {
             loss += self.machine.cylinders[strut].dry.loss * work.abs();
         }
         self.settle(index, |now, in_pins| {
-            let state = &mut now.mechanisms[index];
+            let state = &mut now.freedoms[index];
             let needed = state.reduced.mass * state.travel.second - state.applied
                 + sense * (in_cylinders + in_pins);
-            // needed = gain · effort - sense · loss · |effort|
-            let effort = if needed == 0.0 {
-                0.0
-            } else {
-                needed / (gain - sense * loss * (needed * gain).signum())
-            };
-            if !effort.is_finite() || effort * needed * gain < 0.0 {
-                return Err(Trouble::NoLeverage(index));
-            }
+            let effort =
+                effort_for(needed, gain, sense * loss).ok_or(Trouble::NoLeverage(index))?;
             (state.sense, state.effort) = (sense, effort);
             state.friction = in_cylinders + in_pins + loss * effort.abs();
             cylinders
@@ -236,7 +249,7 @@ impl Instant<'_> {
                 .for_each(|&(strut, thrust)| now.cylinders[strut].thrust = thrust * effort);
             Ok(())
         })?;
-        let state = &self.mechanisms[index];
+        let state = &self.freedoms[index];
         self.supplied += gain * state.effort * state.travel.first;
         self.dissipated += sense * state.friction * state.travel.first;
         Ok(state.effort)

@@ -14,9 +14,9 @@ impl Vehicle {
         };
         self.weights.iter().for_each(|&[x, weight]| add(x.into(), Vec2::new(0.0, -weight), 0.0));
         let parts = &machine.linkage.parts;
-        for (mechanism, state) in machine.linkage.mechanisms.iter().zip(&now.mechanisms) {
+        for (mechanism, state) in machine.linkage.mechanisms.iter().zip(&now.freedoms) {
             mechanism.for_each_mass(parts, &now.motion, |mass, inertia, pose| {
-                let (force, torque) = body_load(parts.gravity, mass, inertia, pose, &state.travel);
+                let (force, torque) = body_load(parts.gravity, mass, inertia, pose, &state.path());
                 add(pose.centre.value, force, torque);
             });
         }

@@ -13,6 +13,18 @@ pub struct Spring {
     pub damping: f64,
 }
 
+/// With `a` the angle of `to` less that of `from`, the torque on `to` is
+/// `-stiffness (a - angle) - damping a'`.
+#[derive(Clone, Debug)]
+pub struct Hinge {
+    pub name: String,
+    /// `from` and `to`.
+    pub bodies: [usize; 2],
+    pub stiffness: f64,
+    pub angle: f64,
+    pub damping: f64,
+}
+
 #[derive(Clone, Debug)]
 pub struct Force {
     pub name: String,
@@ -67,6 +79,9 @@ pub struct Contact {
 pub struct Drive {
     pub name: String,
     pub mechanism: usize,
+    /// The freedom that it prescribes; none for a flow to a cylinder among several freedoms that is no
+    /// coordinate, and for a characteristic.
+    pub freedom: Option<usize>,
     /// The cylinder that supplies the force; without one, it acts on the coordinate.
     pub cylinder: Option<usize>,
     /// Its chamber: 0 the cap, 1 the annulus.

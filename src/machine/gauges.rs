@@ -3,7 +3,7 @@
 use super::{Gauge, Instant};
 
 impl Gauge {
-    /// Its derivative by its mechanism's coordinate.
+    /// Its derivative by the coordinate of a mechanism with one freedom.
     pub fn ratio(self, now: &Instant) -> f64 {
         match self {
             Gauge::Position(_) => 1.0,
@@ -18,8 +18,8 @@ impl Gauge {
     /// The value and its rate in time; a pressure's rate is not known, and reads 0.
     pub fn read(self, now: &Instant) -> (f64, f64) {
         match self {
-            Gauge::Position(mechanism) => {
-                (now.mechanisms[mechanism].travel.value, now.mechanisms[mechanism].travel.first)
+            Gauge::Position(freedom) => {
+                (now.freedoms[freedom].travel.value, now.freedoms[freedom].travel.first)
             }
             Gauge::Length(strut) => {
                 (now.motion.struts[strut].length.value, now.cylinder_speed(strut))

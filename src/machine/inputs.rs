@@ -23,6 +23,7 @@ pub enum Source {
 /// Something that a table or a controller can read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Gauge {
+    /// A freedom's.
     Position(usize),
     Length(usize),
     Angle(usize),

@@ -1,10 +1,11 @@
 //! The workspace of a machine: its pose, inputs and applied forces at one instant.
 
+use super::coupled::Coupling;
 use super::inputs::Command;
-use super::states::{CylinderState, Energy, MechanismState, Statics};
+use super::states::{CylinderState, Energy, FreedomState, Statics};
 use super::{Machine, Reading, Source, Timetable};
 use crate::hydraulics::Flows;
-use crate::linkage::{Loads, Motion, Reactions, Track};
+use crate::linkage::{Chart, Loads, Motion, Reactions, Track};
 use crate::quantity::Jet;
 
 #[derive(Clone)]
@@ -14,11 +15,17 @@ pub struct Instant<'a> {
     pub inputs: Vec<f64>,
     pub controls: Vec<Command>,
     pub motion: Motion,
+    /// For each place in a list of coordinates, the motion with first derivatives by that one.
+    pub partials: Vec<Motion>,
+    /// For each mechanism: the first serves one freedom, the second several.
     pub tracks: Vec<Track<'a>>,
-    pub mechanisms: Vec<MechanismState>,
+    pub couplings: Vec<Option<Box<Coupling>>>,
+    pub freedoms: Vec<FreedomState>,
     pub cylinders: Vec<CylinderState>,
     /// Each spring's length and tension.
     pub springs: Vec<[f64; 2]>,
+    /// Each hinge's angle and torque.
+    pub hinges: Vec<[f64; 2]>,
     /// Each contact's depth and force.
     pub contacts: Vec<[f64; 2]>,
     pub loads: Loads,
@@ -40,6 +47,8 @@ pub struct Instant<'a> {
     pub readings: Vec<Reading>,
     /// The inputs that controllers work.
     pub(super) commanded: Vec<usize>,
+    /// For a second look at a pose.
+    pub(super) spare: Option<Box<(Chart, Motion)>>,
 }
 
 impl<'a> Instant<'a> {
@@ -49,6 +58,12 @@ impl<'a> Instant<'a> {
         let tracks = (0..linkage.mechanisms.len())
             .map(|index| Track::new(linkage, index, &mut motion))
             .collect();
+        let coupled = linkage.mechanisms.iter().filter(|own| own.is_coupled());
+        let most = coupled.map(|own| own.coordinates.len()).max().unwrap_or(0);
+        let mut partials: Vec<Motion> = (0..most).map(|_| Motion::new(&linkage.parts)).collect();
+        let couplings = (0..linkage.mechanisms.len())
+            .map(|index| Coupling::new(machine, index, &mut motion, &mut partials))
+            .collect();
         let mut inputs = vec![0.0; machine.inputs.len()];
         let timetable = Timetable::new(&machine.inputs, &mut inputs);
         Self {
@@ -57,15 +72,24 @@ impl<'a> Instant<'a> {
             inputs,
             controls: vec![Command::default(); machine.controllers.len()],
             motion,
+            partials,
             tracks,
-            mechanisms: vec![MechanismState::default(); linkage.mechanisms.len()],
+            couplings,
+            spare: None,
+            freedoms: vec![FreedomState::default(); linkage.freedoms.len()],
+            hinges: vec![[0.0; 2]; machine.hinges.len()],
             cylinders: vec![CylinderState::default(); machine.cylinders.len()],
             springs: vec![[0.0; 2]; machine.springs.len()],
             contacts: vec![[0.0; 2]; machine.contacts.len()],
             loads: Loads::new(
                 linkage,
                 machine.loaded_points().collect(),
-                machine.torques.iter().map(|torque| torque.body).collect(),
+                machine
+                    .torques
+                    .iter()
+                    .map(|torque| torque.body)
+                    .chain(machine.hinges.iter().flat_map(|hinge| hinge.bodies))
+                    .collect(),
             ),
             reactions: Reactions::new(linkage),
             flows: Flows::new(&machine.circuit),

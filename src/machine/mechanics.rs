@@ -1,30 +1,30 @@
 //! The linkage at one instant: its pose, the loads on it, and what it trades with the circuit.
 
-use super::{DriveKind, Instant, Trouble};
-use crate::linkage::{Vec2, dot, length};
+use super::{Drive, DriveKind, Instant, Regime, Trouble};
+use crate::linkage::{Reduced, Vec2, dot, length};
 use crate::quantity::Jet;
 
 impl Instant<'_> {
-    /// Solves a mechanism's loops, and reduces its masses.
+    /// Solves the loops of a mechanism with one freedom, and reduces its masses.
     #[inline]
     pub fn place(&mut self, index: usize, position: f64, velocity: f64) -> Result<(), Trouble> {
         let track = &mut self.tracks[index];
         track
             .place(&mut self.motion, position)
             .map_err(|_| Trouble::OutOfReach(index, position))?;
-        let state = &mut self.mechanisms[index];
+        let state = &mut self.freedoms[index];
         state.travel = Jet { value: position, first: velocity, second: 0.0 };
         state.reduced = track.mechanism.reduce(&self.machine.linkage.parts, &self.motion);
         Ok(())
     }
 
-    /// The travel of a body's mechanism; the ground's is zero.
+    /// The `path` of a body's mechanism; the ground's is zero.
     #[inline]
     pub fn travel_of_body(&self, body: usize) -> Jet {
         self.machine
             .linkage
             .owner_of_body(body)
-            .map_or(Jet::default(), |index| self.mechanisms[index].travel)
+            .map_or(Jet::default(), |index| self.freedoms[index].path())
     }
 
     #[inline]
@@ -32,7 +32,7 @@ impl Instant<'_> {
         self.machine
             .linkage
             .owner_of_point(point)
-            .map_or(Jet::default(), |index| self.mechanisms[index].travel)
+            .map_or(Jet::default(), |index| self.freedoms[index].path())
     }
 
     #[inline(always)]
@@ -43,18 +43,61 @@ impl Instant<'_> {
     pub fn cylinder_speed(&self, strut: usize) -> f64 {
         let owner = self.machine.linkage.owner_of_strut(strut);
         owner.map_or(0.0, |index| {
-            self.motion.struts[strut].length.first * self.mechanisms[index].travel.first
+            self.motion.struts[strut].length.first * self.freedoms[index].path().first
         })
     }
 
     pub fn angle(&self, body: usize) -> f64 {
-        self.machine
-            .linkage
-            .owner_of_body(body)
-            .map_or(0.0, |index| self.tracks[index].angle(&self.motion, body))
+        let linkage = &self.machine.linkage;
+        linkage.owner_of_body(body).map_or(0.0, |index| match &self.couplings[index] {
+            Some(own) => own.chart.angle(linkage, &self.motion, body),
+            None => self.tracks[index].angle(&self.motion, body),
+        })
     }
 
-    /// Springs, forces, torques and contacts, with their power.
+    #[inline]
+    pub fn omega(&self, body: usize) -> f64 {
+        self.motion.poses[body].ratio * self.travel_of_body(body).first
+    }
+
+    /// The derivative of a cylinder's length by a freedom's coordinate.
+    pub fn length_ratio(&self, strut: usize, freedom: usize) -> f64 {
+        let own = self.machine.linkage.freedoms[freedom];
+        let motion = if self.couplings[own.mechanism].is_some() {
+            &self.partials[own.slot]
+        } else {
+            &self.motion
+        };
+        motion.struts[strut].length.first
+    }
+
+    /// The speed and the acceleration that a drive asks of its coordinate, or a flow of its cylinder.
+    pub fn drive_rates(&self, drive: &Drive) -> [f64; 2] {
+        let input = self.input_jet(drive.input);
+        match (&drive.kind, drive.cylinder) {
+            (DriveKind::Position, _) => [input.first, input.second],
+            (DriveKind::Flow, Some(own)) => {
+                let area =
+                    self.machine.cylinders[own].areas[drive.chamber] * [1.0, -1.0][drive.chamber];
+                [input.value / area, input.first / area]
+            }
+            _ => [input.value, input.first],
+        }
+    }
+
+    /// Whether a stop keeps a drive from being followed.
+    pub fn is_drive_blocked(&self, drive: &Drive) -> bool {
+        let mut seats = self.machine.seats[drive.mechanism].iter();
+        let regime = match (drive.freedom, seats.position(|seat| seat.cylinder() == drive.cylinder))
+        {
+            (Some(freedom), _) => self.freedoms[freedom].regime,
+            (None, Some(place)) => self.seat(drive.mechanism, place).regime,
+            (None, None) => self.freedoms[drive.mechanism].regime,
+        };
+        matches!(regime, Regime::OnStop(_))
+    }
+
+    /// Springs, hinges, forces, torques and contacts, with their power.
     #[inline]
     pub fn apply_loads(&mut self) {
         let machine = self.machine;
@@ -72,6 +115,16 @@ impl Instant<'_> {
             self.dissipated += spring.damping * rate * rate;
             self.springs[index] = [distance, tension];
         }
+        for (index, hinge) in machine.hinges.iter().enumerate() {
+            let [from, to] = hinge.bodies;
+            let (angle, rate) =
+                (self.angle(to) - self.angle(from), self.omega(to) - self.omega(from));
+            let torque = -hinge.stiffness * (angle - hinge.angle) - hinge.damping * rate;
+            self.loads.torques[to] += torque;
+            self.loads.torques[from] -= torque;
+            self.dissipated += hinge.damping * rate * rate;
+            self.hinges[index] = [angle, torque];
+        }
         for force in &machine.forces {
             let value = Vec2::new(self.inputs[force.x], self.inputs[force.y]);
             self.loads.at_points[force.at] += value;
@@ -80,9 +133,7 @@ impl Instant<'_> {
         for torque in &machine.torques {
             let value = self.inputs[torque.value];
             self.loads.torques[torque.body] += value;
-            self.supplied += value
-                * self.motion.poses[torque.body].ratio
-                * self.travel_of_body(torque.body).first;
+            self.supplied += value * self.omega(torque.body);
         }
         for (index, contact) in machine.contacts.iter().enumerate() {
             let advance = self.input_jet(contact.advance);
@@ -102,7 +153,7 @@ impl Instant<'_> {
     #[inline]
     pub fn fill_chambers(&mut self) {
         self.flows.chambers.fill([0.0; 2]);
-        for (track, state) in self.tracks.iter().zip(&self.mechanisms) {
+        for (track, state) in self.tracks.iter().zip(&self.freedoms) {
             for &strut in &track.mechanism.struts {
                 let (cylinder, length) =
                     (&self.machine.cylinders[strut], self.motion.struts[strut].length);
@@ -112,7 +163,7 @@ impl Instant<'_> {
                         sign * cylinder.areas[chamber],
                     );
                     sum[0] += area * (length.value - cylinder.length[chamber]);
-                    sum[1] += area * length.first * state.travel.first;
+                    sum[1] += area * length.first * state.path().first;
                 }
             }
         }
@@ -133,14 +184,31 @@ impl Instant<'_> {
         }
     }
 
+    /// A mechanism's masses, reduced along its `path`.
+    fn reduced(&self, index: usize) -> Reduced {
+        let linkage = &self.machine.linkage;
+        match self.freedoms[index].is_by_time {
+            true => linkage.mechanisms[index].reduce(&linkage.parts, &self.motion),
+            false => self.freedoms[index].reduced,
+        }
+    }
+
+    pub fn kinetic_energy(&self, index: usize) -> f64 {
+        0.5 * self.reduced(index).mass * self.freedoms[index].path().first.powi(2)
+    }
+
+    /// Gravity's potential above y = 0.
+    pub fn height_energy(&self) -> f64 {
+        (0..self.tracks.len()).map(|index| self.reduced(index).potential).sum()
+    }
+
     /// The kinetic energy, and the potential of gravity and of all that is elastic but the oil.
     pub fn mechanical_energy(&self) -> [f64; 2] {
         let machine = self.machine;
-        let kinetic = self
-            .mechanisms
-            .iter()
-            .map(|state| 0.5 * state.reduced.mass * state.travel.first.powi(2));
-        let heights = self.mechanisms.iter().map(|state| state.reduced.potential);
+        let kinetic = (0..self.tracks.len()).map(|index| self.kinetic_energy(index));
+        let hinges = machine.hinges.iter().zip(&self.hinges);
+        let hinges =
+            hinges.map(|(hinge, state)| 0.5 * hinge.stiffness * (state[0] - hinge.angle).powi(2));
         let springs = machine
             .springs
             .iter()
@@ -155,6 +223,9 @@ impl Instant<'_> {
             machine.cylinders.iter().zip(&self.motion.struts).filter_map(|(cylinder, span)| {
                 Some(cylinder.bumper?.energy(cylinder.overtravel(span.length.value).0))
             });
-        [kinetic.sum(), heights.chain(springs).chain(contacts).chain(stops).sum()]
+        [
+            kinetic.sum(),
+            self.height_energy() + springs.chain(hinges).chain(contacts).chain(stops).sum::<f64>(),
+        ]
     }
 }

@@ -4,6 +4,7 @@
 mod balance;
 mod channels;
 mod chassis;
+mod coupled;
 mod cylinder;
 mod design;
 mod elements;
@@ -25,9 +26,10 @@ mod trouble;
 
 pub use balance::Actuator;
 pub use channels::{Catalog, Needs, Probe, Purpose, Watch};
+pub use coupled::{SLACK, Seat, Sitting};
 pub use cylinder::{Cushion, Cylinder, DryFriction};
 pub use design::{Capacity, Rating, Steering, UNLIMITED, Vehicle};
-pub use elements::{Bumper, Contact, Drive, DriveKind, Force, Spring, Torque};
+pub use elements::{Bumper, Contact, Drive, DriveKind, Force, Hinge, Spring, Torque};
 pub use inputs::{Controller, Gauge, Input, Source};
 pub use instant::Instant;
 pub use pin_peaks::PinPeaks;
@@ -44,11 +46,14 @@ use crate::quantity::ATMOSPHERE;
 #[derive(Debug, Default)]
 pub struct Machine {
     pub linkage: Linkage,
-    /// One for each mechanism.
+    /// One for each freedom.
     pub travels: Vec<Travel>,
+    /// For each mechanism; none for one with a single freedom.
+    pub seats: Vec<Vec<Seat>>,
     /// One for each of the linkage's struts.
     pub cylinders: Vec<Cylinder>,
     pub springs: Vec<Spring>,
+    pub hinges: Vec<Hinge>,
     pub forces: Vec<Force>,
     pub torques: Vec<Torque>,
     pub contacts: Vec<Contact>,
@@ -63,13 +68,15 @@ pub struct Machine {
     pub steering: Option<Steering>,
 }
 
-/// Where a mechanism starts and how far it may go.
+/// Where a freedom starts and how far it may go.
 #[derive(Clone, Debug, Default)]
 pub struct Travel {
     pub start: f64,
+    /// Whether it starts at its place of rest near that.
+    pub is_balanced: bool,
     pub velocity: f64,
     pub range: Option<[f64; 2]>,
-    /// Its own rigid stops, and those of all its cylinders.
+    /// Its own rigid stops; and if it is its mechanism's only freedom, those of all the cylinders.
     pub stops: Vec<Stop>,
     /// The drive that prescribes its motion.
     pub prescribed: Option<usize>,
@@ -98,12 +105,26 @@ pub enum StartPressure {
 }
 
 impl Machine {
-    /// The cylinder that is a mechanism's coordinate.
-    pub fn coordinate_cylinder(&self, mechanism: usize) -> Option<usize> {
-        match self.linkage.mechanisms[mechanism].coordinate {
+    /// The cylinder that is a freedom's coordinate.
+    pub fn coordinate_cylinder(&self, freedom: usize) -> Option<usize> {
+        match self.linkage.freedoms[freedom].coordinate {
             Coordinate::Length(strut) => Some(strut),
-            Coordinate::Angle(_) => None,
+            _ => None,
         }
+    }
+
+    /// The least and the greatest position that a freedom's own stops and stroke allow.
+    pub fn limits(&self, freedom: usize) -> [f64; 2] {
+        let own = self.coordinate_cylinder(freedom);
+        let rigid = own.map(|own| &self.cylinders[own]).filter(|own| own.bumper.is_none());
+        let mut limits = rigid.map_or([f64::NEG_INFINITY, f64::INFINITY], |own| own.length);
+        for stop in self.travels[freedom].stops.iter().filter(|stop| stop.cylinder.is_none()) {
+            match stop.side > 0.0 {
+                true => limits[1] = limits[1].min(stop.limit),
+                false => limits[0] = limits[0].max(stop.limit),
+            }
+        }
+        limits
     }
 
     /// The mechanism that a channel's part belongs to; the first for what belongs to none.
@@ -128,21 +149,37 @@ impl Machine {
             || mechanism.struts.iter().any(|&strut| self.cylinders[strut].dry.is_present())
     }
 
-    /// A length or an angle typical of a mechanism's travel.
-    pub fn travel_scale(&self, mechanism: usize) -> f64 {
-        self.coordinate_cylinder(mechanism).map_or(1.0, |index| {
-            let [low, high] = self.cylinders[index].length;
-            (high - low).min(self.linkage.mechanisms[mechanism].size)
-        })
+    /// A length or an angle typical of a freedom's travel.
+    pub fn travel_scale(&self, freedom: usize) -> f64 {
+        let own = self.linkage.freedoms[freedom];
+        let size = self.linkage.mechanisms[own.mechanism].size;
+        match own.coordinate {
+            Coordinate::Length(strut) => {
+                size.min(self.cylinders[strut].length[1] - self.cylinders[strut].length[0])
+            }
+            Coordinate::Angle(_) => 1.0,
+            Coordinate::Slide(_) | Coordinate::Place(..) => size.min(1.0),
+        }
     }
 }
 
 impl Gauge {
+    /// What it reads of a linkage.
+    pub fn coordinate(self, machine: &Machine) -> Option<Coordinate> {
+        match self {
+            Gauge::Position(freedom) => Some(machine.linkage.freedoms[freedom].coordinate),
+            Gauge::Length(strut) => Some(Coordinate::Length(strut)),
+            Gauge::Angle(body) => Some(Coordinate::Angle(body)),
+            Gauge::X(point) => Some(Coordinate::Place(point, 0)),
+            Gauge::Y(point) => Some(Coordinate::Place(point, 1)),
+            Gauge::Pressure(_) => None,
+        }
+    }
     /// The mechanism that moves it.
     pub fn mechanism(self, machine: &Machine) -> Option<usize> {
         let linkage = &machine.linkage;
         match self {
-            Gauge::Position(mechanism) => Some(mechanism),
+            Gauge::Position(freedom) => Some(linkage.freedoms[freedom].mechanism),
             Gauge::Length(strut) => linkage.owner_of_strut(strut),
             Gauge::Angle(body) => linkage.owner_of_body(body),
             Gauge::X(point) | Gauge::Y(point) => linkage.owner_of_point(point),
@@ -155,6 +192,7 @@ impl Gauge {
         match (self, self.mechanism(machine)) {
             (Gauge::Pressure(_), _) => value.abs() + ATMOSPHERE,
             (Gauge::Angle(_), _) | (_, None) => 1.0,
+            (Gauge::Position(freedom), _) => machine.travel_scale(freedom),
             (_, Some(mechanism)) => machine.travel_scale(mechanism),
         }
     }

@@ -22,9 +22,11 @@ impl Default for Regime {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct MechanismState {
+pub struct FreedomState {
     /// The coordinate, with its derivatives by time.
     pub travel: Jet,
+    /// In a mechanism's first freedom: whether the derivatives in its motion are by time.
+    pub is_by_time: bool,
     pub reduced: Reduced,
     pub regime: Regime,
     /// The generalised force of all but dry friction and rigid stops, less `m' S'² / 2`.
@@ -37,6 +39,14 @@ pub struct MechanismState {
     pub on_stop: f64,
     /// What a prescribed motion needs: a cylinder's thrust, or else a generalised force.
     pub effort: f64,
+}
+
+impl FreedomState {
+    /// Of a mechanism's first freedom: how that by which its motion is differentiated runs in time.
+    #[inline(always)]
+    pub fn path(&self) -> Jet {
+        if self.is_by_time { Jet { first: 1.0, second: 0.0, ..self.travel } } else { self.travel }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -64,7 +74,7 @@ pub struct Energy {
 /// What an analysis finds at one position.
 #[derive(Clone, Debug, Default)]
 pub struct Statics {
-    /// For each mechanism.
+    /// For each freedom.
     pub holding: Vec<f64>,
     pub dead_point_distances: Vec<f64>,
     /// For each cylinder: its driving node's pressure to lift and to lower, and its pulling node's.
@@ -77,9 +87,12 @@ pub struct Statics {
 /// Why the equations have no solution at some state.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Trouble {
-    /// This mechanism cannot reach this position.
+    /// This mechanism cannot reach this position; with several freedoms, its chart knows which.
     OutOfReach(usize, f64),
+    /// In this freedom.
     NoMass(usize),
+    /// Drives force this seat of this mechanism against its stop, or against another drive.
+    Overdriven(usize, usize),
     /// Friction in its pins grows faster than the force that should overcome it.
     Jammed(usize),
     /// Its driving cylinder does not move it.

@@ -9,7 +9,7 @@ fn acceleration(now: &mut Instant, position: f64, thrust: f64) -> f64 {
     now.apply_loads();
     now.cylinders[0].thrust = thrust;
     now.accelerate(0, 1.0).unwrap();
-    now.mechanisms[0].travel.second
+    now.freedoms[0].travel.second
 }
 
 #[test]
@@ -18,7 +18,7 @@ fn remembered_friction_keeps_an_evaluation_precise_and_free_of_the_order_of_call
     let case = Scenario::load(path).unwrap().case(&[]).unwrap();
     let mut now = Instant::new(&case.machine);
     let exact = acceleration(&mut now, 0.55, 2e5);
-    let state = now.mechanisms[0];
+    let state = now.freedoms[0];
     let scale =
         (state.friction + state.applied.abs() + state.reduced.weight.abs()) / state.reduced.mass;
     for precision in [1e-4, 1e-6, 1e-9] {

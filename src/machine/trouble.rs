@@ -1,6 +1,6 @@
 //! Why the equations have no solution, and how to tell a user.
 
-use super::{Instant, Trouble};
+use super::{Instant, Sitting, Trouble};
 
 impl Instant<'_> {
     /// What a user should know of the singular positions that a mechanism has met within a range.
@@ -23,23 +23,53 @@ impl Instant<'_> {
 
     /// The cause and the mend.
     pub fn explain(&self, trouble: Trouble) -> (String, String) {
+        let linkage = &self.machine.linkage;
         let place = |index: usize| {
-            let mechanism = self.tracks[index].mechanism;
+            let mechanism = &linkage.mechanisms[index];
+            let at: Vec<f64> =
+                mechanism.freedoms.iter().map(|&own| self.freedoms[own].travel.value).collect();
             format!(
                 "mechanism `{}` at {}",
                 mechanism.name,
-                mechanism.show(self.mechanisms[index].travel.value)
+                mechanism.show_pose(&linkage.parts, &at)
             )
         };
         let (cause, mend) = match trouble {
-            Trouble::OutOfReach(index, position) => return self.tracks[index].explain(position),
-            Trouble::NoMass(index) => (
-                format!(
-                    "{} has no mass that moves, so its acceleration is undefined",
-                    place(index)
-                ),
-                "give its bodies a `mass` or an `inertia`, or prescribe its motion with a [drive]",
-            ),
+            Trouble::OutOfReach(index, position) => {
+                return match &self.couplings[index] {
+                    Some(own) => own.chart.explain(linkage, &linkage.mechanisms[index]),
+                    None => self.tracks[index].explain(position),
+                };
+            }
+            Trouble::NoMass(freedom) => {
+                let index = linkage.freedoms[freedom].mechanism;
+                let moved = match self.couplings[index] {
+                    Some(_) => {
+                        format!("of its own for `{}` to move", linkage.freedom_name(freedom))
+                    }
+                    None => "that moves".to_owned(),
+                };
+                (
+                    format!(
+                        "{} has no mass {moved}, so its acceleration is undefined",
+                        place(index)
+                    ),
+                    "give its bodies a `mass` or an `inertia`, or prescribe its motion with a [drive]",
+                )
+            }
+            Trouble::Overdriven(index, seat) => {
+                let name = match self.machine.seats[index][seat].sitting {
+                    Sitting::Along(own) => own.name(&linkage.parts),
+                    _ => linkage.mechanisms[index].name.clone(),
+                };
+                (
+                    format!(
+                        "in {}, the prescribed motion takes `{name}` through its stop or against another drive",
+                        place(index)
+                    ),
+                    "keep the motion within the strokes, and prescribe each freedom only once",
+                )
+            }
             Trouble::Jammed(index) => (
                 format!("{} is jammed by the friction in its pins", place(index)),
                 "keep further from the dead point, or lessen the pins' friction or diameter",

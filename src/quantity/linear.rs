@@ -61,7 +61,7 @@ impl Lu {
     /// Replaces the right-hand side by the solution.
     pub fn solve(&self, x: &mut [f64]) {
         let n = self.size;
-        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+
         for (k, &other) in self.swaps.iter().enumerate() {
             x.swap(k, other);
         }
@@ -71,6 +71,76 @@ impl Lu {
         for k in (0..n).rev() {
             let row = &self.cells[k * n..][..n];
             x[k] = (x[k] - dot(&row[k + 1..], &x[k + 1..])) * row[k];
+        }
+    }
+}
+
+#[inline]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// A symmetric, positive matrix as `L Lᵀ`.
+#[derive(Clone, Debug, Default)]
+pub struct Cholesky {
+    /// L by rows, with one over each cell of its diagonal.
+    cells: Vec<f64>,
+}
+
+impl Cholesky {
+    /// Of the lower half of a row-major matrix, with more on its diagonal. The error is the first row
+    /// that adds nothing to those before it.
+    #[inline]
+    pub fn factorize(
+        &mut self,
+        matrix: &[f64],
+        size: usize,
+        more: impl Fn(usize) -> f64,
+    ) -> Result<(), usize> {
+        self.cells.resize(size * size, 0.0);
+        for row in 0..size {
+            let (done, rest) = self.cells.split_at_mut(row * size);
+            let (own, given) = (&mut rest[..=row], &matrix[row * size..][..=row]);
+            let whole = given[row] + more(row);
+            let mut left = whole;
+            for (column, above) in done.chunks_exact(size).enumerate() {
+                own[column] = (given[column] - dot(&own[..column], above)) * above[column];
+                left -= own[column] * own[column];
+            }
+            if left <= 1e-13 * whole + 1e-20 {
+                return Err(row);
+            }
+            own[row] = 1.0 / left.sqrt();
+        }
+        Ok(())
+    }
+
+    /// Replaces x by `L⁻¹ x`.
+    #[inline]
+    pub fn solve_lower(&self, x: &mut [f64]) {
+        for (row, cells) in self.cells.chunks_exact(x.len()).enumerate() {
+            x[row] = (x[row] - dot(&x[..row], cells)) * cells[row];
+        }
+    }
+
+    /// Replaces x by `L⁻ᵀ x`.
+    #[inline]
+    pub fn solve_upper(&self, x: &mut [f64]) {
+        let size = x.len();
+        for row in (0..size).rev() {
+            let cells = &self.cells[row * size..][..=row];
+            let own = x[row] * cells[row];
+            x[row] = own;
+            x[..row].iter_mut().zip(cells).for_each(|(x, cell)| *x -= cell * own);
+        }
+    }
+
+    /// Replaces x by `Lᵀ x`.
+    pub fn times_upper(&self, x: &mut [f64]) {
+        for (row, cells) in self.cells.chunks_exact(x.len()).enumerate() {
+            let own = x[row];
+            x[..row].iter_mut().zip(cells).for_each(|(x, cell)| *x += cell * own);
+            x[row] = own / cells[row];
         }
     }
 }

@@ -110,7 +110,7 @@ impl Scenario {
                 "a body's angle needs a `range` to be analysed",
                 "add for example range = [\"0 deg\", \"90 deg\"]",
             )
-            .at(self.place_of("mechanism", index)),
+            .at(self.place_of("mechanism", case.machine.linkage.freedoms[index].mechanism)),
             None if travels.is_empty() => Diagnostic::new(
                 "there is no [mechanism] to analyse",
                 "describe one, or use `hydrolink run` for a circuit alone",

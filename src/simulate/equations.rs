@@ -5,7 +5,7 @@ use crate::hydraulics::NodeKind;
 use crate::machine::{
     Actuator, Drive, DriveKind, Gauge, Instant, Machine, Regime, Source, Trouble,
 };
-use crate::quantity::root;
+use crate::quantity::{Jet, root};
 
 #[derive(Clone)]
 pub struct Equations {
@@ -52,18 +52,19 @@ impl Equations {
         }
         now.apply_loads();
         now.take_thrusts();
-        for index in 0..now.mechanisms.len() {
-            let prescribed = now.machine.travels[index].prescribed;
-            match (now.mechanisms[index].regime, prescribed) {
+        for index in 0..now.couplings.len() {
+            match (now.freedoms[index].regime, now.machine.travels[index].prescribed) {
+                _ if now.couplings[index].is_some() => now.accelerate_coupled(index)?,
                 (Regime::Moving(sense), _) => now.accelerate(index, sense)?,
                 (_, Some(drive)) => follow(now, &now.machine.drives[drive])?,
                 (Regime::OnStop(stop), _) => now.hold(index, Some(stop))?,
                 _ => now.hold(index, None)?,
             }
-            let travel = &now.mechanisms[index].travel;
-            self.rates[Layout::position(index)] = travel.first;
+        }
+        for (index, (own, travel)) in now.freedoms.iter().zip(&now.machine.travels).enumerate() {
+            self.rates[Layout::position(index)] = own.travel.first;
             self.rates[Layout::speed(index)] =
-                if prescribed.is_some() { 0.0 } else { travel.second };
+                if travel.prescribed.is_some() { 0.0 } else { own.travel.second };
         }
         for (rate, command) in
             self.rates[self.layout.integrals.clone()].iter_mut().zip(&now.controls)
@@ -131,8 +132,9 @@ impl Equations {
     #[inline]
     pub fn take_state(&self, now: &mut Instant, time: f64, state: &[f64]) -> Result<(), Trouble> {
         now.set_time(time);
-        for (index, travel) in now.machine.travels.iter().enumerate() {
-            match travel.prescribed {
+        for index in 0..now.couplings.len() {
+            match now.machine.travels[index].prescribed {
+                _ if now.couplings[index].is_some() => place_coupled(now, index, state)?,
                 None => {
                     now.place(index, state[Layout::position(index)], state[Layout::speed(index)])?
                 }
@@ -151,18 +153,36 @@ impl Equations {
 
 /// The speed and the acceleration of the coordinate that a drive asks for, once it is placed.
 pub fn wanted_rates(now: &Instant, drive: &Drive) -> [f64; 2] {
-    let input = now.input_jet(drive.input);
+    let [speed, acceleration] = now.drive_rates(drive);
     match (&drive.kind, drive.cylinder) {
-        (DriveKind::Position, _) => [input.first, input.second],
         (DriveKind::Flow, Some(cylinder)) => {
-            let area =
-                now.machine.cylinders[cylinder].areas[drive.chamber] * [1.0, -1.0][drive.chamber];
             let length = now.motion.struts[cylinder].length;
-            let speed = input.value / area / length.first;
-            [speed, (input.first / area - length.second * speed * speed) / length.first]
+            let speed = speed / length.first;
+            [speed, (acceleration - length.second * speed * speed) / length.first]
         }
-        _ => [input.value, input.first],
+        _ => [speed, acceleration],
     }
+}
+
+#[inline]
+fn place_coupled(now: &mut Instant, index: usize, state: &[f64]) -> Result<(), Trouble> {
+    let machine = now.machine;
+    for &freedom in &machine.linkage.mechanisms[index].freedoms {
+        let (mut position, mut speed) =
+            (state[Layout::position(freedom)], state[Layout::speed(freedom)]);
+        if let Some(drive) = machine.travels[freedom].prescribed.map(|drive| &machine.drives[drive])
+        {
+            let is_driven = now.freedoms[freedom].regime == Regime::Driven;
+            position = if matches!(drive.kind, DriveKind::Position) {
+                now.inputs[drive.input]
+            } else {
+                position
+            };
+            speed = if is_driven { now.drive_rates(drive)[0] } else { 0.0 };
+        }
+        now.freedoms[freedom].travel = Jet { value: position, first: speed, second: 0.0 };
+    }
+    now.place_coupled(index)
 }
 
 fn place_driven(now: &mut Instant, drive: &Drive, position: f64) -> Result<(), Trouble> {
@@ -172,12 +192,12 @@ fn place_driven(now: &mut Instant, drive: &Drive, position: f64) -> Result<(), T
         if matches!(drive.kind, DriveKind::Position) { now.inputs[drive.input] } else { position },
         0.0,
     )?;
-    if now.mechanisms[index].regime == Regime::Driven {
+    if now.freedoms[index].regime == Regime::Driven {
         let rates = wanted_rates(now, drive);
         if !(rates[0] + rates[1]).is_finite() {
             return Err(Trouble::NoLeverage(index));
         }
-        let travel = &mut now.mechanisms[index].travel;
+        let travel = &mut now.freedoms[index].travel;
         [travel.first, travel.second] = rates;
     }
     Ok(())
@@ -185,7 +205,7 @@ fn place_driven(now: &mut Instant, drive: &Drive, position: f64) -> Result<(), T
 
 /// The effort that the prescribed motion needs. At rest it is the holding one, without friction.
 fn follow(now: &mut Instant, drive: &Drive) -> Result<(), Trouble> {
-    let travel = now.mechanisms[drive.mechanism].travel;
+    let travel = now.freedoms[drive.mechanism].travel;
     let sense = [travel.first, travel.second]
         .into_iter()
         .find(|&rate| rate != 0.0)

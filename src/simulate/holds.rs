@@ -7,7 +7,7 @@
 use super::equations::Equations;
 use super::layout::{Layout, Scales};
 use crate::hydraulics::NodeKind;
-use crate::machine::{Gauge, Instant, Place, Regime, Trouble};
+use crate::machine::{Gauge, Instant, Place, Regime, Seat, Sitting, Trouble};
 use crate::quantity::root;
 
 /// What is kept at zero.
@@ -15,6 +15,8 @@ use crate::quantity::root;
 enum Kept {
     /// The force on this mechanism, which rests.
     Force(usize),
+    /// The force that holds this seat of this mechanism, which has several freedoms.
+    Seat(usize, usize),
     /// The rate of this state, a pressure.
     Rate(usize),
     /// That rate's own rate, found by looking this far ahead, s.
@@ -38,11 +40,16 @@ impl Hold {
         let [below, above] = self.drives;
         let weaker = below.min(-above) + 1e-9 * (below - above).abs();
         match self.kept {
-            Kept::Force(index) if now.mechanisms[index].regime == Regime::Stuck => 1.0,
+            Kept::Force(index) if now.freedoms[index].regime == Regime::Stuck => 1.0,
             Kept::Force(_) => -1.0,
-            Kept::Rate(_) => weaker,
+            Kept::Rate(_) | Kept::Seat(..) => weaker,
             Kept::Bend(..) => 8.0 * weaker * self.small_bounce(now, rtol) - self.slip.powi(2),
         }
+    }
+
+    /// The mechanism and the seat that it keeps at rest.
+    pub fn seat(&self) -> Option<(usize, usize)> {
+        if let Kept::Seat(index, place) = self.kept { Some((index, place)) } else { None }
     }
 
     /// The side that the channel leaves to.
@@ -83,8 +90,9 @@ impl Holding<'_, '_> {
         Ok(match hold.kept {
             Kept::Force(index) => {
                 let ratio = self.now.readings[hold.reading].gauge.ratio(self.now);
-                self.now.mechanisms[index].applied * ratio.signum()
+                self.now.freedoms[index].applied * ratio.signum()
             }
+            Kept::Seat(index, place) => -self.now.seat(index, place).held_by,
             Kept::Rate(pressure) => self.equations.rates[pressure],
             Kept::Bend(pressure, ahead) => {
                 let rate = self.equations.rates[pressure];
@@ -129,9 +137,9 @@ impl Holding<'_, '_> {
         for hold in self.holds.iter_mut() {
             match hold.kept {
                 Kept::Force(index) if hold.drives[0] > 0.0 && hold.drives[1] < 0.0 => {
-                    self.now.mechanisms[index].applied = 0.0
+                    self.now.freedoms[index].applied = 0.0
                 }
-                Kept::Force(_) => {}
+                Kept::Force(_) | Kept::Seat(..) => {}
                 Kept::Rate(pressure) | Kept::Bend(pressure, _) => {
                     hold.slip = std::mem::take(&mut self.equations.rates[pressure])
                 }
@@ -159,7 +167,17 @@ impl Holding<'_, '_> {
                 }
                 _ => None,
             },
-            (_, Some(index)) if matches!(self.now.mechanisms[index].regime, Regime::Moving(_)) => {
+            (_, Some(index)) if self.now.couplings[index].is_some() => {
+                let is_own =
+                    |seat: &Seat| matches!(seat.sitting, Sitting::Step(own, _) if own == gauge);
+                match machine.seats[index].iter().position(is_own) {
+                    Some(place) => {
+                        self.hold_seat(hold(Kept::Seat(index, place)), (index, place), time, state)?
+                    }
+                    None => None,
+                }
+            }
+            (_, Some(index)) if matches!(self.now.freedoms[index].regime, Regime::Moving(_)) => {
                 self.hold_mechanism(hold(Kept::Force(index)), index, time, state)?
             }
             _ => None,
@@ -178,7 +196,7 @@ impl Holding<'_, '_> {
         let (speed, mut at_rest) = (state[Layout::speed(index)], state.to_vec());
         at_rest[Layout::speed(index)] = 0.0;
         let [below, above] = self.drives(&hold, time, &at_rest)?;
-        let (gauge, own) = (self.now.readings[hold.reading].gauge, self.now.mechanisms[index]);
+        let (gauge, own) = (self.now.readings[hold.reading].gauge, self.now.freedoms[index]);
         let (ratio, energy) = (gauge.ratio(self.now), 0.5 * own.reduced.mass * speed * speed);
         let weaker = below.min(-above) + own.friction;
         if below <= above
@@ -188,8 +206,26 @@ impl Holding<'_, '_> {
         }
         state[Layout::speed(index)] = 0.0;
         state[self.layout.dissipated] += energy;
-        self.now.mechanisms[index].regime = Regime::Stuck;
+        self.now.freedoms[index].regime = Regime::Stuck;
         Ok(Some(hold))
+    }
+
+    fn hold_seat(
+        &mut self,
+        hold: Hold,
+        (index, place): (usize, usize),
+        time: f64,
+        state: &[f64],
+    ) -> Result<Option<Hold>, Trouble> {
+        self.now.set_seat(index, place, Regime::Stuck);
+        let [below, above] = self.drives(&hold, time, state)?;
+        let mass = self.now.couplings[index].as_ref().map_or(0.0, |own| own.mass_of(place));
+        let energy = 0.5 * mass * self.now.seat(index, place).motion.first.powi(2);
+        if energy < below.min(-above) * hold.small_bounce(self.now, self.scales.rtol) {
+            return Ok(Some(hold));
+        }
+        self.now.set_seat(index, place, Regime::Moving(0.0));
+        Ok(None)
     }
 
     fn hold_pressure(

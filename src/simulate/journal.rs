@@ -1,8 +1,8 @@
 //! The events of a run, and the warnings that they call for.
 
-use crate::machine::{DriveKind, Machine, Source};
+use crate::machine::{Drive, DriveKind, Machine, Source};
 use crate::quantity::Signal;
-use crate::quantity::dimension::TIME;
+use crate::quantity::dimension::{LENGTH, TIME};
 use crate::quantity::display::show;
 use crate::results::{Event, Summary};
 
@@ -22,11 +22,10 @@ pub struct Journal {
 }
 
 /// A log that begins or ends at rest does so only as nearly as its noise allows.
-fn is_noise_of_log(time: f64, machine: &Machine, index: usize, jump: f64) -> bool {
-    let drive = machine.travels[index].prescribed.map(|drive| &machine.drives[drive]);
-    let Some(drive) = drive.filter(|drive| matches!(drive.kind, DriveKind::Position)) else {
+fn is_noise_of_log(time: f64, machine: &Machine, drive: &Drive, jump: f64) -> bool {
+    if !matches!(drive.kind, DriveKind::Position) {
         return false;
-    };
+    }
     let Source::Time(Signal::Fitted(spline)) = &machine.inputs[drive.input].source else {
         return false;
     };
@@ -78,15 +77,19 @@ impl Journal {
         }
     }
 
-    /// A drive changes a mechanism's speed in no time.
-    pub fn speed_jump(&mut self, time: f64, machine: &Machine, index: usize, jump: f64) {
-        if jump.abs() <= 1e-9 * machine.travel_scale(index)
-            || is_noise_of_log(time, machine, index, jump)
+    /// A drive changes the speed of its coordinate, or else of its cylinder, in no time.
+    pub fn speed_jump(&mut self, time: f64, machine: &Machine, drive: usize, jump: f64) {
+        let (drive, linkage) = (&machine.drives[drive], &machine.linkage);
+        if jump.abs() <= 1e-9 * machine.travel_scale(drive.freedom.unwrap_or(drive.mechanism))
+            || is_noise_of_log(time, machine, drive, jump)
         {
             return;
         }
-        let mechanism = &machine.linkage.mechanisms[index];
-        let (name, size) = (&mechanism.name, show(jump.abs(), mechanism.dim().over(TIME)));
+        let (name, dim) = match (drive.freedom, drive.cylinder) {
+            (Some(own), _) => (linkage.freedom_name(own), linkage.freedoms[own].coordinate.dim()),
+            (None, own) => (linkage.parts.struts[own.unwrap_or(0)].name.clone(), LENGTH),
+        };
+        let (name, size) = (&name, show(jump.abs(), dim.over(TIME)));
         self.note(time, "jump", name, || format!("the speed of {name} jumps by {size}"));
         self.first_jump.get_or_insert_with(|| (name.to_owned(), time));
     }

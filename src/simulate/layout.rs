@@ -3,7 +3,7 @@
 use crate::machine::Machine;
 use std::ops::Range;
 
-/// Each mechanism's position and speed, the circuit's states, each controller's integral, and last
+/// Each freedom's position and speed, the circuit's states, each controller's integral, and last
 /// the energy supplied and the energy dissipated.
 #[derive(Clone, Debug)]
 pub struct Layout {
@@ -30,13 +30,13 @@ impl Layout {
     }
 
     #[inline]
-    pub const fn position(mechanism: usize) -> usize {
-        2 * mechanism
+    pub const fn position(freedom: usize) -> usize {
+        2 * freedom
     }
 
     #[inline]
-    pub const fn speed(mechanism: usize) -> usize {
-        2 * mechanism + 1
+    pub const fn speed(freedom: usize) -> usize {
+        2 * freedom + 1
     }
 
     /// The states on which the rates depend: all but the energies.
@@ -50,13 +50,21 @@ impl Layout {
 
     /// The part that a state belongs to, for a message.
     pub fn owner(&self, machine: &Machine, state: usize) -> String {
-        let mut mechanisms = machine.linkage.mechanisms.iter().enumerate();
+        let mut freedoms = machine.linkage.freedoms.iter().enumerate();
         if self.circuit.contains(&state) {
             machine.circuit.owner_of_state(state - self.circuit.start)
         } else if self.integrals.contains(&state) {
             format!("controller `{}`", machine.controllers[state - self.integrals.start].name)
-        } else if let Some((_, own)) = mechanisms.find(|own| state <= Self::speed(own.0)) {
-            format!("mechanism `{}`", own.name)
+        } else if let Some((_, own)) = freedoms.find(|own| state <= Self::speed(own.0)) {
+            let mechanism = &machine.linkage.mechanisms[own.mechanism];
+            match mechanism.is_coupled() {
+                true => format!(
+                    "`{}` of mechanism `{}`",
+                    own.coordinate.name(&machine.linkage.parts),
+                    mechanism.name
+                ),
+                false => format!("mechanism `{}`", mechanism.name),
+            }
         } else {
             "the power that is supplied or lost".into()
         }

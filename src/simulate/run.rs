@@ -173,17 +173,36 @@ impl<'a> Run<'a> {
             self.solver.expect_change(system.evaluate(time, &self.state)?);
         }
         let energy = |now: &Instant| now.mechanical_energy().iter().sum::<f64>();
-        let speeds = |now: &Instant| now.mechanisms.iter().map(|own| own.travel.first).collect();
+        let speeds = |now: &Instant| now.freedoms.iter().map(|own| own.travel.first).collect();
         let before: Option<(f64, Vec<f64>)> =
             may_work.then(|| (energy(&system.now), speeds(&system.now)));
         change(&mut system.now);
         system.forget();
-        if let Some((had, speeds)) = before {
+        if let Some((mut had, speeds)) = before {
+            let jolted: Vec<usize> = (0..system.now.couplings.len())
+                .filter(|&own| events::is_jolted(system, own))
+                .collect();
+            // Each is taken from the speeds that it had, which an evaluation replaces.
+            let travels: Vec<_> = system
+                .now
+                .freedoms
+                .iter()
+                .map(|own| own.travel)
+                .filter(|_| !jolted.is_empty())
+                .collect();
+            for index in jolted {
+                for &own in &machine.linkage.mechanisms[index].freedoms {
+                    system.now.freedoms[own].travel = travels[own];
+                }
+                had += events::decide(system, index, &mut self.state, &mut self.journal)?;
+                self.is_settled = false;
+            }
             system.evaluate(time, &self.state)?;
             self.state[system.layout.supplied] += energy(&system.now) - had;
-            for (index, (own, was)) in system.now.mechanisms.iter().zip(speeds).enumerate() {
-                if own.regime == Regime::Driven {
-                    self.journal.speed_jump(time, machine, index, own.travel.first - was);
+            for (index, was) in speeds.into_iter().enumerate().take(system.now.couplings.len()) {
+                let (own, drive) = (&system.now.freedoms[index], machine.travels[index].prescribed);
+                if let (Regime::Driven, Some(drive), false) = (own.regime, drive, own.is_by_time) {
+                    self.journal.speed_jump(time, machine, drive, own.travel.first - was);
                 }
             }
         }

@@ -36,8 +36,10 @@ impl<'a> System<'a> {
             NodeKind::Source(input) => !matches!(machine.inputs[input].source, Source::Time(_)),
             _ => false,
         });
+        let mut now = Instant::new(machine);
+        now.couplings.iter_mut().flatten().for_each(|own| own.noise = rtol.clamp(1e-10, 1e-6));
         Self {
-            now: Instant::new(machine),
+            now,
             scales: Scales::new(machine, &layout, rtol),
             equations: Equations::new(machine, &layout),
             first_energy: 0.0,
@@ -69,16 +71,16 @@ impl<'a> System<'a> {
     pub fn remember(&mut self) {
         self.now.flows.remember_junctions();
         self.now.remember_friction();
+        self.now.remember_poses();
     }
 
     /// After `prepare` with `Needs::ENERGY`: the energy, J, that the states' floors stand for.
     pub fn energy_scale(&self) -> f64 {
-        let (mut scale, mut heights, floors) = (1e-3, 0.0, &self.scales.floors);
-        for (index, state) in self.now.mechanisms.iter().enumerate() {
+        let (mut scale, heights, floors) = (1e-3, self.now.height_energy(), &self.scales.floors);
+        for (index, state) in self.now.freedoms.iter().enumerate() {
             scale += (state.reduced.weight.abs() + state.applied.abs())
                 * floors[Layout::position(index)]
                 + state.reduced.mass * floors[Layout::speed(index)].powi(2);
-            heights += state.reduced.potential;
         }
         scale + self.now.energy.kinetic + (self.now.energy.potential - heights).abs()
     }
@@ -133,7 +135,11 @@ impl<'a> System<'a> {
             return Ok(());
         }
         self.evaluate(time, state)?;
-        for index in 0..self.now.mechanisms.len() {
+        for index in 0..self.now.couplings.len() {
+            self.now.add_accelerations(index);
+            if needs.includes(Needs::SLOPES) {
+                self.now.find_mass_slopes(index);
+            }
             if needs.includes(Needs::REACTIONS) {
                 self.now.solve_reactions(index);
             } else if needs.includes(Needs::FORCES) {
@@ -155,9 +161,9 @@ impl<'a> System<'a> {
         self.forget();
         let now = &mut self.now;
         now.set_time(time);
-        for (index, mechanism) in now.mechanisms.iter_mut().enumerate() {
-            mechanism.travel.value = state[Layout::position(index)];
-            mechanism.travel.first = state[Layout::speed(index)];
+        for (index, own) in now.freedoms.iter_mut().enumerate() {
+            own.travel.value = state[Layout::position(index)];
+            own.travel.first = state[Layout::speed(index)];
         }
         if self.equations.has_circuit {
             now.flows.read_pressures(&now.inputs, &state[self.layout.circuit.clone()]);
@@ -187,28 +193,31 @@ impl<'a> System<'a> {
         }
     }
 
-    /// How far a mechanism may move before its ratios can have changed unseen.
+    /// How far a freedom may move before its ratios can have changed unseen.
     #[inline]
     pub fn stride(&self, index: usize) -> f64 {
-        2.0 * self.now.tracks[index].spacing()
+        let own = &self.now.machine.linkage.freedoms[index];
+        match &self.now.couplings[own.mechanism] {
+            Some(coupling) => coupling.chart.stride(own.slot),
+            None => 2.0 * self.now.tracks[index].spacing(),
+        }
     }
 
-    /// After `evaluate`: the longest step in which no mechanism outruns its stride.
+    /// After `evaluate`: the longest step in which no freedom outruns its stride.
     #[inline]
     pub fn longest_step(&self) -> f64 {
         let time_for_stride = |index: usize| {
-            let (stride, speed) =
-                (self.stride(index), self.now.mechanisms[index].travel.first.abs());
+            let (stride, speed) = (self.stride(index), self.now.freedoms[index].travel.first.abs());
             // A free mechanism's acceleration is watched by the solver's own error.
-            match self.now.mechanisms[index].regime {
+            match self.now.freedoms[index].regime {
                 Regime::Driven => {
-                    let gain = 2.0 * self.now.mechanisms[index].travel.second.abs() * stride;
+                    let gain = 2.0 * self.now.freedoms[index].travel.second.abs() * stride;
                     2.0 * stride / (speed + (speed * speed + gain).sqrt())
                 }
                 _ => stride / speed,
             }
         };
-        (0..self.now.mechanisms.len()).map(time_for_stride).fold(f64::INFINITY, f64::min)
+        (0..self.now.freedoms.len()).map(time_for_stride).fold(f64::INFINITY, f64::min)
     }
 
     /// The part that a state belongs to, for a message.

@@ -45,7 +45,12 @@ impl Neighbourhood {
             match item {
                 Item::State(state) => own.states.push(state),
                 Item::Pressure(node) => own.nodes.push(node),
-                Item::Pose(index) if machine.travels[index].prescribed.is_some() => return None,
+                Item::Pose(index)
+                    if machine.travels[index].prescribed.is_some()
+                        || now.couplings[index].is_some() =>
+                {
+                    return None;
+                }
                 Item::Pose(index) => own.mechanisms.push(index),
                 Item::Input(input) => match machine.inputs[input].source {
                     Source::Time(_) => own.signals.push(input),

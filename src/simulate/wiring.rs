@@ -83,9 +83,14 @@ impl Wiring {
         let (machine, linkage) = (now.machine, &now.machine.linkage);
         let force_on = |index: usize| Item::Rate(Layout::speed(index));
         for (index, mechanism) in linkage.mechanisms.iter().enumerate() {
-            let (pose, own) = (Item::Pose(index), [Layout::position(index), Layout::speed(index)]);
-            self.add(pose, own.map(Item::State));
-            own.into_iter().for_each(|state| self.add(Item::Rate(state), [pose]));
+            let pose = Item::Pose(index);
+            for &freedom in &mechanism.freedoms {
+                let own = [Layout::position(freedom), Layout::speed(freedom)];
+                self.add(pose, own.map(Item::State));
+                own.into_iter().for_each(|state| self.add(Item::Rate(state), [pose]));
+                // What acts on a mechanism acts on all its freedoms.
+                self.add(force_on(freedom), [force_on(index)]);
+            }
             for &strut in &mechanism.struts {
                 let nodes = machine.cylinders[strut].nodes;
                 self.add(force_on(index), nodes.map(Item::Pressure));
@@ -97,6 +102,12 @@ impl Wiring {
         };
         for spring in &machine.springs {
             if let [Some(from), Some(to)] = spring.ends.map(|end| linkage.owner_of_point(end)) {
+                push(Some(from), &[Item::Pose(to)]);
+                push(Some(to), &[Item::Pose(from)]);
+            }
+        }
+        for hinge in &machine.hinges {
+            if let [Some(from), Some(to)] = hinge.bodies.map(|body| linkage.owner_of_body(body)) {
                 push(Some(from), &[Item::Pose(to)]);
                 push(Some(to), &[Item::Pose(from)]);
             }

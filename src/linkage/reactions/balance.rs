@@ -170,7 +170,8 @@ impl Balance {
     pub fn load_bare_points(&self, linkage: &Linkage, forces: &mut Forces) {
         for &(point, entry) in &self.bare_points {
             forces.received[entry] = Vec2::ZERO;
-            forces.received[entry] = forces.outside[point] + forces.left_over(linkage, point);
+            forces.received[entry] =
+                forces.outside[point] + forces.placing[point] + forces.left_over(linkage, point);
         }
     }
 }

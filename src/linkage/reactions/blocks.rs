@@ -22,8 +22,8 @@ enum Reaction {
     Pin(usize, usize),
     Normal(usize),
     Moment(usize),
-    /// A mechanism, and the cylinder if that is its coordinate.
-    Drive(usize, Option<usize>),
+    /// What acts on a freedom's coordinate.
+    Drive(usize, Coordinate),
 }
 
 #[derive(Clone, Debug)]
@@ -239,23 +239,27 @@ impl Equations {
 impl Unknown {
     fn new(rows: &Rows, constraint: Constraint, axis: usize, forces: &Forces) -> Self {
         let parts = &rows.linkage.parts;
-        let coordinate = rows.linkage.mechanisms[rows.index].coordinate;
-        let tied = constraint.ties(parts, coordinate);
+        let tied = constraint.ties(parts);
         let at = |point: usize| tied.map(|vertex| rows.grip(vertex, point));
-        let (reaction, grips) = match (constraint, coordinate) {
-            (Constraint::Hold { body, point }, _) => {
+        let (reaction, grips) = match constraint {
+            Constraint::Hold { body, point } => {
                 (Reaction::Pin(Hold::new(rows, body, point, forces).entry, axis), at(point))
             }
-            (Constraint::OnGuide(own), _) => (Reaction::Normal(own), at(parts.sliders[own].point)),
-            (Constraint::AlongGuide(own), _) => {
-                (Reaction::Moment(own), at(parts.sliders[own].point))
-            }
-            (Constraint::Drive, Coordinate::Length(strut)) => {
-                let [from, to] = parts.struts[strut].ends.map(|end| rows.grip_at(end));
-                (Reaction::Drive(rows.index, Some(strut)), [to, from])
-            }
-            (Constraint::Drive, Coordinate::Angle(body)) => {
-                (Reaction::Drive(rows.index, None), at(parts.bodies[body].points[0].0))
+            Constraint::OnGuide(own) => (Reaction::Normal(own), at(parts.sliders[own].point)),
+            Constraint::AlongGuide(own) => (Reaction::Moment(own), at(parts.sliders[own].point)),
+            Constraint::Drive(slot, coordinate) => {
+                let grips = match coordinate {
+                    Coordinate::Length(strut) => {
+                        [1, 0].map(|end| rows.grip_at(parts.struts[strut].ends[end]))
+                    }
+                    Coordinate::Angle(body) => at(parts.bodies[body].points[0].0),
+                    Coordinate::Slide(own) => at(parts.sliders[own].point),
+                    Coordinate::Place(point, _) => at(point),
+                };
+                (
+                    Reaction::Drive(rows.linkage.mechanisms[rows.index].freedoms[slot], coordinate),
+                    grips,
+                )
             }
         };
         let effects = [1.0, -1.0].map(|moment| Wrench { force: Vec2::ZERO, moment });
@@ -264,14 +268,18 @@ impl Unknown {
 
     #[inline]
     fn pose(&mut self, linkage: &Linkage, motion: &Motion) {
+        let along = |slider: usize| {
+            let slider = &linkage.parts.sliders[slider];
+            motion.poses[slider.guide].turn * slider.direction
+        };
         let force = match self.reaction {
-            Reaction::Pin(_, axis) => [Vec2::ONE, Vec2::I][axis],
-            Reaction::Normal(slider) => {
-                let slider = &linkage.parts.sliders[slider];
-                left_of(motion.poses[slider.guide].turn * slider.direction)
+            Reaction::Pin(_, axis) | Reaction::Drive(_, Coordinate::Place(_, axis)) => {
+                [Vec2::ONE, Vec2::I][axis]
             }
-            Reaction::Drive(_, Some(strut)) => motion.struts[strut].direction,
-            Reaction::Moment(_) | Reaction::Drive(_, None) => return,
+            Reaction::Normal(slider) => left_of(along(slider)),
+            Reaction::Drive(_, Coordinate::Slide(slider)) => along(slider),
+            Reaction::Drive(_, Coordinate::Length(strut)) => motion.struts[strut].direction,
+            Reaction::Moment(_) | Reaction::Drive(_, Coordinate::Angle(_)) => return,
         };
         self.grips.iter_mut().for_each(|grip| grip.pose(motion));
         self.effects = [self.grips[0].wrench(force), self.grips[1].wrench(-force)];
@@ -293,14 +301,20 @@ impl Unknown {
             Reaction::Pin(entry, 0) => forces.received[entry].re = size,
             Reaction::Pin(entry, _) => forces.received[entry].im = size,
             Reaction::Normal(slider) => {
-                (forces.sliders[slider][0], forces.guides[slider]) = (size, force)
+                (forces.sliders[slider][0], forces.guides[slider][0]) = (size, force)
             }
             Reaction::Moment(slider) => forces.sliders[slider][1] = size,
-            Reaction::Drive(mechanism, strut) => {
-                forces.drive[mechanism] = size;
-                if let Some(strut) = strut {
-                    forces.received[2 * strut] += force;
-                    forces.received[2 * strut + 1] -= force;
+            Reaction::Drive(freedom, coordinate) => {
+                forces.drive[freedom] = size;
+                match coordinate {
+                    Coordinate::Length(strut) => {
+                        forces.received[2 * strut] += force;
+                        forces.received[2 * strut + 1] -= force;
+                    }
+                    Coordinate::Angle(_) => {}
+                    Coordinate::Slide(slider) => forces.guides[slider][1] = force,
+                    Coordinate::Place(point, 0) => forces.placing[point].re = size,
+                    Coordinate::Place(point, _) => forces.placing[point].im = size,
                 }
             }
         }

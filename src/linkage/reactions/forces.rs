@@ -13,10 +13,12 @@ pub struct Forces {
     starts: Vec<usize>,
     /// Each guide's force on its point, to the left of its direction, and its moment on the block.
     pub sliders: Vec<[f64; 2]>,
-    /// For each mechanism, the generalised force that its coordinate must add to balance.
+    /// For each freedom, the generalised force that its coordinate must add to balance.
     pub drive: Vec<f64>,
-    /// Each guide's force on its point.
-    pub(super) guides: Vec<Vec2>,
+    /// Each guide's force on its point: across it, and along it where that is a coordinate.
+    pub(super) guides: Vec<[Vec2; 2]>,
+    /// At each point, what acts on its x and y as coordinates.
+    pub placing: Vec<Vec2>,
     /// At each point, the sum of the forces, springs and contacts.
     pub(super) outside: Vec<Vec2>,
 }
@@ -33,8 +35,9 @@ impl Forces {
             received: vec![Vec2::ZERO; count],
             starts,
             sliders: vec![[0.0; 2]; parts.sliders.len()],
-            drive: vec![0.0; linkage.mechanisms.len()],
-            guides: vec![Vec2::ZERO; parts.sliders.len()],
+            drive: vec![0.0; linkage.freedoms.len()],
+            guides: vec![[Vec2::ZERO; 2]; parts.sliders.len()],
+            placing: vec![Vec2::ZERO; parts.points.len()],
             outside: vec![Vec2::ZERO; parts.points.len()],
         }
     }
@@ -66,7 +69,10 @@ impl Forces {
 
     fn unloaded(&self, member: &Member) -> Vec2 {
         let net = self.entry(member.part).map_or(Vec2::ZERO, |entry| self.received[entry]);
-        member.guides.iter().fold(net, |rest, &slider| rest - self.guides[slider])
+        member
+            .guides
+            .iter()
+            .fold(net, |rest, &slider| rest - self.guides[slider][0] - self.guides[slider][1])
     }
 
     /// The force that a joint's pin puts on all pieces of one member.
@@ -76,7 +82,7 @@ impl Forces {
             return -others.map(|other| self.through(joint, other)).sum::<Vec2>();
         }
         let unloaded = self.unloaded(member);
-        let loaded = unloaded - self.outside[joint.point];
+        let loaded = unloaded - self.outside[joint.point] - self.placing[joint.point];
         match member.takes_loads {
             TakesLoads::Yes => loaded,
             TakesLoads::Perhaps if loaded.norm_sqr() > unloaded.norm_sqr() => loaded,

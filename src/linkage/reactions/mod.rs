@@ -12,7 +12,8 @@ mod sheet;
 use super::{Joint, Linkage, Loads, Member, Motion, Vec2};
 use crate::quantity::Jet;
 use balance::Balance;
-use bearings::PinFriction;
+pub use bearings::Bearing;
+use bearings::{Bearings, PinFriction};
 use forces::Forces;
 
 #[derive(Clone, Debug)]
@@ -49,6 +50,24 @@ impl Reactions {
         balance.pose(linkage, motion, loads, travel.first, forces);
         balance.solve(loads, travel.second, sense, forces);
         balance.load_bare_points(linkage, forces);
+    }
+
+    /// Balances a mechanism whose derivatives are by time, with these torques on its bearings' riders.
+    /// The bearings then know the most that each could resist with.
+    pub fn solve_in_time(
+        &mut self,
+        linkage: &Linkage,
+        index: usize,
+        (motion, loads): (&Motion, &Loads),
+        torques: impl Iterator<Item = f64>,
+    ) -> &Bearings {
+        let (balance, forces) = self.balance(linkage, index);
+        balance.pose(linkage, motion, loads, 1.0, forces);
+        balance.bearings.impose(torques);
+        balance.solve(loads, 0.0, 1.0, forces);
+        balance.load_bare_points(linkage, forces);
+        balance.bearings.renew(linkage, forces);
+        &balance.bearings
     }
 
     /// Takes a mechanism's pose, speed and outside loads, for the rounds of `renew_friction`.

@@ -5,7 +5,7 @@ use crate::linkage::dyad::{Second, Side};
 use crate::linkage::loops::Placement;
 use crate::linkage::mobility::Constraint;
 use crate::linkage::motion::{Link, Motion, difference};
-use crate::linkage::{Coordinate, GROUND, Parts, Vec2, cross, dot, left_of, length};
+use crate::linkage::{Coordinate, GROUND, Parts, Seed, Vec2, cross, dot, left_of, length};
 use crate::quantity::Jet;
 
 /// A slider as the joint's path. Of its point and its guide, one is placed and the other is carried.
@@ -110,7 +110,7 @@ impl Line {
         let gap = self.base.value - centre.value;
         let off = cross(self.direction, gap);
         let ahead_square = radius.value - off * off;
-        if ahead_square.is_nan() || ahead_square <= 0.0 || radius.first < 0.0 {
+        if ahead_square.is_nan() || ahead_square <= 0.0 {
             return None;
         }
         let ahead = ahead_square.sqrt().copysign(side);
@@ -145,8 +145,8 @@ impl Remainder<'_> {
             let mut open = parts.bodies[body].points.iter().map(|own| own.0).filter(is_open);
             return Some((open.find(leads_on)?, Some(self.anchor_of(body)?)));
         }
-        if let Coordinate::Length(strut) = self.coordinate
-            && self.constraints.contains(&Constraint::Drive)
+        if let Some((_, Coordinate::Length(strut))) =
+            self.constraints.iter().find_map(|own| own.drive())
         {
             let ends = parts.struts[strut].ends;
             let anchor = ends.into_iter().find(|end| !is_open(end))?;
@@ -183,7 +183,7 @@ impl Carriage {
         let other = match (centre, swinging) {
             (None, _) => Path::Straight(rails.pop()?),
             (Some(anchor), None) => {
-                rest.constraints.retain(|&other| other != Constraint::Drive);
+                rest.constraints.retain(|other| other.drive().is_none());
                 Path::Round(Second::Driving(anchor))
             }
             (Some(anchor), Some(body)) => {
@@ -225,7 +225,7 @@ impl Carriage {
 
     /// After its bodies are turned.
     #[inline(always)]
-    pub fn solve(&self, motion: &mut Motion, position: f64, side: f64) -> bool {
+    pub fn solve(&self, motion: &mut Motion, seed: Seed, side: f64) -> bool {
         if self.has_offsets {
             self.carry(motion, Jet::default());
         }
@@ -233,7 +233,7 @@ impl Carriage {
         let joint = match &self.other {
             Path::Straight(rail) => line.meet(&rail.line(motion)),
             Path::Round(second) => {
-                let (anchor, radius) = second.reach(position);
+                let (anchor, radius) = second.reach(seed);
                 let centre = motion.points[anchor];
                 let joint = line.cut(&centre, radius, side);
                 if let (Second::Rigid(link), Some(joint)) = (second, &joint) {

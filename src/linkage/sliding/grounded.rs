@@ -3,7 +3,7 @@
 
 use crate::linkage::dyad::Second;
 use crate::linkage::motion::{Link, Motion, Pose, difference};
-use crate::linkage::{Vec2, cross, dot};
+use crate::linkage::{Seed, Vec2, cross, dot};
 use crate::quantity::Jet;
 
 #[derive(Clone, Debug)]
@@ -39,12 +39,12 @@ impl Grounded {
 
     /// With the joint ahead of the pusher's anchor along the line (`side` > 0), or behind it.
     #[inline(always)]
-    pub fn solve(&self, motion: &mut Motion, position: f64, side: f64) -> bool {
-        let (anchor, radius) = self.pusher.reach(position);
+    pub fn solve(&self, motion: &mut Motion, seed: Seed, side: f64) -> bool {
+        let (anchor, radius) = self.pusher.reach(seed);
         let (centre, direction) = (motion.points[anchor], self.direction);
         let off = cross(direction, self.base - centre.value);
         let ahead_square = radius.value - off * off;
-        if ahead_square.is_nan() || ahead_square <= 0.0 || radius.first < 0.0 {
+        if ahead_square.is_nan() || ahead_square <= 0.0 {
             return false;
         }
         let ahead = ahead_square.sqrt().copysign(side);

@@ -11,7 +11,7 @@ mod turning;
 use super::loops::Placement;
 use super::mobility::Constraint;
 use super::motion::{Link, Motion, Placed};
-use super::{Coordinate, Parts};
+use super::{Parts, Seed};
 use carriage::Carriage;
 use grounded::Grounded;
 use slot::Slot;
@@ -31,7 +31,7 @@ pub enum SliderDyad {
 /// What of a group is still to be accounted for, while its closed form is sought.
 struct Remainder<'a> {
     parts: &'a Parts,
-    coordinate: Coordinate,
+
     /// Those whose angle is not known beforehand.
     swinging: Vec<usize>,
     /// Those whose angle is, but which hang on no point yet.
@@ -71,14 +71,13 @@ impl SliderDyad {
     /// `None` if the group is of no such form.
     pub fn new(
         parts: &Parts,
-        coordinate: Coordinate,
+
         bodies: &[usize],
         constraints: &[Constraint],
         placed: &Placed,
     ) -> Option<Self> {
         let mut rest = Remainder {
             parts,
-            coordinate,
             swinging: bodies.to_vec(),
             aligned: Vec::new(),
             constraints: constraints.to_vec(),
@@ -119,25 +118,25 @@ impl SliderDyad {
 
     /// Places it so that its clearance has the sign of `side`, if it has two. False if it cannot close.
     #[inline(always)]
-    pub fn solve(&self, motion: &mut Motion, position: f64, side: f64) -> bool {
+    pub fn solve(&self, motion: &mut Motion, seed: Seed, side: f64) -> bool {
         match self {
-            Self::Grounded(grounded, _) => grounded.solve(motion, position, side),
-            _ => self.solve_any(motion, position, side),
+            Self::Grounded(grounded, _) => grounded.solve(motion, seed, side),
+            _ => self.solve_any(motion, seed, side),
         }
     }
 
     /// Kept apart, so that the commonest form does not pay for the others' registers.
     #[inline(never)]
-    fn solve_any(&self, motion: &mut Motion, position: f64, side: f64) -> bool {
+    fn solve_any(&self, motion: &mut Motion, seed: Seed, side: f64) -> bool {
         match self {
-            Self::Grounded(grounded, _) => grounded.solve(motion, position, side),
+            Self::Grounded(grounded, _) => grounded.solve(motion, seed, side),
             Self::Turning(turning) => {
-                turning.solve(motion, position);
+                turning.solve(motion, seed);
                 true
             }
             Self::Carriage(turning, carriage) => {
-                turning.solve(motion, position);
-                carriage.solve(motion, position, side)
+                turning.solve(motion, seed);
+                carriage.solve(motion, seed, side)
             }
             Self::Slot(slot) => slot.solve(motion, side),
         }
@@ -156,11 +155,11 @@ impl SliderDyad {
     pub fn side_of(
         &self,
         motion: &mut Motion,
-        position: f64,
+        seed: Seed,
         guess: &dyn Fn(usize) -> Placement,
     ) -> f64 {
         let mut miss = |side: f64| match self {
-            _ if !self.solve(motion, position, side) => f64::INFINITY,
+            _ if !self.solve(motion, seed, side) => f64::INFINITY,
             Self::Turning(_) => 0.0,
             Self::Carriage(_, carriage) | Self::Grounded(_, carriage) => {
                 carriage.miss(motion, guess)

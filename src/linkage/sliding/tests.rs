@@ -117,8 +117,8 @@ impl Drawing {
         }
         let places = drawing.places.iter().copied().enumerate();
         let points = places.filter(|own| !drawing.parts.is_fixed(own.0)).collect();
-        let sketch = Sketch::new(at, points);
-        let spec = MechanismSpec { name: "m".into(), coordinate, sketch };
+        let sketch = Sketch::new(vec![at], points);
+        let spec = MechanismSpec { name: "m".into(), coordinates: vec![coordinate], sketch };
         let linkage = Linkage::new(drawing.parts, vec![spec])
             .inspect_err(|fault| assert!(fault.0.cause.contains("singular"), "{:?}", fault.0))
             .ok()?;
@@ -148,13 +148,22 @@ fn agrees_at(linkage: &Linkage, position: f64, what: &str) -> bool {
     };
     let mut newton = Motion::new(parts);
     for group in groups {
-        let clearance = group.clearance(parts, &mut motion.clone(), position);
+        let clearance =
+            group.clearance(parts, &mut motion.clone(), &[crate::linkage::Seed::unit(position)]);
         if clearance.abs() < 0.1 {
             return false;
         }
         let is_solved = match &group.solver {
-            Solver::Sliding(_, loops) => loops.solve(parts, &mut newton, position, &guess, 50),
-            _ => group.solve(parts, &mut newton, position, clearance, &guess),
+            Solver::Sliding(_, loops) => {
+                loops.solve(parts, &mut newton, &[crate::linkage::Seed::unit(position)], &guess, 50)
+            }
+            _ => group.solve(
+                parts,
+                &mut newton,
+                &[crate::linkage::Seed::unit(position)],
+                clearance,
+                &guess,
+            ),
         };
         assert!(is_solved, "{what}");
     }
@@ -173,7 +182,7 @@ fn compare(joins: &[Join]) {
     for seed in 0..40 {
         let Some(linkage) = Drawing::linkage(joins, seed) else { continue };
         for step in [-0.1, 0.0, 0.05] {
-            let position = linkage.mechanisms[0].sketch.at + step;
+            let position = linkage.mechanisms[0].sketch.at[0] + step;
             compared += u32::from(agrees_at(&linkage, position, &format!("{joins:?}, {seed}")));
         }
     }

@@ -4,7 +4,7 @@
 use super::Remainder;
 use crate::linkage::mobility::Constraint;
 use crate::linkage::motion::{Link, Motion, crank_turn};
-use crate::linkage::{Coordinate, GROUND, Vec2};
+use crate::linkage::{Coordinate, GROUND, Seed, Vec2};
 
 /// A body, and the one that it turns with and its x axis in that one's frame. With none, its angle
 /// is the coordinate.
@@ -20,11 +20,11 @@ pub struct Turning {
 impl Remainder<'_> {
     /// The angle that a constraint gives, if it gives one now.
     fn heading(&self, constraint: Constraint) -> Option<Heading> {
-        match (constraint, self.coordinate) {
-            (Constraint::Drive, Coordinate::Angle(body)) => {
+        match constraint {
+            Constraint::Drive(_, Coordinate::Angle(body)) => {
                 self.swinging.contains(&body).then_some((body, None))
             }
-            (Constraint::AlongGuide(slider), _) => {
+            Constraint::AlongGuide(slider) => {
                 let slider = &self.parts.sliders[slider];
                 let (block, axis) = slider.block?;
                 match [block, slider.guide].map(|body| self.swinging.contains(&body)) {
@@ -65,14 +65,14 @@ impl Turning {
     }
 
     #[inline(always)]
-    pub fn solve(&self, motion: &mut Motion, position: f64) {
+    pub fn solve(&self, motion: &mut Motion, seed: Seed) {
         for &(body, leader) in &self.headings {
             let turning = match leader {
                 Some((leader, axis)) => {
                     let leader = &motion.poses[leader];
                     (leader.turn * axis, leader.ratio, leader.ratio_slope)
                 }
-                None => (crank_turn(position), 1.0, 0.0),
+                None => (crank_turn(seed.value), seed.rate, 0.0),
             };
             let pose = &mut motion.poses[body];
             (pose.turn, pose.ratio, pose.ratio_slope) = turning;

@@ -1,8 +1,8 @@
-//! The channels of mechanisms, points, bodies, cylinders and other mechanical parts.
+//! The channels of points, bodies, cylinders and other mechanical parts.
 
 use super::{Catalog, Needs};
-use crate::linkage::{GROUND, Vec2, dot, length};
-use crate::machine::{DriveKind, Instant, Machine};
+use crate::linkage::{GROUND, Motion, Vec2, dot, length};
+use crate::machine::{Instant, Machine};
 use crate::quantity::dimension::*;
 
 /// A name's ending, and the part of a vector that it gives.
@@ -30,44 +30,7 @@ impl Catalog {
 
     fn add_mechanism(&mut self, machine: &Machine, m: usize) {
         let mechanism = &machine.linkage.mechanisms[m];
-        let (name, dim) = (&mechanism.name, mechanism.dim());
-        let (mass, force) = if dim == LENGTH { (MASS, FORCE) } else { (INERTIA, TORQUE) };
-        let state =
-            if machine.travels[m].prescribed.is_some() { Needs::MOTION } else { Needs::STATE };
-        self.add(name, "position", dim, state, move |now| now.mechanisms[m].travel.value);
-        if self.is_run() {
-            self.add(name, "velocity", dim.over(TIME), state, move |now| {
-                now.mechanisms[m].travel.first
-            });
-            self.add(name, "acceleration", dim.over(TIME).over(TIME), Needs::MOTION, move |now| {
-                now.mechanisms[m].travel.second
-            });
-            self.add(name, "generalized_force", force, Needs::MOTION, move |now| {
-                let state = &now.mechanisms[m];
-                state.reduced.mass * state.travel.second
-                    + 0.5 * state.reduced.mass_slope * state.travel.first.powi(2)
-            });
-            self.add(name, "stop_force", force, Needs::MOTION, move |now| {
-                now.mechanisms[m].on_stop.abs()
-            });
-        } else {
-            self.add(name, "holding_force", force, Needs::FORCES, move |now| {
-                now.statics.holding[m]
-            });
-            self.add(
-                name,
-                "dead_point_distance",
-                dim,
-                Needs::MOTION.and(Needs::REACH),
-                move |now| now.statics.dead_point_distances[m],
-            );
-        }
-        self.add(name, "reduced_mass", mass, Needs::MOTION, move |now| {
-            now.mechanisms[m].reduced.mass
-        });
-        self.add(name, "reduced_mass_slope", mass.over(dim), Needs::MOTION, move |now| {
-            now.mechanisms[m].reduced.mass_slope
-        });
+        mechanism.freedoms.iter().for_each(|&freedom| self.add_freedom(machine, freedom));
         for (g, group) in mechanism.groups.iter().enumerate() {
             if let Some(joint) = group.dyad_joint().filter(|_| !self.is_run()) {
                 self.add(
@@ -84,10 +47,7 @@ impl Catalog {
     fn add_point(&mut self, machine: &Machine, p: usize) {
         let linkage = &machine.linkage;
         let name = &linkage.parts.points[p].name;
-        let per = linkage
-            .mechanisms
-            .get(linkage.owner_of_point(p).unwrap_or(0))
-            .map_or(LENGTH, |mechanism| mechanism.dim());
+
         for (axis, part) in AXES {
             self.add(name, axis, LENGTH, Needs::MOTION, move |now| {
                 part(now.motion.points[p].value)
@@ -102,12 +62,13 @@ impl Catalog {
                     part(acceleration(now, p))
                 });
             } else {
-                self.add(
-                    name,
-                    &format!("{axis}_ratio"),
-                    LENGTH.over(per),
-                    Needs::MOTION,
-                    move |now| part(now.motion.points[p].first),
+                let ratio = move |motion: &Motion| part(motion.points[p].first);
+                self.add_ratios(
+                    machine,
+                    linkage.owner_of_point(p),
+                    format!("{name}.{axis}_ratio"),
+                    LENGTH,
+                    ratio,
                 );
             }
         }
@@ -119,16 +80,19 @@ impl Catalog {
         if let Some(owner) = machine.linkage.owner_of_body(b) {
             self.add(name, "angle", ANGLE, Needs::MOTION, move |now| now.angle(b));
             if self.is_run() {
-                self.add(name, "omega", ANGULAR_SPEED, Needs::MOTION, move |now| {
-                    now.motion.poses[b].ratio * now.travel_of_body(b).first
-                });
+                self.add(name, "omega", ANGULAR_SPEED, Needs::MOTION, move |now| now.omega(b));
                 self.add(name, "alpha", ANGULAR_ACCELERATION, Needs::MOTION, move |now| {
                     let (pose, travel) = (&now.motion.poses[b], now.travel_of_body(b));
                     pose.ratio * travel.second + pose.ratio_slope * travel.first.powi(2)
                 });
             } else {
-                let dim = ANGLE.over(machine.linkage.mechanisms[owner].dim());
-                self.add(name, "ratio", dim, Needs::MOTION, move |now| now.motion.poses[b].ratio);
+                self.add_ratios(
+                    machine,
+                    Some(owner),
+                    format!("{name}.ratio"),
+                    ANGLE,
+                    move |motion| motion.poses[b].ratio,
+                );
             }
         }
         for (slot, own) in body.points.iter().enumerate() {
@@ -163,12 +127,9 @@ impl Catalog {
             now.motion.struts[c].direction.arg()
         });
         if !self.is_run() {
-            let per = machine
-                .linkage
-                .owner_of_strut(c)
-                .map_or(LENGTH, |owner| machine.linkage.mechanisms[owner].dim());
-            self.add(name, "ratio", LENGTH.over(per), Needs::MOTION, move |now| {
-                now.motion.struts[c].length.first
+            let (owner, ratio) = (machine.linkage.owner_of_strut(c), format!("{name}.ratio"));
+            self.add_ratios(machine, owner, ratio, LENGTH, move |motion| {
+                motion.struts[c].length.first
             });
             self.add(name, "lift_pressure", PRESSURE, Needs::PRESSURES, move |now| {
                 now.statics.pressures[c][0]
@@ -250,6 +211,10 @@ impl Catalog {
             });
             self.add(&spring.name, "force", FORCE, Needs::FORCES, move |now| now.springs[index][1]);
         }
+        for (index, hinge) in machine.hinges.iter().enumerate() {
+            self.add(&hinge.name, "angle", ANGLE, Needs::FORCES, move |now| now.hinges[index][0]);
+            self.add(&hinge.name, "torque", TORQUE, Needs::FORCES, move |now| now.hinges[index][1]);
+        }
         for (index, contact) in machine.contacts.iter().enumerate() {
             self.add(&contact.name, "depth", LENGTH, Needs::FORCES, move |now| {
                 now.contacts[index][0]
@@ -262,7 +227,7 @@ impl Catalog {
             return;
         }
         for drive in &machine.drives {
-            let (name, m, chamber) = (&drive.name, drive.mechanism, drive.chamber);
+            let (name, chamber) = (&drive.name, drive.chamber);
             if let Some(c) = drive.cylinder {
                 self.add(name, "force", FORCE, Needs::MOTION, move |now| now.cylinders[c].thrust);
                 self.add(name, "pressure", PRESSURE, Needs::MOTION, move |now| {
@@ -272,11 +237,15 @@ impl Catalog {
                 self.add(name, "power", POWER, Needs::MOTION, move |now| {
                     now.cylinders[c].thrust * now.cylinder_speed(c)
                 });
-            } else if !matches!(drive.kind, DriveKind::Characteristic(_)) {
-                let dim = if machine.coordinate_cylinder(m).is_some() { FORCE } else { TORQUE };
-                self.add(name, "force", dim, Needs::MOTION, move |now| now.mechanisms[m].effort);
+            } else if let Some(m) = drive.freedom {
+                let dim = if machine.linkage.freedoms[m].coordinate.dim() == LENGTH {
+                    FORCE
+                } else {
+                    TORQUE
+                };
+                self.add(name, "force", dim, Needs::MOTION, move |now| now.freedoms[m].effort);
                 self.add(name, "power", POWER, Needs::MOTION, move |now| {
-                    now.mechanisms[m].effort * now.mechanisms[m].travel.first
+                    now.freedoms[m].effort * now.freedoms[m].travel.first
                 });
             }
         }

@@ -3,6 +3,7 @@
 mod checks;
 mod circuit;
 mod cushions;
+mod freedoms;
 mod mechanics;
 
 use super::{Instant, Machine, Trouble};
@@ -33,6 +34,8 @@ impl Needs {
     pub const CAPACITY: Needs = Needs(1 | 32);
     /// Where the dead points are.
     pub const REACH: Needs = Needs(64);
+    /// The slopes of the reduced masses of several freedoms.
+    pub const SLOPES: Needs = Needs(1 | 128);
 
     pub fn includes(self, other: Needs) -> bool {
         self.0 & other.0 == other.0

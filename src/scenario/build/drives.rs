@@ -1,6 +1,7 @@
 //! Incompressible drives and prescribed motions.
 
 use super::{Builder, logs::keep_within};
+use crate::linkage::Coordinate;
 use crate::machine::{Drive, DriveKind, Source};
 use crate::quantity::Signal;
 use crate::quantity::dimension::{FORCE, NONE, TIME};
@@ -12,12 +13,20 @@ impl Builder<'_> {
         for section in self.root.tables("drive") {
             let Some(drive) = self.read_drive(&section) else { continue };
             let machine = &mut self.machine;
-            let prescribes = !matches!(drive.kind, DriveKind::Characteristic(_));
-            let travel = &mut machine.travels[drive.mechanism];
+            let mut travel = drive.freedom.map(|freedom| &mut machine.travels[freedom]);
+            if travel.as_ref().is_some_and(|travel| travel.is_balanced) {
+                let cause = format!(
+                    "drive `{}` prescribes a coordinate that starts at \"balance\"",
+                    section.name
+                );
+                self.reader.fault(section.place, cause, "give that coordinate's `start`");
+            }
             let shares_cylinder =
                 drive.cylinder.is_some_and(|own| std::mem::replace(&mut is_driven[own], true));
             if shares_cylinder
-                || prescribes && travel.prescribed.replace(machine.drives.len()).is_some()
+                || travel
+                    .as_mut()
+                    .is_some_and(|travel| travel.prescribed.replace(machine.drives.len()).is_some())
             {
                 self.reader.fault(
                     section.place,
@@ -40,11 +49,18 @@ impl Builder<'_> {
         };
         let by_cylinder = matches!(form, "flow" | "characteristic");
         let needed = [
-            if by_cylinder { "cylinder" } else { "mechanism" },
+            if by_cylinder {
+                "cylinder"
+            } else if section.has("coordinate") {
+                "coordinate"
+            } else {
+                "mechanism"
+            },
             if form == "characteristic" { "command" } else { form },
         ];
-        for name in ["cylinder", "mechanism", "command"] {
+        for name in ["cylinder", "mechanism", "coordinate", "command"] {
             match (needed.contains(&name), section.has(name)) {
+                _ if name == "mechanism" && needed[0] == "coordinate" => {}
                 (true, false) => section.missing(name),
                 (false, true) => section.fault(
                     name,
@@ -54,22 +70,24 @@ impl Builder<'_> {
                 _ => {}
             }
         }
-        let (mechanism, cylinder) = if by_cylinder {
+        let (mechanism, freedom, cylinder) = if by_cylinder {
             let cylinder = self.cylinder(section, "cylinder")?;
             if self.machine.cylinders[cylinder].is_piped() {
                 section.fault("cylinder", "this cylinder is on the circuit, so it cannot have an incompressible drive too", "set its `cap` and `annulus` to \"tank\", or remove the drive");
             }
-            (self.machine.linkage.owner_of_strut(cylinder)?, Some(cylinder))
+            let index = self.machine.linkage.owner_of_strut(cylinder)?;
+            let own = &self.machine.linkage.mechanisms[index];
+            let slot =
+                if own.is_coupled() { own.slot_of(Coordinate::Length(cylinder)) } else { Some(0) };
+            (index, slot.filter(|_| form == "flow").map(|slot| own.freedoms[slot]), Some(cylinder))
         } else {
-            let mechanism = self.mechanism(section, "mechanism")?;
-            (
-                mechanism,
-                self.machine
-                    .coordinate_cylinder(mechanism)
-                    .filter(|&cylinder| !self.machine.cylinders[cylinder].is_piped()),
-            )
+            let (machine, freedom) = (&self.machine, self.driven_freedom(section)?);
+            let cylinder = machine
+                .coordinate_cylinder(freedom)
+                .filter(|&own| !machine.cylinders[own].is_piped());
+            (machine.linkage.freedoms[freedom].mechanism, Some(freedom), cylinder)
         };
-        let dim = self.machine.linkage.mechanisms[mechanism].dim();
+        let dim = self.machine.linkage.freedoms[freedom.unwrap_or(mechanism)].coordinate.dim();
         let (kind, input) = match form {
             "flow" => (DriveKind::Flow, self.input(section, form, form)),
             "position" => (DriveKind::Position, self.input_as(section, form, form, dim)),
@@ -80,30 +98,63 @@ impl Builder<'_> {
             }
         };
         let chamber = section.choice("chamber").unwrap_or(0);
-        let drive =
-            Drive { name: section.name.to_owned(), mechanism, cylinder, chamber, kind, input };
+        let drive = Drive {
+            name: section.name.to_owned(),
+            mechanism,
+            freedom,
+            cylinder,
+            chamber,
+            kind,
+            input,
+        };
         if form != "characteristic" {
             self.timed(section, form, input)?;
             self.take_logged_motion(section, form, &drive);
         }
-        if form == "position" {
-            self.check_position(section, input, mechanism);
+        if let ("position", Some(freedom)) = (form, freedom) {
+            self.check_position(section, input, freedom);
         }
         Some(drive)
     }
 
+    fn driven_freedom(&self, section: &Section) -> Option<usize> {
+        let linkage = &self.machine.linkage;
+        let mechanism = if section.has("mechanism") {
+            Some(self.mechanism(section, "mechanism")?)
+        } else {
+            None
+        };
+        let freedoms = mechanism.map_or_else(
+            || (0..linkage.freedoms.len()).collect(),
+            |own| linkage.mechanisms[own].freedoms.clone(),
+        );
+        let names: Vec<String> = freedoms
+            .iter()
+            .map(|&own| linkage.freedoms[own].coordinate.name(&linkage.parts))
+            .collect();
+        if section.has("coordinate") {
+            return section
+                .choose("coordinate", "coordinate", names.iter().map(String::as_str))
+                .map(|own| freedoms[own]);
+        }
+        if mechanism.is_some() && freedoms.len() > 1 {
+            let cause = format!(
+                "drive `{}` does not say which of its mechanism's coordinates it prescribes",
+                section.name
+            );
+            section.fault(
+                "mechanism",
+                cause,
+                format!("add `coordinate`, and choose from {}", crate::text::list(&names)),
+            );
+            return None;
+        }
+        mechanism
+    }
+
     fn check_position(&mut self, section: &Section, input: usize, index: usize) {
         let machine = &mut self.machine;
-        let (own_cylinder, travel) =
-            (machine.coordinate_cylinder(index), machine.travel_scale(index));
-        let (mut least, mut most) = (f64::NEG_INFINITY, f64::INFINITY);
-        for stop in &machine.travels[index].stops {
-            match (stop.cylinder.is_none() || stop.cylinder == own_cylinder, stop.side > 0.0) {
-                (true, true) => most = most.min(stop.limit),
-                (true, false) => least = least.max(stop.limit),
-                (false, _) => {}
-            }
-        }
+        let ([least, most], travel) = (machine.limits(index), machine.travel_scale(index));
         let Source::Time(signal) = &mut machine.inputs[input].source else { return };
         if let (Signal::Fitted(spline), true) = (&mut *signal, least < most) {
             keep_within(spline, [least, most], travel);
@@ -118,7 +169,7 @@ impl Builder<'_> {
                 "position",
                 format!(
                     "the position goes past the stop at {}",
-                    machine.linkage.mechanisms[index].show(limit)
+                    machine.linkage.freedoms[index].coordinate.show(limit)
                 ),
                 "keep it within the stroke and the stops",
             );

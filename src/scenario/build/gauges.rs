@@ -5,6 +5,7 @@ use crate::linkage::Coordinate;
 use crate::machine::Gauge;
 use crate::quantity::Dim;
 use crate::quantity::dimension::{ANGLE, LENGTH, PRESSURE};
+use crate::scenario::document::Entry;
 use crate::scenario::reader::Section;
 
 impl Builder<'_> {
@@ -22,9 +23,13 @@ impl Builder<'_> {
         let ((owner, field), lookup) = (name.split_once('.')?, &self.lookup);
         Some(match field {
             "position" => {
-                let index = lookup.mechanisms.get(owner)?;
-                let is_length = matches!(self.coordinates[index], Coordinate::Length(_));
-                (Gauge::Position(index), if is_length { LENGTH } else { ANGLE })
+                let mut further = self.freedoms.iter().rev().take_while(|own| own.slot > 0);
+                let is_single = |&index: &usize| !further.any(|own| own.mechanism == index);
+                let slide = lookup.sliders.get(owner).map(Coordinate::Slide);
+                let of_slider =
+                    || self.freedoms.iter().position(|own| Some(own.coordinate) == slide);
+                let index = lookup.mechanisms.get(owner).filter(is_single).or_else(of_slider)?;
+                (Gauge::Position(index), self.freedoms[index].coordinate.dim())
             }
             "length" => (Gauge::Length(lookup.cylinders.get(owner)?), LENGTH),
             "angle" => (Gauge::Angle(lookup.bodies.get(owner)?), ANGLE),
@@ -41,7 +46,14 @@ impl Builder<'_> {
             names.extend(fields.iter().map(|field| format!("{owner}.{field}")))
         };
         let mechanisms = self.root.node.entries_of("mechanism");
-        mechanisms.iter().for_each(|entry| offer(&entry.key, &["position"]));
+        let is_single = |entry: &&Entry| {
+            entry
+                .node
+                .get("coordinate")
+                .and_then(|own| own.items())
+                .is_none_or(|list| list.len() == 1)
+        };
+        mechanisms.iter().filter(is_single).for_each(|entry| offer(&entry.key, &["position"]));
         parts.struts.iter().for_each(|strut| offer(&strut.name, &["length"]));
         parts.bodies.iter().skip(1).for_each(|body| offer(&body.name, &["angle"]));
         parts.points.iter().for_each(|point| offer(&point.name, &["x", "y"]));

@@ -193,7 +193,10 @@ impl<'r> Builder<'r> {
     pub(super) fn read_sliders(&mut self) {
         for section in self.root.tables("slider") {
             let slider = self.read_slider(&section);
-            self.parts.sliders.extend(slider);
+            if let Some(slider) = slider {
+                self.lookup.sliders.add(section.name, self.parts.sliders.len());
+                self.parts.sliders.push(slider);
+            }
         }
     }
 

@@ -1,8 +1,8 @@
-//! Springs, forces, torques and contacts.
+//! Springs, hinges, forces, torques and contacts.
 
 use super::{Builder, linkage::read_bumper};
-use crate::linkage::Vec2;
-use crate::machine::{Contact, Force, Spring, Torque};
+use crate::linkage::{GROUND, Vec2};
+use crate::machine::{Contact, Force, Hinge, Spring, Torque};
 use std::collections::HashSet;
 
 impl Builder<'_> {
@@ -26,6 +26,34 @@ impl Builder<'_> {
         for strut in &mut self.parts.struts {
             let [from, to] = strut.ends;
             strut.is_sprung = sprung.contains(&[from, to]) || sprung.contains(&[to, from]);
+        }
+        for section in self.root.tables("hinge") {
+            let is_ground = |key: &str| {
+                section
+                    .node
+                    .get(key)
+                    .and_then(|node| node.text())
+                    .is_some_and(|name| name.trim() == "ground")
+            };
+            let [from, to] = ["from", "to"]
+                .map(|key| if is_ground(key) { Some(GROUND) } else { self.body(&section, key) });
+            if from.is_some() && from == to {
+                section.fault(
+                    "to",
+                    format!(
+                        "both ends of `{}` are on one body, so its angle cannot change",
+                        section.name
+                    ),
+                    "name two different bodies",
+                );
+            }
+            self.machine.hinges.push(Hinge {
+                name: section.name.to_owned(),
+                bodies: [from, to].map(|body| body.unwrap_or(GROUND)),
+                stiffness: section.number("stiffness"),
+                angle: section.number("angle"),
+                damping: section.number("damping"),
+            });
         }
         for section in self.root.tables("force") {
             let (x, y) = (self.input(&section, "x", "fx"), self.input(&section, "y", "fy"));

@@ -225,9 +225,9 @@ impl Builder<'_> {
         let Some(logged) = &self.logs[drive.input] else { return };
         let Signal::Linear(curve) = &logged.signal else { return };
         let scale = match (&drive.kind, drive.cylinder) {
-            (DriveKind::Position, _) => {
-                MotionScale::Travel(self.machine.travel_scale(drive.mechanism))
-            }
+            (DriveKind::Position, _) => MotionScale::Travel(
+                self.machine.travel_scale(drive.freedom.unwrap_or(drive.mechanism)),
+            ),
             (DriveKind::Flow, Some(own)) => {
                 MotionScale::Area(self.machine.cylinders[own].areas[drive.chamber])
             }

@@ -2,6 +2,7 @@
 
 mod checks;
 mod circuit;
+mod coordinates;
 mod devices;
 mod drives;
 mod gauges;
@@ -11,13 +12,14 @@ mod loads;
 mod logs;
 mod mechanisms;
 mod signals;
+mod travels;
 
 use super::document::Node;
 use super::index::Index;
 use super::keys::ROOT;
 use super::memo::LoggedSignal;
 use super::reader::{Reader, Section};
-use crate::linkage::{Coordinate, Gap, Parts};
+use crate::linkage::{Freedom, Gap, Parts};
 use crate::machine::Machine;
 use crate::simulate::{Method, Settings};
 use std::sync::Arc;
@@ -41,6 +43,7 @@ struct Lookup<'r> {
     /// Without the ground.
     bodies: Index<'r>,
     cylinders: Index<'r>,
+    sliders: Index<'r>,
     mechanisms: Index<'r>,
     nodes: Index<'r>,
     /// The spools and orifices, among the devices.
@@ -55,7 +58,7 @@ struct Builder<'r> {
     machine: Machine,
     /// Until they are assembled into the machine's linkage.
     parts: Parts,
-    coordinates: Vec<Coordinate>,
+    freedoms: Vec<Freedom>,
     lookup: Lookup<'r>,
     /// For each input, the log that it comes from.
     logs: Vec<Option<Arc<LoggedSignal>>>,
@@ -75,7 +78,7 @@ pub fn build<'r>(
         reader,
         machine: Machine::default(),
         parts: Parts::default(),
-        coordinates: Vec::new(),
+        freedoms: Vec::new(),
         lookup: Lookup::default(),
         logs: Vec::new(),
         duration: settings.map(|settings| settings.duration),
@@ -107,6 +110,7 @@ pub fn build<'r>(
     builder.assemble(specs)?;
     builder.read_travels();
     builder.read_drives();
+    builder.find_seats();
     builder.read_checks();
     builder.keep_only_corners();
     if let (Some(settings), true) = (&settings, reader.is_sound()) {

@@ -122,6 +122,17 @@ pub const SPRING: Spec = Spec {
     ],
 };
 
+pub const HINGE: Spec = Spec {
+    about: "A torsion spring and damper between two bodies, which act on the angle of `to` less that of `from`.",
+    keys: &[
+        key("from", Kind::Name, "a body, or `ground`"),
+        key("to", Kind::Name, "a body, or `ground`"),
+        amount("stiffness", TORQUE.over(ANGLE), "it may be 0").required(),
+        key("angle", Kind::Value(ANGLE), "at which the spring is free").or(0.0),
+        amount("damping", TORQUE.over(ANGULAR_SPEED), ""),
+    ],
+};
+
 pub const FORCE_ON_POINT: Spec = Spec {
     about: "A force on a point, in the ground's axes.",
     keys: &[
@@ -153,30 +164,40 @@ pub const CONTACT: Spec = Spec {
 };
 
 pub const MECHANISM: Spec = Spec {
-    about: "One linkage with one degree of freedom.",
+    about: "One linkage, with a coordinate for each of its freedoms.",
     keys: &[
-        key("coordinate", Kind::Name, "a cylinder (its pin distance) or a body (its angle)"),
+        key(
+            "coordinate",
+            Kind::Names,
+            "each a cylinder (its pin distance), a body (its angle), a slider (its position), or a point's `\"G.x\"` or `\"G.y\"`",
+        ),
         key(
             "sketch",
             Kind::Map(&Kind::Point),
             "rough places of some moving points; without it, the bodies' points as written",
         )
         .optional(),
-        key("sketch_at", Kind::AnyValue, "the coordinate in the sketch").optional(),
-        key("start", Kind::AnyValue, "`sketch_at` unless given").optional(),
-        key("velocity", Kind::AnyValue, "at the start").or(0.0),
+        key("sketch_at", Kind::ByCoordinate(&Kind::AnyValue), "the coordinate in the sketch")
+            .optional(),
+        key(
+            "start",
+            Kind::ByCoordinate(&Kind::AnyValue),
+            "`sketch_at` unless given; `\"balance\"` is the place near that where it rests",
+        )
+        .optional(),
+        key("velocity", Kind::ByCoordinate(&Kind::AnyValue), "at the start").or(0.0),
         key(
             "range",
-            Kind::AnyPair,
+            Kind::ByCoordinate(&Kind::AnyPair),
             "for `analyze` and `check`; the cylinder's `length` unless given",
         )
         .optional(),
-        key("stops", Kind::AnyPair, "rigid limits of the motion").optional(),
+        key("stops", Kind::ByCoordinate(&Kind::AnyPair), "rigid limits of the motion").optional(),
     ],
 };
 
 pub const DRIVE: Spec = Spec {
-    about: "An incompressible drive: `cylinder` with `flow`, or with `characteristic` and `command`; or `mechanism` with `position` or `velocity`.",
+    about: "An incompressible drive: `cylinder` with `flow`, or with `characteristic` and `command`; or `mechanism` or `coordinate` with `position` or `velocity`.",
     keys: &[
         key("cylinder", Kind::Name, "one that is on no node").optional(),
         key("flow", Kind::Signal(FLOW), "into all its pieces: v = q / A")
@@ -192,6 +213,12 @@ pub const DRIVE: Spec = Spec {
             .optional(),
         key("command", Kind::Signal(NONE), "the spool position").optional(),
         key("mechanism", Kind::Name, "whose motion is prescribed").optional(),
+        key(
+            "coordinate",
+            Kind::Name,
+            "the one that is prescribed, where the mechanism has several",
+        )
+        .optional(),
         key("position", Kind::AnySignal, "of its coordinate").optional(),
         key("velocity", Kind::AnySignal, "of its coordinate, from `start`").optional(),
     ],

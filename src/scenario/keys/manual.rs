@@ -27,6 +27,7 @@ impl Kind {
             Kind::Point => "point".into(),
             Kind::Place => "point, or its name".into(),
             Kind::Name => "name".into(),
+            Kind::ByCoordinate(kind) => format!("{}, or a table by coordinate", kind.describe()),
             Kind::Names => "names".into(),
             Kind::Text => "text".into(),
             Kind::Choice(choices) => format!("one of {}", crate::text::list(choices)),

@@ -49,6 +49,8 @@ pub enum Kind {
     AnyValue,
     AnyPair,
     AnySignal,
+    /// One of this kind, or a table of them by a mechanism's coordinates.
+    ByCoordinate(&'static Kind),
     /// `[[x, y], ...]`.
     Rows,
     Count,
@@ -215,6 +217,7 @@ pub const ROOT: Spec = Spec {
         named("pin", &linkage::PIN),
         named("cylinder", &linkage::CYLINDER),
         named("spring", &linkage::SPRING),
+        named("hinge", &linkage::HINGE),
         named("force", &linkage::FORCE_ON_POINT),
         named("torque", &linkage::TORQUE_ON_BODY),
         named("contact", &linkage::CONTACT),

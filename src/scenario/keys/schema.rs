@@ -51,6 +51,7 @@ fn of_kind(kind: Kind) -> Value {
         Kind::Point => reference("point"),
         Kind::Place => json!({ "anyOf": [reference("point"), { "type": "string" }] }),
         Kind::Name | Kind::Text => json!({ "type": "string" }),
+        Kind::ByCoordinate(kind) => json!({ "anyOf": [of_kind(*kind), { "type": "object" }] }),
         Kind::Names => json!({ "type": ["array", "string"], "items": { "type": "string" } }),
         Kind::Choice(choices) => json!({ "enum": choices }),
         Kind::Csv => json!({ "type": ["string", "object"] }),

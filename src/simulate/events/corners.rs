@@ -1,7 +1,9 @@
 //! The corners of tables by a channel: when the channel passes one, and what happens then.
 
+use super::seats::decide;
 use crate::hydraulics::NodeKind;
 use crate::machine::{Gauge, Place, Trouble};
+use crate::quantity::display::show;
 use crate::simulate::journal::Journal;
 use crate::simulate::layout::Layout;
 use crate::simulate::system::System;
@@ -63,15 +65,22 @@ pub fn pass(
     if !(is_step && is_there && system.holding().try_to_hold(index, corner, time, state)?) {
         system.now.readings[index].place = Place::Below(onward);
     } else if let Some(mechanism) = gauge.mechanism(machine) {
-        let (mechanism, position) =
-            (&machine.linkage.mechanisms[mechanism], state[Layout::position(mechanism)]);
+        let (name, dim) = (
+            &machine.linkage.mechanisms[mechanism].name,
+            machine.linkage.mechanisms[mechanism].dim(),
+        );
+        let place =
+            match gauge.coordinate(machine).filter(|_| system.now.couplings[mechanism].is_some()) {
+                Some(own) => {
+                    system.take_state(time, state)?;
+                    decide(system, mechanism, state, journal)?;
+                    format!("{} = {}", own.name(&machine.linkage.parts), own.show(at))
+                }
+                None => show(state[Layout::position(mechanism)], dim),
+            };
         let table = &machine.inputs[system.now.readings[index].first_input()].channel;
-        journal.note(time, "stick", &mechanism.name, || {
-            format!(
-                "{} is held at {} by the step in {table}",
-                mechanism.name,
-                mechanism.show(position)
-            )
+        journal.note(time, "stick", name, || {
+            format!("{name} is held at {place} by the step in {table}")
         });
     }
     Ok(is_step)

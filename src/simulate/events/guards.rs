@@ -3,9 +3,10 @@
 //! Each guard is a number that turns negative when its event is due.
 
 use super::corners;
-use super::regimes::{SLACK, come_to_rest, reserve, room, stop_cylinder, strike};
+use super::regimes::{come_to_rest, reserve, room, stop_cylinder, strike};
+use super::seats::{SeatGuard, decide};
 use crate::hydraulics::NodeKind;
-use crate::machine::{Gauge, Needs, Regime, Trouble};
+use crate::machine::{Gauge, Needs, Regime, SLACK, Trouble};
 use crate::simulate::ending::Ending;
 use crate::simulate::journal::Journal;
 use crate::simulate::layout::Layout;
@@ -21,6 +22,8 @@ pub enum Guard {
     Halt(usize),
     /// The force on it overcomes what holds it, or its drive turns away from the stop.
     Release(usize),
+    /// All such events of a mechanism with several freedoms.
+    Seat(SeatGuard),
     Cavitation(usize),
     /// A device crosses a threshold at which its law jumps.
     Threshold(usize),
@@ -36,8 +39,12 @@ pub enum Guard {
 pub fn list_guards(system: &System, guards: &mut Vec<Guard>) {
     let (now, machine) = (&system.now, system.now.machine);
     guards.clear();
-    for (index, travel) in machine.travels.iter().enumerate() {
-        let regime = now.mechanisms[index].regime;
+    for (index, (travel, coupling)) in machine.travels.iter().zip(&now.couplings).enumerate() {
+        if coupling.is_some() {
+            SeatGuard::list(system, index, |guard| guards.push(Guard::Seat(guard)));
+            continue;
+        }
+        let regime = now.freedoms[index].regime;
         let moving = matches!(regime, Regime::Moving(_) | Regime::Driven);
         let stops = 0..travel.stops.len();
         if moving {
@@ -83,12 +90,13 @@ fn stays(system: &System, dense: &Dense, gauge: Gauge, at: f64, below: bool) -> 
             }
             _ => return false,
         },
-        (_, Some(index)) if machine.travels[index].prescribed.is_some() => return false,
-        (Gauge::Position(index), _) => Layout::position(index),
-        (Gauge::Length(cylinder), Some(index))
-            if machine.coordinate_cylinder(index) == Some(cylinder) =>
-        {
-            Layout::position(index)
+        (_, Some(index)) => {
+            let mechanism = &machine.linkage.mechanisms[index];
+            let slot = gauge.coordinate(machine).and_then(|own| mechanism.slot_of(own));
+            match slot.map(|slot| mechanism.freedoms[slot]) {
+                Some(own) if machine.travels[own].prescribed.is_none() => Layout::position(own),
+                _ => return false,
+            }
         }
         _ => return false,
     };
@@ -102,6 +110,7 @@ impl Guard {
         let (now, machine) = (&system.now, system.now.machine);
         let is_free = |index: usize| machine.travels[index].prescribed.is_none();
         let is_in_state = match self {
+            Guard::Seat(guard) => return guard.needs(system),
             Guard::Stop(index, stop) => is_free(index) && stop_cylinder(now, index, stop).is_none(),
             Guard::DeadPoint(index) | Guard::Halt(index) => is_free(index),
             Guard::Cavitation(node) => {
@@ -123,20 +132,21 @@ impl Guard {
     pub fn value(self, system: &System, state: &[f64]) -> f64 {
         let now = &system.now;
         match self {
+            Guard::Seat(guard) => guard.value(system),
             Guard::Stop(index, stop) => room(now, index, stop) + SLACK,
             Guard::DeadPoint(index) => {
                 let ([below, above], position) =
-                    (&now.tracks[index].dead_points, now.mechanisms[index].travel.value);
+                    (&now.tracks[index].dead_points, now.freedoms[index].travel.value);
                 below
                     .map_or(1.0, |dead| position - dead.last_safe)
                     .min(above.map_or(1.0, |dead| dead.last_safe - position))
             }
             Guard::Halt(index) => {
-                let Regime::Moving(sense) = now.mechanisms[index].regime else { return 1.0 };
+                let Regime::Moving(sense) = now.freedoms[index].regime else { return 1.0 };
                 sense * state[Layout::speed(index)]
                     + 1e-3 * system.scales.rtol * system.scales.floors[Layout::speed(index)]
             }
-            Guard::Release(index) => match now.mechanisms[index].regime {
+            Guard::Release(index) => match now.freedoms[index].regime {
                 Regime::OnStop(stop) => reserve(system, index, Some(stop)),
                 Regime::Stuck => reserve(system, index, None),
                 _ => 1.0,
@@ -164,8 +174,9 @@ impl Guard {
     #[inline]
     pub fn is_clear(self, system: &System, dense: &Dense) -> bool {
         let (now, circuit) = (&system.now, &system.now.machine.circuit);
-        let is_free = |index: usize| matches!(now.mechanisms[index].regime, Regime::Moving(_));
+        let is_free = |index: usize| matches!(now.freedoms[index].regime, Regime::Moving(_));
         match self {
+            Guard::Seat(guard) => guard.is_clear(system, dense),
             Guard::Stop(index, stop)
                 if is_free(index) && stop_cylinder(now, index, stop).is_none() =>
             {
@@ -191,7 +202,7 @@ impl Guard {
             },
             Guard::Halt(index) => {
                 let [low, high] = dense.bounds(Layout::speed(index));
-                now.mechanisms[index].regime == Regime::Moving(if low > 0.0 { 1.0 } else { -1.0 })
+                now.freedoms[index].regime == Regime::Moving(if low > 0.0 { 1.0 } else { -1.0 })
                     && low * high > 0.0
             }
             Guard::Cavitation(node) => match circuit.nodes[node].kind {
@@ -214,11 +225,12 @@ impl Guard {
         }
     }
 
-    /// The mechanism whose turning back could bring it on between two looks.
-    pub fn mechanism(self, system: &System) -> Option<usize> {
+    /// The freedom whose turning back could bring it on between two looks.
+    pub fn freedom(self, system: &System) -> Option<usize> {
         let machine = system.now.machine;
         match self {
             Guard::Stop(index, _) | Guard::DeadPoint(index) => Some(index),
+            Guard::Seat(guard) => guard.freedom(system),
             Guard::Kink(index) => system.kinks[index].0.mechanism(machine),
             Guard::Corner(reading, _) => system.now.readings[reading].gauge.mechanism(machine),
             _ => None,
@@ -237,6 +249,10 @@ impl Guard {
             | Guard::DeadPoint(index)
             | Guard::Halt(index)
             | Guard::Release(index) => system.owner_of_state(Layout::position(index)),
+            Guard::Seat(guard) => format!(
+                "mechanism `{}`",
+                system.now.machine.linkage.mechanisms[guard.mechanism].name
+            ),
             Guard::Cavitation(node) => format!("node `{}`", circuit.nodes[node].name),
             Guard::Threshold(device) => {
                 format!("{} `{}`", circuit.devices[device].kind, circuit.devices[device].name)
@@ -267,17 +283,22 @@ impl Guard {
                 *is_pressed ^= true;
                 kink.log(&system.now, *is_pressed, journal);
             }
+            Guard::Seat(guard) => disturbs = guard.fire(system, state, journal)?,
             Guard::Corner(reading, side) => {
                 disturbs = corners::pass(system, reading, side, state, journal)?
             }
             Guard::Slip(index) => {
                 let hold = system.holds.remove(index);
                 system.now.readings[hold.reading].place = hold.exit();
+                if let Some((mechanism, seat)) = hold.seat() {
+                    system.now.set_seat(mechanism, seat, Regime::Moving(0.0));
+                    decide(system, mechanism, state, journal)?;
+                }
             }
             Guard::Stop(index, stop) => strike(system, time, state, index, stop, journal)?,
             Guard::DeadPoint(index) => {
                 let (track, position) =
-                    (&system.now.tracks[index], system.now.mechanisms[index].travel.value);
+                    (&system.now.tracks[index], system.now.freedoms[index].travel.value);
                 let nearest = track
                     .dead_points
                     .iter()
@@ -287,19 +308,21 @@ impl Guard {
                 return Err(Trouble::OutOfReach(index, nearest.unwrap_or(position)).into());
             }
             Guard::Halt(index) | Guard::Release(index) => {
-                let before = system.now.mechanisms[index].regime;
+                let before = system.now.freedoms[index].regime;
                 come_to_rest(system, time, state, &[index])?;
                 let name = &machine.linkage.mechanisms[index].name;
-                if system.now.mechanisms[index].regime == Regime::Driven {
+                if let (Regime::Driven, Some(drive)) =
+                    (system.now.freedoms[index].regime, machine.travels[index].prescribed)
+                {
                     system.take_state(time, state)?;
-                    let now = &system.now.mechanisms[index];
+                    let now = &system.now.freedoms[index];
                     state[system.layout.supplied] +=
                         0.5 * now.reduced.mass * now.travel.first.powi(2);
-                    journal.speed_jump(time, machine, index, now.travel.first);
+                    journal.speed_jump(time, machine, drive, now.travel.first);
                 }
                 let place =
                     || machine.linkage.mechanisms[index].show(state[Layout::position(index)]);
-                match (before, system.now.mechanisms[index].regime) {
+                match (before, system.now.freedoms[index].regime) {
                     (Regime::Moving(_), Regime::Stuck) => journal
                         .note(time, "stick", name, || format!("{name} sticks at {}", place())),
                     (Regime::Stuck, Regime::Moving(_)) => journal

@@ -122,7 +122,7 @@ impl Lookout {
     /// In how many even stretches the last step must be looked at. `start` is the state before it.
     #[inline]
     pub fn stretches(system: &System, dense: &Dense, start: &[f64]) -> u32 {
-        let strides = (0..system.now.mechanisms.len()).map(|index| {
+        let strides = (0..system.now.freedoms.len()).map(|index| {
             let position = Layout::position(index);
             (dense.end[position] - start[position]).abs() / system.stride(index)
         });
@@ -186,9 +186,9 @@ impl Lookout {
         // A mechanism may touch a stop and turn back between two looks.
         let mut tried = None;
         for place in 0..self.doubtful.len() {
-            let mechanism = self.guards[self.doubtful[place]].mechanism(system);
+            let freedom = self.guards[self.doubtful[place]].freedom(system);
             let Some(speed) =
-                mechanism.filter(|&own| tried.replace(own) != Some(own)).map(Layout::speed)
+                freedom.filter(|&own| tried.replace(own) != Some(own)).map(Layout::speed)
             else {
                 continue;
             };

@@ -6,8 +6,10 @@ mod guards;
 mod lookout;
 mod openings;
 mod regimes;
+mod seats;
 
 pub use corners::enter_pieces;
 pub use crossings::Crossings;
 pub use lookout::{Cut, Lookout};
 pub use regimes::first_regimes;
+pub use seats::{decide, is_jolted};

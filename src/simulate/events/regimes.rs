@@ -1,6 +1,7 @@
-//! How a mechanism passes between moving, sticking and resting on a stop.
+//! How a mechanism with one freedom passes between moving, sticking and resting on a stop.
 
-use crate::machine::{DriveKind, Instant, Regime, Trouble};
+use super::seats::decide;
+use crate::machine::{DriveKind, Instant, Regime, SLACK, Trouble};
 use crate::quantity::dimension::{ANGULAR_IMPULSE, IMPULSE, LENGTH, SPEED, TIME};
 use crate::quantity::display::show;
 use crate::results::Event;
@@ -9,9 +10,6 @@ use crate::simulate::equations::wanted_rates;
 use crate::simulate::journal::Journal;
 use crate::simulate::layout::Layout;
 use crate::simulate::system::System;
-
-/// How far a stop may be overrun before it counts, in m or rad: clear of rounding.
-pub const SLACK: f64 = 1e-11;
 
 /// The cylinder whose length a stop limits, unless that is the coordinate itself.
 pub fn stop_cylinder(now: &Instant, index: usize, stop: usize) -> Option<usize> {
@@ -24,7 +22,7 @@ pub fn stop_cylinder(now: &Instant, index: usize, stop: usize) -> Option<usize> 
 #[inline]
 pub fn room(now: &Instant, index: usize, stop: usize) -> f64 {
     let value = stop_cylinder(now, index, stop)
-        .map_or(now.mechanisms[index].travel.value, |cylinder| {
+        .map_or(now.freedoms[index].travel.value, |cylinder| {
             now.motion.struts[cylinder].length.value
         });
     let stop = &now.machine.travels[index].stops[stop];
@@ -34,7 +32,7 @@ pub fn room(now: &Instant, index: usize, stop: usize) -> f64 {
 /// At rest: how much more force, in the direction that is free, it would take to move.
 pub fn reserve(system: &System, index: usize, stop: Option<usize>) -> f64 {
     let now = &system.now;
-    let state = &now.mechanisms[index];
+    let state = &now.freedoms[index];
     let blocked = stop.map(|stop| now.blocked_direction(index, stop));
     if let Some(drive) = now.machine.travels[index].prescribed {
         return wanted_rates(now, &now.machine.drives[drive])[0] * blocked.unwrap_or(0.0);
@@ -63,7 +61,7 @@ pub fn strike(
     let (now, machine) = (&system.now, system.now.machine);
     let (mechanism, limit) =
         (&machine.linkage.mechanisms[index], machine.travels[index].stops[stop]);
-    let (speed, mass) = (now.mechanisms[index].travel.first, now.mechanisms[index].reduced.mass);
+    let (speed, mass) = (now.freedoms[index].travel.first, now.freedoms[index].reduced.mass);
     let ratio = limit.cylinder.map_or(1.0, |cylinder| now.motion.struts[cylinder].length.first);
     let part = limit
         .cylinder
@@ -104,7 +102,7 @@ pub fn strike(
 }
 
 fn set_regime(system: &mut System, index: usize, regime: Regime) {
-    system.now.mechanisms[index].regime = regime;
+    system.now.freedoms[index].regime = regime;
     system.forget();
 }
 
@@ -130,7 +128,7 @@ pub fn come_to_rest(
         let (touched, dry) = (touched(system, index), machine.has_dry_friction(index));
         let driven = machine.travels[index].prescribed.is_some();
         if reserve(system, index, touched) < 0.0 || touched.is_none() && (driven || !dry) {
-            let sense = if dry { system.now.mechanisms[index].applied.signum() } else { 0.0 };
+            let sense = if dry { system.now.freedoms[index].applied.signum() } else { 0.0 };
             set_regime(system, index, if driven { Regime::Driven } else { Regime::Moving(sense) });
         }
     }
@@ -140,9 +138,10 @@ pub fn come_to_rest(
 /// The regimes at the start.
 pub fn first_regimes(system: &mut System, state: &mut [f64]) -> Result<(), Trouble> {
     let (machine, mut resting) = (system.now.machine, Vec::new());
-    for (index, travel) in machine.travels.iter().enumerate() {
+    for index in 0..machine.linkage.mechanisms.len() {
         let speed = state[Layout::speed(index)];
-        match travel.prescribed.map(|drive| &machine.drives[drive].kind) {
+        match machine.travels[index].prescribed.map(|drive| &machine.drives[drive].kind) {
+            _ if system.now.couplings[index].is_some() => {}
             Some(DriveKind::Position) => {}
             None if speed != 0.0 => {
                 let sense = if machine.has_dry_friction(index) { speed.signum() } else { 0.0 };
@@ -151,5 +150,10 @@ pub fn first_regimes(system: &mut System, state: &mut [f64]) -> Result<(), Troub
             _ => resting.push(index),
         }
     }
-    come_to_rest(system, 0.0, state, &resting)
+    come_to_rest(system, 0.0, state, &resting)?;
+    for index in (0..machine.seats.len()).filter(|&index| !machine.seats[index].is_empty()) {
+        decide(system, index, state, &mut Journal::default())?;
+    }
+    state[system.layout.acting()..].fill(0.0);
+    Ok(())
 }

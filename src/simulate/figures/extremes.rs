@@ -65,22 +65,26 @@ impl Extremes {
         }
         self.observer.step(stretch.span, stretch.continues, |time, values| {
             let Ok(now) = stretch.at(time, self.needs) else { return values.fill(f64::NAN) };
-            let positions = now.mechanisms.iter().flat_map(|state| [state.travel.value; 2]);
+            let positions = now.freedoms.iter().flat_map(|state| [state.travel.value; 2]);
             let series = positions.chain(self.channels.iter().map(|channel| channel.0.read(now)));
             values.iter_mut().zip(series).for_each(|(value, found)| *value = found);
         });
     }
 
     pub fn conclude(self, now: &Instant, summary: &mut Summary) {
-        let (ranges, extremes) = self.observer.statistics.split_at(2 * now.mechanisms.len());
-        for (index, mechanism) in now.machine.linkage.mechanisms.iter().enumerate() {
-            let last = now.mechanisms[index].travel.value;
+        let (ranges, extremes) = self.observer.statistics.split_at(2 * now.freedoms.len());
+        let linkage = &now.machine.linkage;
+        for &index in linkage.mechanisms.iter().flat_map(|mechanism| &mechanism.freedoms) {
+            let coordinate = linkage.freedoms[index].coordinate;
+            let last = now.freedoms[index].travel.value;
             let [low, high] = [0, 1].map(|end| ranges[2 * index + end].value().unwrap_or(last));
-            let name = format!("final position of {}", mechanism.name);
+            let name = format!("final position of {}", linkage.freedom_name(index));
             let note =
-                format!("it moved between {} and {}", mechanism.show(low), mechanism.show(high));
-            summary.findings.push(Figure::new(name, last, mechanism.dim().si_unit()).noting(note));
-            summary.warnings.extend(now.singular_warnings(index, [low, high]));
+                format!("it moved between {} and {}", coordinate.show(low), coordinate.show(high));
+            summary.findings.push(Figure::new(name, last, coordinate.dim().si_unit()).noting(note));
+            if now.couplings[linkage.freedoms[index].mechanism].is_none() {
+                summary.warnings.extend(now.singular_warnings(index, [low, high]));
+            }
         }
         for ((probe, phrase), statistic) in self.channels.iter().zip(extremes) {
             let Ok(value) = statistic.value() else { continue };

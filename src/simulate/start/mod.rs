@@ -3,6 +3,7 @@
 mod fault;
 mod lines;
 mod pressures;
+mod rest;
 
 pub use fault::{StartFault, Subject};
 pub use lines::warnings;
@@ -21,9 +22,12 @@ fn explain(system: &System, trouble: Trouble) -> StartFault {
     let (cause, mend) = system.now.explain(trouble);
     let subject = match trouble {
         Trouble::OutOfReach(index, _)
-        | Trouble::NoMass(index)
+        | Trouble::Overdriven(index, _)
         | Trouble::Jammed(index)
         | Trouble::NoLeverage(index) => Subject::Mechanism(index),
+        Trouble::NoMass(own) => {
+            Subject::Mechanism(system.now.machine.linkage.freedoms[own].mechanism)
+        }
         Trouble::NotFinite => Subject::Simulation,
     };
     StartFault { subject, cause: format!("the run cannot start: {cause}"), mend }
@@ -42,14 +46,15 @@ pub fn start<'a>(
         (state[Layout::position(index)], state[Layout::speed(index)]) =
             (travel.start, travel.velocity);
         if let Some(drive) = travel.prescribed.map(|drive| &machine.drives[drive]) {
-            system.now.mechanisms[index].regime = Regime::Driven;
+            system.now.freedoms[index].regime = Regime::Driven;
             if matches!(drive.kind, DriveKind::Position) {
                 state[Layout::position(index)] = system.now.inputs[drive.input];
             }
         }
     }
-    system.take_state(0.0, &state).map_err(|trouble| explain(&system, trouble))?;
-    (0..machine.travels.len()).try_for_each(|index| check_mechanism(&system, index))?;
+    place(&mut system, &state)?;
+    find_places_of_rest(&mut system, &mut state)?;
+    (0..machine.linkage.mechanisms.len()).try_for_each(|index| check_mechanism(&system, index))?;
     if machine.circuit.nodes.len() > 1 {
         start_circuit(&mut system, &mut state)?;
     }
@@ -60,6 +65,32 @@ pub fn start<'a>(
     let floor = 10.0 * system.energy_scale();
     system.scales.floors[system.layout.acting()..].fill(floor);
     Ok((system, state))
+}
+
+fn place(system: &mut System, state: &[f64]) -> Result<(), StartFault> {
+    system.take_state(0.0, state).map_err(|trouble| explain(system, trouble))?;
+    system.now.remember_poses();
+    Ok(())
+}
+
+fn find_places_of_rest(system: &mut System, state: &mut [f64]) -> Result<(), StartFault> {
+    let machine = system.now.machine;
+    let freedoms: Vec<usize> =
+        (0..machine.travels.len()).filter(|&own| machine.travels[own].is_balanced).collect();
+    if freedoms.is_empty() {
+        return Ok(());
+    }
+    rest::find(machine, &freedoms, |positions| {
+        freedoms
+            .iter()
+            .zip(positions)
+            .for_each(|(&own, &position)| state[Layout::position(own)] = position);
+        place(system, state)?;
+        if machine.circuit.nodes.len() > 1 {
+            find_first_pressures(system, &mut state[system.layout.circuit.clone()])?;
+        }
+        Ok(pressures::forces_at_rest(&mut system.now))
+    })
 }
 
 fn check_mechanism(system: &System, index: usize) -> Result<(), StartFault> {
@@ -80,21 +111,32 @@ fn check_mechanism(system: &System, index: usize) -> Result<(), StartFault> {
             ));
         }
     }
-    match machine.travels[index].prescribed.is_none() && now.mechanisms[index].reduced.mass < 1e-20
-    {
-        true => Err(explain(system, Trouble::NoMass(index))),
-        false => Ok(()),
+    let is_massless = |&&own: &&usize| {
+        machine.travels[own].prescribed.is_none() && now.freedoms[own].reduced.mass < 1e-20
+    };
+    match machine.linkage.mechanisms[index].freedoms.iter().find(is_massless) {
+        Some(&own) => Err(explain(system, Trouble::NoMass(own))),
+        None => Ok(()),
     }
 }
 
-fn start_circuit(system: &mut System, state: &mut [f64]) -> Result<(), StartFault> {
-    let states = &mut state[system.layout.circuit.clone()];
+/// Gives how each node was started.
+fn find_first_pressures(
+    system: &mut System,
+    states: &mut [f64],
+) -> Result<Vec<StartPressure>, StartFault> {
     system.now.fill_chambers();
     let mut starts = system.now.machine.start_pressures.clone();
     if let Err(refusal) = find_pressures(system, &starts, states) {
         starts = lines::joined_to_balance(&system.now.machine.circuit.lines, starts);
         find_pressures(system, &starts, states).map_err(|_| refusal)?;
     }
+    Ok(starts)
+}
+
+fn start_circuit(system: &mut System, state: &mut [f64]) -> Result<(), StartFault> {
+    let states = &mut state[system.layout.circuit.clone()];
+    let mut starts = find_first_pressures(system, states)?;
     // Each round makes at least one more node steady. One that cannot be so is left, and warned of.
     while let Some(steadier) = lines::steadier(&system.now, &starts) {
         if find_pressures(system, &steadier, states).and_then(|()| check_vapour(system)).is_err() {

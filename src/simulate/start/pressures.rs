@@ -42,6 +42,34 @@ fn follow_pressures(now: &mut Instant) {
     }
 }
 
+/// The generalised force on each freedom if all stood still.
+pub fn forces_at_rest(now: &mut Instant) -> DVector<f64> {
+    let speeds: Vec<f64> = now.freedoms.iter().map(|own| own.travel.first).collect();
+    let is_moving = speeds.iter().any(|&speed| speed != 0.0);
+    let set_speeds = |now: &mut Instant, share: f64| {
+        now.freedoms
+            .iter_mut()
+            .zip(&speeds)
+            .for_each(|(own, speed)| own.travel.first = share * speed);
+        for index in (0..now.couplings.len()).filter(|_| is_moving) {
+            // The pose itself has been solved already.
+            let _ = now.place_coupled(index);
+        }
+    };
+    set_speeds(now, 0.0);
+    now.apply_loads();
+    now.take_thrusts();
+    for index in 0..now.couplings.len() {
+        match now.couplings[index] {
+            Some(_) => now.gather_coupled(index),
+            None => _ = now.applied_force(index),
+        }
+    }
+    let forces = DVector::from_fn(speeds.len(), |own, _| now.freedoms[own].applied);
+    set_speeds(now, 1.0);
+    forces
+}
+
 /// The change of the pressures that best cancels the forces, and each mechanism's weight in that:
 /// pascals for a unit of its force, or 0 if no pressure moves it.
 fn correction(slopes: &DMatrix<f64>, forces: &DVector<f64>) -> (DVector<f64>, DVector<f64>) {
@@ -114,17 +142,11 @@ impl Search<'_, '_> {
         None
     }
 
-    /// The generalised force on each mechanism if all stood still.
+    /// Those that the pressures are to cancel: a coordinate that starts at "balance" finds its own rest.
     fn forces_at_rest(&mut self) -> DVector<f64> {
-        let now = &mut self.system.now;
-        let speeds: Vec<f64> = (now.mechanisms.iter_mut())
-            .map(|state| std::mem::take(&mut state.travel.first))
-            .collect();
-        now.apply_loads();
-        now.take_thrusts();
-        let forces = DVector::from_fn(speeds.len(), |index, _| now.applied_force(index));
-        now.mechanisms.iter_mut().zip(speeds).for_each(|(state, speed)| state.travel.first = speed);
-        forces
+        let (travels, forces) =
+            (&self.system.now.machine.travels, forces_at_rest(&mut self.system.now));
+        forces.map_with_location(|own, _, force| if travels[own].is_balanced { 0.0 } else { force })
     }
 
     fn settled_forces(&mut self, pressures: &DVector<f64>) -> Result<DVector<f64>, StartFault> {
@@ -135,19 +157,17 @@ impl Search<'_, '_> {
         Ok(self.forces_at_rest())
     }
 
-    /// Each mechanism's generalised force for one pascal in each balanced node alone.
+    /// Each freedom's generalised force for one pascal in each balanced node alone.
     fn leverages(&self) -> DMatrix<f64> {
         let (now, machine) = (&self.system.now, self.system.now.machine);
-        DMatrix::from_fn(now.mechanisms.len(), self.balanced.len(), |index, column| {
+        DMatrix::from_fn(now.freedoms.len(), self.balanced.len(), |index, column| {
             let leverage = |&strut: &usize| {
-                let cylinder = &machine.cylinders[strut];
-                let [cap, annulus] = [0, 1].map(|chamber| {
-                    f64::from(cylinder.nodes[chamber] == self.balanced[column])
-                        * cylinder.areas[chamber]
-                });
-                (cap - annulus) * now.motion.struts[strut].length.first
+                machine.cylinders[strut].area_on(self.balanced[column])
+                    * now.length_ratio(strut, index)
             };
-            machine.linkage.mechanisms[index].struts.iter().map(leverage).sum()
+            let struts =
+                &machine.linkage.mechanisms[machine.linkage.freedoms[index].mechanism].struts;
+            if machine.travels[index].is_balanced { 0.0 } else { struts.iter().map(leverage).sum() }
         })
     }
 
@@ -241,11 +261,11 @@ impl Search<'_, '_> {
         pressures: &DVector<f64>,
         forces: &DVector<f64>,
     ) -> Result<(), StartFault> {
-        let mechanisms = &self.system.now.machine.linkage.mechanisms;
+        let linkage = &self.system.now.machine.linkage;
         for ((push, &node), &pressure) in slopes.column_iter().zip(&self.balanced).zip(pressures) {
             let pushed = (0..push.len()).filter(|&row| push[row].abs() > 1e-6 * push.amax());
             let needs =
-                pushed.map(|row| (&mechanisms[row].name, pressure - forces[row] / push[row]));
+                pushed.map(|row| (linkage.freedom_name(row), pressure - forces[row] / push[row]));
             if needs.clone().any(|need| (need.1 - pressure).abs() > 1.0 + 1e-6 * pressure.abs()) {
                 let needs: Vec<String> = needs
                     .map(|(name, need)| format!("`{name}` needs {}", show(need, PRESSURE)))

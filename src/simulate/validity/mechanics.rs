@@ -2,7 +2,7 @@
 
 use super::circuit::overpressure;
 use super::watch::Watch;
-use crate::machine::{Drive, DriveKind, Instant, Machine, Regime, Source};
+use crate::machine::{Drive, DriveKind, Instant, Machine, Source};
 use crate::quantity::Signal;
 use crate::quantity::dimension::{LENGTH, PRESSURE};
 use crate::quantity::display::show;
@@ -129,10 +129,7 @@ fn burst_cushion(machine: &Machine, index: usize) -> Watch {
 /// On a stop, it is the stop that holds the load.
 fn drive_pressure(now: &Instant, drive: &Drive, cylinder: usize) -> f64 {
     let area = now.machine.cylinders[cylinder].areas[drive.chamber] * [1.0, -1.0][drive.chamber];
-    match now.mechanisms[drive.mechanism].regime {
-        Regime::OnStop(_) => 0.0,
-        _ => now.cylinders[cylinder].thrust / area,
-    }
+    if now.is_drive_blocked(drive) { 0.0 } else { now.cylinders[cylinder].thrust / area }
 }
 
 fn overrun_drive(
@@ -179,8 +176,7 @@ fn blocked_drive(index: usize) -> Watch {
     Watch::new(
         move |now, _| {
             let drive = &now.machine.drives[index];
-            let rests = matches!(now.mechanisms[drive.mechanism].regime, Regime::OnStop(_));
-            if rests && now.inputs[drive.input] != 0.0 { 2.0 } else { 0.0 }
+            if now.is_drive_blocked(drive) && now.inputs[drive.input] != 0.0 { 2.0 } else { 0.0 }
         },
         move |machine, _, when| {
             format!(

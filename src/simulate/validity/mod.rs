@@ -45,7 +45,10 @@ impl Validity {
         mechanics::watch(&system.now, &mut watches);
         Self {
             watches,
-            looks_closely: machine.travels.iter().any(|travel| travel.prescribed.is_some()),
+            looks_closely: machine
+                .drives
+                .iter()
+                .any(|drive| !matches!(drive.kind, crate::machine::DriveKind::Characteristic(_))),
             last_look: 0.0,
             unseen_steps: 0.0,
             stride: 1.0,
