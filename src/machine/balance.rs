@@ -157,9 +157,9 @@ impl Instant<'_> {
         }
         for &strut in &self.machine.linkage.mechanisms[index].struts {
             let (dry, now) = (self.dry_friction(strut), &mut self.cylinders[strut]);
-            now.force = now.thrust
-                - now.drag
-                - self.freedoms[index].sense * dry.copysign(self.motion.struts[strut].length.first);
+            let ratio = self.motion.struts[strut].length.first;
+            let rubbing = if ratio.abs() < 1e-12 { 0.0 } else { dry.copysign(ratio) };
+            now.force = now.thrust - now.drag - self.freedoms[index].sense * rubbing;
             self.loads.in_struts[strut] = now.force + now.from_stop;
         }
     }

@@ -131,7 +131,8 @@ impl Bearings {
         for bearing in &mut self.0 {
             let slip = bearing.at.slip(motion).first;
             bearing.slip = slip.abs();
-            bearing.way = if slip == 0.0 { 0.0 } else { 1f64.copysign(slip) };
+            // What only rounding turns does not slip.
+            bearing.way = if slip.abs() < 1e-12 { 0.0 } else { 1f64.copysign(slip) };
             bearing.is_plain = !bearing.is_guided && outside[bearing.point] == Vec2::ZERO;
         }
     }
