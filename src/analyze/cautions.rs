@@ -25,15 +25,26 @@ pub enum Caution {
     Unfixed(usize),
     /// The capacity's pressure moves this point down.
     Lowers(usize),
+    /// A load would move this cylinder the way that it has no chamber to resist.
+    Gives(usize),
     /// The steered wheels turn opposite ways.
     Toe,
     /// The tables of position have too many corners to visit.
     Crowded,
 }
 
-/// Each caution once, with its mechanism and that one's position.
+struct Noted {
+    caution: Caution,
+    mechanism: usize,
+    /// In words.
+    place: String,
+    /// The pin distance of a cylinder that buckles.
+    length: f64,
+}
+
+/// Each caution once, where it was first met.
 #[derive(Default)]
-pub struct Cautions(Vec<(Caution, usize, f64)>);
+pub struct Cautions(Vec<Noted>);
 
 /// Of one piece, as a strut of the rod's section that is pinned at both ends: `π² E I / length²`.
 fn euler_load(rod: f64, length: f64) -> f64 {
@@ -43,52 +54,54 @@ fn euler_load(rod: f64, length: f64) -> f64 {
 impl Cautions {
     pub fn note(&mut self, caution: Caution, now: &Instant, mechanism: usize) {
         if self.place_of(caution).is_none() {
-            self.0.push((caution, mechanism, now.freedoms[mechanism].travel.value));
+            let pose: Vec<f64> = now.freedoms.iter().map(|own| own.travel.value).collect();
+            let length = match caution {
+                Caution::Buckles(strut) => now.motion.struts[strut].length.value,
+                _ => 0.0,
+            };
+            let place = super::show_place(now.machine, mechanism, &pose);
+            self.0.push(Noted { caution, mechanism, place, length });
         }
     }
 
-    pub fn place_of(&self, caution: Caution) -> Option<f64> {
-        self.0.iter().find(|known| known.0 == caution).map(|known| known.2)
+    pub fn place_of(&self, caution: Caution) -> Option<&str> {
+        self.0.iter().find(|known| known.caution == caution).map(|known| &*known.place)
     }
 
     /// Where a cylinder's pressure has no bound.
-    pub fn place_of_stall(&self, cylinder: usize) -> Option<f64> {
+    pub fn place_of_stall(&self, cylinder: usize) -> Option<&str> {
         self.place_of(Caution::OverCentre(cylinder)).or(self.place_of(Caution::Powerless(cylinder)))
     }
 
-    /// With a mechanism's thrusts in place.
-    pub fn check_rods(&mut self, now: &Instant, mechanism: usize) {
-        let (machine, linkage) = (now.machine, &now.machine.linkage);
-        for &strut in &linkage.mechanisms[mechanism].struts {
+    /// With a step's thrusts in place.
+    pub fn check_rods(&mut self, now: &Instant, freedom: usize) {
+        let (machine, step) = (now.machine, &now.statics.steps[freedom]);
+        for &strut in &step.struts {
             let (rod, length) = (machine.cylinders[strut].rod, now.motion.struts[strut].length);
-            let push = now.cylinders[strut].thrust / linkage.parts.struts[strut].count;
+            let push = now.cylinders[strut].thrust / machine.linkage.parts.struts[strut].count;
             if rod > 0.0 && push > euler_load(rod, length.value) {
-                self.note(Caution::Buckles(strut), now, mechanism);
+                self.note(Caution::Buckles(strut), now, step.mechanism);
             }
         }
     }
 
-    pub fn warnings(&self, now: &mut Instant) -> Vec<String> {
-        let struts = |mechanism: usize| &now.machine.linkage.mechanisms[mechanism].struts;
+    pub fn warnings(&self, machine: &Machine) -> Vec<String> {
+        let struts = |mechanism: usize| &machine.linkage.mechanisms[mechanism].struts;
         // Beside a dead point every force is huge, and the dead point is the one thing to mend.
-        let follows_from_another =
-            |&&(caution, mechanism, _): &&(Caution, usize, f64)| match caution {
-                Caution::Powerless(cylinder) => {
-                    self.place_of(Caution::OverCentre(cylinder)).is_some()
-                }
-                Caution::Buckles(_) | Caution::Runaway(_) | Caution::Lowers(_) => {
-                    struts(mechanism).iter().any(|&strut| self.place_of_stall(strut).is_some())
-                }
-                _ => false,
-            };
-        let kept: Vec<_> = self.0.iter().filter(|known| !follows_from_another(known)).collect();
-        kept.into_iter().map(|&(caution, index, at)| describe(caution, now, index, at)).collect()
+        let follows_from_another = |&&Noted { caution, mechanism, .. }: &&Noted| match caution {
+            Caution::Powerless(cylinder) => self.place_of(Caution::OverCentre(cylinder)).is_some(),
+            Caution::Buckles(_) | Caution::Runaway(_) | Caution::Lowers(_) => {
+                struts(mechanism).iter().any(|&strut| self.place_of_stall(strut).is_some())
+            }
+            _ => false,
+        };
+        let kept = self.0.iter().filter(|known| !follows_from_another(known));
+        kept.map(|noted| describe(noted, machine)).collect()
     }
 }
 
-fn describe(caution: Caution, now: &mut Instant, mechanism: usize, position: f64) -> String {
-    let (machine, parts) = (now.machine, &now.machine.linkage.parts);
-    let place = super::show_place(machine, mechanism, position);
+fn describe(&Noted { caution, ref place, length, .. }: &Noted, machine: &Machine) -> String {
+    let parts = &machine.linkage.parts;
     let (cylinder, node) = (
         |index: usize| &parts.struts[index].name,
         |index: usize| &machine.circuit.nodes[index].name,
@@ -107,9 +120,6 @@ fn describe(caution: Caution, now: &mut Instant, mechanism: usize, position: f64
             cylinder(index)
         ),
         Caution::Buckles(index) => {
-            // It was placed there before.
-            let _ = now.place(mechanism, position, 0.0);
-            let length = now.motion.struts[index].length.value;
             format!(
                 "cylinder `{}` may buckle at {place}, which is not modelled: one piece pushes with more than {}, the Euler load of a steel rod as long as its pin distance; give it a thicker `rod` or a shorter length",
                 cylinder(index),
@@ -131,6 +141,10 @@ fn describe(caution: Caution, now: &mut Instant, mechanism: usize, position: f64
         Caution::Lowers(point) => format!(
             "the capacity's pressure moves `{}` down at {place}, so it lifts nothing there; if the cylinder's other chamber lifts, put that on a node and name it as `chamber` in [capacity]",
             parts.points[point].name
+        ),
+        Caution::Gives(index) => format!(
+            "cylinder `{}` has no chamber to resist a load at {place}, so the capacity there is not above 0; put its other chamber on a node, or keep the `range` short of it",
+            cylinder(index)
         ),
         Caution::Toe => format!(
             "the steered wheels turn opposite ways at {place}, where `inner`, `outer` and the Ackermann error mean nothing; check `straight`, the `sketch` and the `range`"

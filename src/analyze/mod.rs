@@ -1,15 +1,21 @@
-//! The quasi-static table over a mechanism's range.
+//! The quasi-static table over a mechanism's range, or over a grid of its coordinates.
 
+mod capacity;
 mod cautions;
 mod extremes;
 mod findings;
+mod grid;
+mod lattice;
 mod plumbing;
 mod pressing;
+mod reach;
 mod statics;
 mod stations;
+mod summit;
 mod survey;
 mod topics;
 
+pub use grid::{MOST_POSES, has_grid, moving_coordinates};
 pub use statics::Analysis;
 pub use survey::{Structure, survey};
 
@@ -26,11 +32,28 @@ fn load_inputs(machine: &Machine) -> impl Iterator<Item = usize> {
     forces.chain(machine.torques.iter().map(|torque| torque.value))
 }
 
-/// A position that a search has found; what is 0 but for the search's error is shown as 0.
-fn show_place(machine: &Machine, mechanism: usize, position: f64) -> String {
-    let width = machine.travels[mechanism].range.map_or(1e-3, |[low, high]| high - low);
-    let is_zero = position.abs() < 1e-5 * width.min(10.0);
-    machine.linkage.mechanisms[mechanism].show(if is_zero { 0.0 } else { position })
+/// The pose that a search has found: one mechanism's position, or over a grid every coordinate.
+/// What is 0 but for the search's error is shown as 0.
+fn show_place(machine: &Machine, mechanism: usize, pose: &[f64]) -> String {
+    const MOST_SHOWN: usize = 8;
+    let linkage = &machine.linkage;
+    let show = |freedom: usize| {
+        let width = machine.travels[freedom].range.map_or(1e-3, |[low, high]| high - low);
+        let is_zero = pose[freedom].abs() < 1e-5 * width.min(10.0);
+        linkage.freedoms[freedom].coordinate.show(if is_zero { 0.0 } else { pose[freedom] })
+    };
+    if !has_grid(machine) {
+        return show(mechanism);
+    }
+    let freedoms = linkage.mechanisms.iter().flat_map(|own| &own.freedoms).take(MOST_SHOWN);
+    let shown: Vec<String> =
+        freedoms.map(|&own| format!("{} = {}", linkage.freedom_name(own), show(own))).collect();
+    shown.join(", ") + if pose.len() > MOST_SHOWN { ", …" } else { "" }
+}
+
+/// The rows of an analysis with so many `points`.
+pub fn row_count(machine: &Machine, points: usize) -> f64 {
+    (points as f64).powi(if has_grid(machine) { moving_coordinates(machine) as i32 } else { 1 })
 }
 
 /// The series that the metrics and requirements take their statistics of.
@@ -60,7 +83,8 @@ struct Job<'r, 'a> {
 }
 
 /// Tabulates every mechanism at `points` even positions over its range; with several, row i has
-/// each at the same share of its own. Every mechanism must have a range.
+/// each at the same share of its own. If one has several freedoms, the rows are a grid. Every
+/// freedom must have a range.
 ///
 /// Extremes, crossings and warnings come from a search of the range that takes no notice of the rows.
 pub fn analyze(machine: &Machine, points: usize, request: Request) -> Result<Summary, Error> {
@@ -81,8 +105,12 @@ pub fn analyze(machine: &Machine, points: usize, request: Request) -> Result<Sum
         sink.begin(&Contents {
             channels: channels.iter().map(|probe| probe.info.clone()).collect(),
             profiles: Vec::new(),
-            rows: points,
+            rows: row_count(machine, points) as usize,
         })?;
+    }
+    if has_grid(machine) {
+        let statistics = job.cover_grid(points, channels, sink)?;
+        return Ok(job.conclude(&statistics));
     }
     let searched = job.search();
 
@@ -180,11 +208,11 @@ impl Job<'_, '_> {
         let statistics = summary.is_complete().then_some(statistics);
         (summary.metrics, summary.requirements) =
             series.watch.measures.conclude(series.parameters, statistics);
-        for (index, &range) in analysis.ranges.iter().enumerate() {
+        for (index, &range) in analysis.ranges[..analysis.now.tracks.len()].iter().enumerate() {
             summary.warnings.extend(analysis.now.singular_warnings(index, range));
         }
-        summary.warnings.extend(analysis.cautions.warnings(&mut analysis.now));
-        if !Needs::MOTION.and(Needs::REACH).includes(needs) {
+        summary.warnings.extend(analysis.cautions.warnings(analysis.now.machine));
+        if !Needs::SLOPES.and(Needs::REACH).includes(needs) {
             summary.warnings.extend(cautions::loads_by_pressure(analysis.now.machine));
         }
         if let Some(findings) = findings {

@@ -1,4 +1,4 @@
-//! The balance of a mechanism that one pressure moves slowly, with the cylinders in series behind it.
+//! The balance of a freedom that one pressure moves slowly, with the cylinders in series behind it.
 
 use super::cautions::{Caution, Cautions};
 use super::plumbing::Feed;
@@ -13,11 +13,11 @@ pub struct Pressing<'p, 'a> {
     now: &'p mut Instant<'a>,
     feed: &'p Feed,
     leverage: f64,
-    /// Each mechanism's step; empty if no stage follows.
+    /// Each freedom's step; empty if no stage follows.
     steps: Vec<(usize, f64)>,
     /// For each node, if a stage follows.
     pressures: Vec<f64>,
-    /// A node whose mechanisms need unlike pressures.
+    /// A node whose freedoms need unlike pressures.
     disputed: Option<usize>,
 }
 
@@ -58,9 +58,9 @@ impl<'p, 'a> Pressing<'p, 'a> {
         self.leverage.signum()
     }
 
-    fn set_thrusts(&mut self, mechanism: usize) {
+    fn set_thrusts(&mut self, freedom: usize) {
         let machine = self.now.machine;
-        for &strut in &machine.linkage.mechanisms[mechanism].struts {
+        for &strut in &self.now.statics.steps[freedom].struts {
             let cylinder = &machine.cylinders[strut];
             let [cap, annulus] = cylinder.nodes.map(|node| self.pressures[node]);
             self.now.cylinders[strut].thrust =
@@ -69,30 +69,23 @@ impl<'p, 'a> Pressing<'p, 'a> {
     }
 
     /// What is left of the generalised force in a slow step, with this pressure at a node.
-    fn unbalance(
-        &mut self,
-        mechanism: usize,
-        sense: f64,
-        node: usize,
-        pressure: f64,
-    ) -> Option<f64> {
+    fn unbalance(&mut self, freedom: usize, sense: f64, node: usize, pressure: f64) -> Option<f64> {
         self.pressures[node] = pressure;
-        self.set_thrusts(mechanism);
-        self.now.surplus(mechanism, sense).ok()?;
-        let state = &self.now.freedoms[mechanism];
+        self.set_thrusts(freedom);
+        self.now.step_surplus(freedom, sense).ok()?;
+        let state = &self.now.freedoms[self.now.statics.steps[freedom].mechanism];
         Some(state.applied - sense * state.friction)
     }
 
-    /// Finds the stages' pressures. Of mechanisms side by side, the one that needs most counts.
+    /// Finds the stages' pressures. Of freedoms side by side, the one that needs most counts.
     fn pass_on(&mut self, fed: usize, pressure: f64, sense: f64) -> Option<()> {
         (self.pressures[fed], self.disputed) = (pressure, None);
         for stage in &self.feed.stages {
             let (mut least, mut most) = (f64::INFINITY, f64::NEG_INFINITY);
-            for &mechanism in &stage.mechanisms {
-                let step = self.steps.iter().find(|step| step.0 == mechanism)?.1;
-                let leverage = self.now.leverage(mechanism, stage.node);
-                let force =
-                    |trial| self.unbalance(mechanism, sign(sense * step), stage.node, trial);
+            for &freedom in &stage.freedoms {
+                let step = self.steps.iter().find(|step| step.0 == freedom)?.1;
+                let leverage = self.now.step_leverage(freedom, stage.node);
+                let force = |trial| self.unbalance(freedom, sign(sense * step), stage.node, trial);
                 let needed = zero_of(force, leverage)?;
                 (least, most) = (least.min(needed), most.max(needed));
             }
@@ -104,12 +97,12 @@ impl<'p, 'a> Pressing<'p, 'a> {
         Some(())
     }
 
-    /// Gives the mechanism's cylinders their thrusts at this pressure, for a step in the direction
+    /// Gives the freedom's cylinders their thrusts at this pressure, for a step in the direction
     /// `sense`. `None` if a stage cannot follow.
     pub fn apply(&mut self, pressure: f64, sense: f64) -> Option<()> {
         if let Some(node) = self.feed.node.filter(|_| !self.steps.is_empty()) {
             self.pass_on(node, pressure, sense)?;
-            self.set_thrusts(self.feed.mechanism);
+            self.set_thrusts(self.feed.freedom);
         } else {
             for &(strut, area) in &self.feed.thrusts {
                 self.now.cylinders[strut].thrust = pressure * area;
@@ -120,14 +113,14 @@ impl<'p, 'a> Pressing<'p, 'a> {
 
     /// The pressure for a slow step in the direction `sense`; the mechanism is left in that state.
     pub fn balance(&mut self, sense: f64) -> Option<f64> {
-        let (feed, own) = (self.feed, self.feed.mechanism);
+        let (feed, own) = (self.feed, self.feed.freedom);
         let pressure = match feed.node.filter(|_| !self.steps.is_empty()) {
-            None => self.now.exert(own, Actuator::Cylinders(&feed.thrusts), sense).ok()?,
+            None => self.now.step_effort(own, Actuator::Cylinders(&feed.thrusts), sense).ok()?,
             Some(node) => {
-                let (is_coupled, leverage) = (feed.acts_on_stages(self.now.machine), self.leverage);
+                let (is_felt_behind, leverage) = (feed.acts_on_stages(self.now), self.leverage);
                 self.pass_on(node, 0.0, sense)?;
                 let mut force = |pressure| {
-                    if is_coupled {
+                    if is_felt_behind {
                         self.pass_on(node, pressure, sense)?;
                     }
                     self.unbalance(own, sense, node, pressure)

@@ -1,59 +1,58 @@
-//! One position at rest: the holding force, the pressures to move slowly, and the capacity.
+//! One position at rest: the holding forces, the pressures to move slowly, and the pin forces.
 
+use super::capacity;
 use super::cautions::{Caution, Cautions};
 use super::plumbing::{Feed, Plumbing};
 use super::pressing::{Pressing, UNLIMITED_PRESSURE};
-use crate::linkage::Vec2;
-use crate::machine::{Actuator, Capacity, Instant, Machine, Needs, Trouble, UNLIMITED};
-use crate::quantity::{Jet, root};
+use super::reach::Reach;
+use crate::machine::{Actuator, Instant, Machine, Needs, Trouble};
+use crate::quantity::Jet;
 
 pub struct Analysis<'a> {
     pub now: Instant<'a>,
-    /// For each mechanism.
+    /// For each freedom.
     pub(super) ranges: Vec<[f64; 2]>,
     /// For each cylinder, that of its driving node.
     pub(super) feeds: Vec<Feed>,
     /// Likewise of its pulling node, if it has one.
     pulls: Vec<Option<Feed>>,
-    /// What has the capacity's pressure: one, or for a cylinder on no node, either chamber.
-    pub(super) lifters: Vec<Feed>,
+    /// For each cylinder that may set the capacity, the chambers that may have its pressure.
+    pub(super) lifters: Vec<Vec<Feed>>,
+    pub(super) reach: Reach,
     pub(super) cautions: Cautions,
     positions: Vec<f64>,
     explored: bool,
 }
 
-/// The direction in which a mechanism is lifted, if it can be, and every cylinder's thrust then.
+/// The direction in which a step lifts, if it can, and every cylinder's thrust then.
 struct Lift {
-    mechanism: usize,
+    freedom: usize,
     sense: Option<f64>,
     thrusts: Vec<f64>,
 }
 
 impl<'a> Analysis<'a> {
     pub fn new(machine: &'a Machine) -> Self {
-        let (cylinders, mechanisms) = (&machine.cylinders, machine.travels.len());
-        let plumbing = Plumbing::new(machine);
-        let pull = |index: usize| cylinders[index].pulling_node().map(|_| plumbing.feed(index, 1));
-        let lifters = |&Capacity { cylinder, chamber, .. }: &Capacity| match chamber {
-            Some(chamber) => vec![plumbing.feed(cylinder, chamber)],
-            None if cylinders[cylinder].is_piped() => vec![plumbing.driving(cylinder)],
-            None => vec![plumbing.feed(cylinder, 0), plumbing.feed(cylinder, 1)],
-        };
-        let mut now = Instant::new(machine);
+        let (cylinders, mut now) = (&machine.cylinders, Instant::new(machine));
         now.precision = 0.0;
-        now.statics.holding = vec![0.0; mechanisms];
+        now.statics.holding = vec![0.0; machine.travels.len()];
         now.statics.dead_point_distances = now.statics.holding.clone();
         now.statics.pressures = vec![[0.0; 3]; cylinders.len()];
+        now.choose_steps();
+        let plumbing = Plumbing::new(&now);
+        let pull = |index: usize| cylinders[index].pulling_node().map(|_| plumbing.feed(index, 1));
+        let lifters = machine.capacity.as_ref().map(|own| capacity::lifters(&now, &plumbing, own));
         let ranges = machine.travels.iter().map(|own| own.range.unwrap_or([own.start; 2]));
         Self {
-            now,
             ranges: ranges.collect(),
             feeds: (0..cylinders.len()).map(|index| plumbing.driving(index)).collect(),
             pulls: (0..cylinders.len()).map(pull).collect(),
-            lifters: machine.capacity.as_ref().map_or(Vec::new(), lifters),
+            lifters: lifters.unwrap_or_default(),
             cautions: Cautions::default(),
+            reach: Reach::default(),
             positions: Vec::new(),
             explored: false,
+            now,
         }
     }
 
@@ -73,48 +72,94 @@ impl<'a> Analysis<'a> {
         solved
     }
 
-    /// Puts each mechanism at its position, with signals at t = 0, and computes what is needed.
-    pub fn solve(&mut self, positions: &[f64], needs: Needs) -> Result<(), Trouble> {
-        if needs.includes(Needs::REACH) {
-            self.measure_reach(positions);
-        }
-        let machine = self.now.machine;
-        for (index, &position) in positions.iter().enumerate() {
-            self.now.place(index, position, 0.0)?;
-        }
+    /// Puts each freedom at its position, with signals at t = 0, and computes what is needed.
+    pub fn solve(&mut self, pose: &[f64], needs: Needs) -> Result<(), Trouble> {
+        let mechanisms = &self.now.machine.linkage.mechanisms;
+        self.place(pose, needs)?;
         self.now.feed_back(&[]);
-        if Needs::MOTION.and(Needs::REACH).includes(needs) {
+        if Needs::SLOPES.and(Needs::REACH).includes(needs) {
             return Ok(());
         }
         self.now.apply_loads();
+        self.release_cylinders();
+        for (index, mechanism) in mechanisms.iter().enumerate() {
+            match mechanism.is_coupled() {
+                true => self.now.gather_coupled(index),
+                false => _ = self.now.applied_force(index),
+            }
+            for &freedom in &mechanism.freedoms {
+                self.now.statics.holding[freedom] = -self.now.freedoms[freedom].applied;
+            }
+        }
+        if Needs::FORCES.and(Needs::SLOPES).and(Needs::REACH).includes(needs) {
+            return Ok(());
+        }
+        // A step puts its own reduced mass in the place of the first coordinate's.
+        let coupled = (0..mechanisms.len()).filter(|&index| mechanisms[index].is_coupled());
+        let masses: Vec<_> =
+            coupled.map(|index| (index, self.now.freedoms[index].reduced)).collect();
+        masses.iter().try_for_each(|&(index, _)| self.now.find_steps(index))?;
+        self.take_steps(needs)?;
+        masses.into_iter().for_each(|(index, mass)| self.now.freedoms[index].reduced = mass);
+        Ok(())
+    }
+
+    fn place(&mut self, pose: &[f64], needs: Needs) -> Result<(), Trouble> {
+        if needs.includes(Needs::REACH) {
+            self.measure_reach(pose);
+        }
+        for (index, mechanism) in self.now.machine.linkage.mechanisms.iter().enumerate() {
+            if !mechanism.is_coupled() {
+                self.now.place(index, pose[index], 0.0)?;
+                continue;
+            }
+            self.place_coupled(index, pose)?;
+            if needs.includes(Needs::REACH) {
+                self.measure_coupled_reach(index, pose)?;
+            }
+            if needs.includes(Needs::SLOPES) {
+                self.now.find_mass_slopes(index);
+            }
+        }
+        Ok(())
+    }
+
+    /// All that needs a slow step against friction.
+    fn take_steps(&mut self, needs: Needs) -> Result<(), Trouble> {
+        let machine = self.now.machine;
         if needs.includes(Needs::PRESSURES) {
             (0..machine.cylinders.len()).for_each(|cylinder| self.find_pressures(cylinder));
         }
         if let Some(capacity) =
             machine.capacity.as_ref().filter(|_| needs.includes(Needs::CAPACITY))
         {
-            self.now.statics.capacities.clear();
-            for &(point, body, arm) in &capacity.at {
-                let load = self.capacity(capacity, Some(point), body, arm, capacity.pressure)?;
-                self.now.statics.capacities.push(load);
-            }
-            if let Some(rating) = capacity.rating {
-                self.now.statics.rating =
-                    self.capacity(capacity, None, capacity.payload, rating.arm, rating.pressure)?;
-            }
-        }
-        self.release_cylinders();
-        for index in 0..positions.len() {
-            self.now.statics.holding[index] = -self.now.applied_force(index);
+            self.find_capacities(capacity)?;
         }
         if needs.includes(Needs::REACTIONS) {
             // Balancing one mechanism disturbs those in series with it, so these come first.
-            let kept: Vec<_> = (0..positions.len()).filter_map(|own| self.in_series(own)).collect();
-            for index in 0..positions.len() {
-                self.carry(index, kept.iter().find(|kept| kept.mechanism == index))?;
+            let mechanisms = 0..machine.linkage.mechanisms.len();
+            let kept: Vec<_> = mechanisms
+                .clone()
+                .filter_map(|own| self.in_series(self.leading_step(own)))
+                .collect();
+            for index in mechanisms {
+                let freedom = self.leading_step(index);
+                self.carry(freedom, kept.iter().find(|kept| kept.freedom == freedom))?;
             }
         }
         Ok(())
+    }
+
+    /// The step that a mechanism's pin forces are for: the first that a cylinder makes, of a
+    /// coordinate that moves if there is one.
+    pub(super) fn leading_step(&self, index: usize) -> usize {
+        let freedoms = self.now.machine.linkage.mechanisms[index].freedoms.iter().copied();
+        let rank = |&own: &usize| {
+            let is_fixed =
+                self.now.machine.travels[own].range.is_none_or(|[low, high]| low == high);
+            (self.now.statics.steps[own].holder.is_none(), is_fixed)
+        };
+        freedoms.min_by_key(rank).unwrap_or(index)
     }
 
     fn release_cylinders(&mut self) {
@@ -131,11 +176,11 @@ impl<'a> Analysis<'a> {
             return None;
         };
         pressing.report(&mut self.cautions);
-        self.cautions.check_rods(&self.now, feed.mechanism);
+        self.cautions.check_rods(&self.now, feed.freedom);
         let machine = self.now.machine;
         if pressure < machine.circuit.fluid.floor()
             && feed.node.is_some()
-            && feed.idle_nodes(machine).is_empty()
+            && feed.idle_nodes(&self.now).is_empty()
         {
             self.cautions.note(Caution::Runaway(cylinder), &self.now, feed.mechanism);
         }
@@ -161,24 +206,24 @@ impl<'a> Analysis<'a> {
         ];
     }
 
-    /// The lift of a mechanism whose holding cylinder has others in series.
-    fn in_series(&mut self, mechanism: usize) -> Option<Lift> {
-        let holder = self.now.machine.travels[mechanism].held_by;
+    /// The lift of a step whose holding cylinder has others in series.
+    fn in_series(&mut self, freedom: usize) -> Option<Lift> {
+        let holder = self.now.statics.steps[freedom].holder;
         let cylinder = holder.filter(|&cylinder| !self.feeds[cylinder].stages.is_empty())?;
         let sense = self.lift(cylinder);
         let thrusts = self.now.cylinders.iter().map(|cylinder| cylinder.thrust).collect();
-        Some(Lift { mechanism, sense: sense.map(|lifted| lifted.1), thrusts })
+        Some(Lift { freedom, sense: sense.map(|lifted| lifted.1), thrusts })
     }
 
     /// The pin forces while the holding cylinder lifts slowly. Where it cannot, as exactly at its
     /// dead point, the coordinate does.
-    fn carry(&mut self, index: usize, known: Option<&Lift>) -> Result<(), Trouble> {
-        let holder = self.now.machine.travels[index].held_by;
+    fn carry(&mut self, freedom: usize, known: Option<&Lift>) -> Result<(), Trouble> {
+        let holder = self.now.statics.steps[freedom].holder;
         let is_held = match known {
             Some(Lift { sense: Some(sense), thrusts, .. }) => {
                 let cylinders = self.now.cylinders.iter_mut().zip(thrusts);
                 cylinders.for_each(|(cylinder, &thrust)| cylinder.thrust = thrust);
-                self.now.surplus(index, *sense).is_ok()
+                self.now.step_surplus(freedom, *sense).is_ok()
             }
             Some(_) => false,
             None => holder.and_then(|cylinder| self.lift(cylinder)).is_some(),
@@ -186,84 +231,30 @@ impl<'a> Analysis<'a> {
         if !is_held {
             let sense = holder.map_or(1.0, |own| self.feeds[own].leverage(&self.now).signum());
             self.release_cylinders();
-            self.now.exert(index, Actuator::Coordinate, sense)?;
+            self.now.step_effort(freedom, Actuator::Coordinate, sense)?;
         }
-        self.now.solve_reactions(index);
-        Ok(())
-    }
-
-    /// The load at `arm` on `body`, in place of the payload's weight, that the pressure just lifts.
-    fn capacity(
-        &mut self,
-        capacity: &Capacity,
-        point: Option<usize>,
-        body: usize,
-        arm: Vec2,
-        pressure: f64,
-    ) -> Result<f64, Trouble> {
-        let machine = self.now.machine;
-        let Some(index) = machine.linkage.owner_of_body(body) else { return Ok(UNLIMITED) };
-        let rise = self.now.motion.poses[body].at(arm).first.im;
-        let sense = rise.signum();
-        let raising = self.lifters.iter().find(|feed| feed.leverage(&self.now) * sense >= 0.0);
-        if let (None, Some(point), true) = (raising, point, rise.abs() > 1e-9) {
-            self.cautions.note(Caution::Lowers(point), &self.now, index);
-        }
-        let mut pressing = Pressing::new(&mut self.now, raising.unwrap_or(&self.lifters[0]));
-        if pressing.apply(pressure, sense).is_none() {
-            self.cautions.note(Caution::Powerless(capacity.cylinder), &self.now, index);
-            return Ok(-UNLIMITED);
-        }
-        pressing.report(&mut self.cautions);
-        if raising.is_some() {
-            self.cautions.check_rods(&self.now, index);
-        }
-        let weight =
-            machine.linkage.parts.bodies[capacity.payload].mass * machine.linkage.parts.gravity;
-        let mut surplus = |load: f64| {
-            self.now.loads.on_bodies.extend([
-                (capacity.payload, Vec2::ZERO, Vec2::new(0.0, weight)),
-                (body, arm, Vec2::new(0.0, -load)),
-            ]);
-            let surplus = self.now.surplus(index, sense);
-            self.now.loads.on_bodies.clear();
-            surplus
-        };
-        let unloaded = surplus(0.0)?;
-        let estimate = unloaded / rise.abs().max(1e-30);
-        let load = match machine.linkage.mechanisms[index].rubbing_pins.is_empty() {
-            true => estimate,
-            false => {
-                let stride = estimate.abs().clamp(1e-6, weight.max(1e6));
-                root::of_falling(
-                    |load| surplus(load).unwrap_or(-1.0),
-                    (0.0, unloaded),
-                    stride,
-                    UNLIMITED,
-                    1e-12,
-                )
-                .unwrap_or(estimate)
-            }
-        };
-        Ok(load.clamp(-UNLIMITED, UNLIMITED))
+        self.now.solve_step_reactions(freedom)
     }
 
     fn measure_reach(&mut self, positions: &[f64]) {
         let now = &mut self.now;
         for (index, (track, &position)) in now.tracks.iter_mut().zip(positions).enumerate() {
-            if !self.explored {
+            if track.mechanism.is_coupled() {
+                continue;
+            } else if !self.explored {
                 track.explore(&mut now.motion);
             }
             let distances =
                 track.dead_points.iter().flatten().map(|dead| (dead.at - position).abs());
-            now.statics.dead_point_distances[index] = distances.fold(track.horizon(), f64::min);
+            now.statics.dead_point_distances[index] =
+                distances.fold(track.mechanism.horizon(0), f64::min);
         }
         self.explored = true;
     }
 
-    /// After `solve`: the holding force found from the pin forces, with no friction. It must equal
-    /// the one from virtual work.
-    pub fn holding_from_pins(&mut self, index: usize) -> f64 {
+    /// After `solve`: puts a mechanism's holding forces, found from the pin forces with no friction,
+    /// in the reactions' `drive`. They must equal those from virtual work.
+    pub fn hold_by_pins(&mut self, index: usize) {
         let now = &mut self.now;
         let linkage = &now.machine.linkage;
         now.loads
@@ -272,6 +263,5 @@ impl<'a> Analysis<'a> {
             .zip(&now.cylinders)
             .for_each(|(force, cylinder)| *force = cylinder.from_stop);
         now.reactions.solve(linkage, index, &now.motion, &now.loads, &Jet::default(), 0.0);
-        now.reactions.forces.drive[index]
     }
 }

@@ -100,7 +100,8 @@ impl Analysis<'_> {
         for even in (1..=EVEN_STEPS).map(|step| step as f64 / EVEN_STEPS as f64) {
             while share < even {
                 let mut step = 1.0_f64;
-                for index in 0..self.ranges.len() {
+                let tracked = self.now.machine.linkage.mechanisms.iter().enumerate();
+                for (index, _) in tracked.filter(|own| !own.1.is_coupled()) {
                     let (position, [low, high]) = (self.position(index, share), self.ranges[index]);
                     let spacing = self.now.tracks[index].spacing_at(&mut self.now.motion, position);
                     step = spacing.map_or(step, |spacing| step.min(0.5 * spacing / (high - low)));
@@ -118,18 +119,24 @@ impl Analysis<'_> {
         let machine = self.now.machine;
         let is_table = |&input: &usize| matches!(machine.inputs[input].source, Source::Table(..));
         let tables = super::load_inputs(machine).filter(is_table).map(Feature::Table);
+        let levers = self.levered_cylinders(needs).into_iter().map(Feature::Lever);
+        tables.chain((0..machine.contacts.len()).map(Feature::Contact)).chain(levers).collect()
+    }
+
+    /// Those whose force is needed, and that may pass over centre.
+    pub(super) fn levered_cylinders(&self, needs: Needs) -> Vec<usize> {
+        let machine = self.now.machine;
         let matters = |&cylinder: &usize| {
             let feed = &self.feeds[cylinder];
-            let is_coordinate = machine.coordinate_cylinder(feed.mechanism) == Some(cylinder);
-            let is_holder = machine.travels[feed.mechanism].held_by == Some(cylinder);
-            let is_lifter = self.lifters.iter().any(|lifter| lifter.cylinder == cylinder);
+            let is_coordinate = machine.coordinate_cylinder(feed.freedom) == Some(cylinder);
+            let is_holder = self.now.statics.steps[feed.freedom].holder == Some(cylinder);
+            let is_lifter = self.lifters.iter().any(|feeds| feeds[0].cylinder == cylinder);
             let is_asked = needs.includes(Needs::PRESSURES)
                 || is_holder && needs.includes(Needs::REACTIONS)
                 || is_lifter && needs.includes(Needs::CAPACITY);
             is_asked && !(is_coordinate && feed.thrusts.len() == 1 && feed.stages.is_empty())
         };
-        let levers = (0..machine.cylinders.len()).filter(matters).map(Feature::Lever);
-        tables.chain((0..machine.contacts.len()).map(Feature::Contact)).chain(levers).collect()
+        (0..machine.cylinders.len()).filter(matters).collect()
     }
 
     fn turning_points(&mut self, feature: Feature, graph: &[(f64, f64)]) -> Vec<(f64, f64)> {

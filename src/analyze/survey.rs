@@ -1,25 +1,30 @@
-//! Each mechanism's structure, its assemblies, and how far its coordinate can go.
+//! Each mechanism's structure, its assemblies, and how far its coordinates can go.
 
+use super::Analysis;
 use super::cautions::Caution;
-use super::{Analysis, show_place};
-use crate::linkage::{Assembly, length, other_assemblies};
-use crate::machine::Machine;
+use super::lattice::Lattice;
+use crate::linkage::{Assembly, Coordinate, length, other_assemblies};
+use crate::machine::{Machine, Needs};
 use crate::quantity::display::significant;
 use serde::Serialize;
 
 const LISTED_POINTS: usize = 8;
+const LISTED_COORDINATES: usize = 6;
+/// Coming closer to a singular position than this deserves a warning: about one degree.
+const NEAR_MISS: f64 = 0.02;
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Structure {
     pub name: String,
     pub mobility: usize,
     pub coordinate: String,
+    pub coordinates: Vec<CoordinateReach>,
     pub bodies: usize,
     pub loops: usize,
     /// In the order in which they are solved.
     pub groups: Vec<String>,
     pub reach: String,
-    /// Below and above the sketch, in SI.
+    /// Below and above the sketch, in SI; with several freedoms, those of the first.
     pub dead_points: [Option<f64>; 2],
     pub assembly: String,
     pub other_assemblies: Vec<String>,
@@ -29,48 +34,82 @@ pub struct Structure {
     pub warnings: Vec<String>,
 }
 
+#[derive(Clone, Debug, Serialize)]
+pub struct CoordinateReach {
+    pub name: String,
+    /// What is checked, in SI: its range, or else its stops.
+    pub range: Option<[f64; 2]>,
+    /// Below and above the sketch, with the other coordinates as sketched.
+    pub dead_points: [Option<f64>; 2],
+    /// The cylinder that carries its load in an analysis.
+    pub held_by: Option<String>,
+}
+
+/// How far a mechanism can go.
+#[derive(Default)]
+struct Extent {
+    /// For each coordinate.
+    dead_points: Vec<[Option<f64>; 2]>,
+    /// In words.
+    reach: Vec<String>,
+    blocked: Vec<String>,
+    warnings: Vec<String>,
+}
+
 pub fn survey(machine: &Machine) -> Vec<Structure> {
     let mut analysis = Analysis::new(machine);
-    (0..machine.travels.len()).map(|index| structure(&mut analysis, index)).collect()
+    (0..machine.linkage.mechanisms.len()).map(|index| structure(&mut analysis, index)).collect()
 }
 
-/// Each cylinder that passes over centre within a mechanism's range, and the warnings of that.
-fn over_centre(
-    analysis: &mut Analysis,
-    index: usize,
-    range: [f64; 2],
-) -> (Vec<String>, Vec<String>) {
-    let machine = analysis.now.machine;
-    let sketches = machine.linkage.mechanisms.iter().map(|own| [own.sketch.at[0]; 2]);
-    (analysis.ranges, analysis.cautions) = (sketches.collect(), Default::default());
-    analysis.ranges[index] = range;
-    analysis.find_dead_points_of(index);
-    let passes = machine.linkage.mechanisms[index].struts.iter().filter_map(|&strut| {
-        let place =
-            show_place(machine, index, analysis.cautions.place_of(Caution::OverCentre(strut))?);
-        Some(format!(
-            "`{}` passes over centre at {place}",
-            machine.linkage.parts.struts[strut].name
-        ))
-    });
-    (passes.collect(), analysis.cautions.warnings(&mut analysis.now))
-}
-
-fn structure(analysis: &mut Analysis, index: usize) -> Structure {
-    let machine = analysis.now.machine;
-    let (parts, mechanism, travel) =
-        (&machine.linkage.parts, &machine.linkage.mechanisms[index], &machine.travels[index]);
+fn checked_range(machine: &Machine, freedom: usize) -> Option<[f64; 2]> {
+    let travel = &machine.travels[freedom];
     let own_stops: Vec<f64> =
         travel.stops.iter().filter(|stop| stop.cylinder.is_none()).map(|stop| stop.limit).collect();
-    let range = travel.range.or(own_stops.try_into().ok());
-    let (passes, mut warnings) =
-        range.map(|range| over_centre(analysis, index, range)).unwrap_or_default();
+    travel.range.or(own_stops.try_into().ok())
+}
+
+/// Gives one mechanism its ranges, and leaves the others as they are sketched.
+fn single_out(analysis: &mut Analysis, index: usize) {
+    let (machine, linkage) = (analysis.now.machine, &analysis.now.machine.linkage);
+    for (freedom, own) in linkage.freedoms.iter().enumerate() {
+        analysis.ranges[freedom] = match own.mechanism == index {
+            true => checked_range(machine, freedom).unwrap_or([machine.travels[freedom].start; 2]),
+            false => [linkage.mechanisms[own.mechanism].sketch.at[own.slot]; 2],
+        };
+    }
+}
+
+/// Where each of a mechanism's cylinders has been found to pass over centre.
+fn passes(analysis: &Analysis, index: usize) -> Vec<String> {
+    let linkage = &analysis.now.machine.linkage;
+    let pass = |&strut: &usize| {
+        let place = analysis.cautions.place_of(Caution::OverCentre(strut))?;
+        Some(format!("`{}` passes over centre at {place}", linkage.parts.struts[strut].name))
+    };
+    linkage.mechanisms[index].struts.iter().filter_map(pass).collect()
+}
+
+fn show_bounds(coordinate: Coordinate, dead_points: [Option<f64>; 2]) -> Option<String> {
+    match dead_points.map(|dead| dead.map(|at| coordinate.show(at))) {
+        [Some(low), Some(high)] => Some(format!("between dead points at {low} and {high}")),
+        [Some(low), None] => Some(format!("above a dead point at {low}")),
+        [None, Some(high)] => Some(format!("below a dead point at {high}")),
+        [None, None] => None,
+    }
+}
+
+fn extent_of_one(analysis: &mut Analysis, index: usize) -> Extent {
+    let machine = analysis.now.machine;
+    let (mechanism, range) = (&machine.linkage.mechanisms[index], checked_range(machine, index));
+    if range.is_some() {
+        single_out(analysis, index);
+        analysis.find_dead_points_of(index);
+    }
     let now = &mut analysis.now;
     let track = &mut now.tracks[index];
     track.explore(&mut now.motion);
-    let ends = range.into_iter().flatten().chain([travel.start]);
     let mut blocked = Vec::new();
-    for end in ends {
+    for end in range.into_iter().flatten().chain([machine.travels[index].start]) {
         if track.place(&mut now.motion, end).is_err() {
             let (cause, mend) = track.explain(end);
             blocked.push(format!("{cause}; {mend}"));
@@ -78,14 +117,81 @@ fn structure(analysis: &mut Analysis, index: usize) -> Structure {
     }
     blocked.dedup();
     let dead_points = track.dead_points.map(|dead| dead.map(|dead| dead.at));
-    let bounds = match dead_points.map(|dead| dead.map(|at| mechanism.show(at))) {
-        [Some(low), Some(high)] => Some(format!("between dead points at {low} and {high}")),
-        [Some(low), None] => Some(format!("above a dead point at {low}")),
-        [None, Some(high)] => Some(format!("below a dead point at {high}")),
-        [None, None] => passes.is_empty().then(|| "no dead point".to_owned()),
-    };
-    let reach = bounds.into_iter().chain(passes).collect::<Vec<_>>().join("; ");
     let turn = [mechanism.sketch.at[0], mechanism.sketch.at[0] + std::f64::consts::TAU];
+    Extent {
+        dead_points: vec![dead_points],
+        reach: show_bounds(mechanism.coordinates[0], dead_points).into_iter().collect(),
+        blocked,
+        warnings: now.singular_warnings(index, range.unwrap_or(turn)),
+    }
+}
+
+fn extent_of_several(analysis: &mut Analysis, index: usize) -> Extent {
+    let (machine, linkage) = (analysis.now.machine, &analysis.now.machine.linkage);
+    let (mechanism, mut extent) = (&linkage.mechanisms[index], Extent::default());
+    single_out(analysis, index);
+    let stations = Lattice::stations(&analysis.now, &analysis.ranges);
+    let (mut sketch, mut start) = (stations.pose(0), stations.pose(0));
+    for (&freedom, &at) in mechanism.freedoms.iter().zip(&mechanism.sketch.at) {
+        (sketch[freedom], start[freedom]) = (at, machine.travels[freedom].start);
+    }
+    let is_placed = analysis.place_coupled(index, &sketch).is_ok();
+    for (&freedom, &coordinate) in mechanism.freedoms.iter().zip(&mechanism.coordinates) {
+        let dead_points =
+            if is_placed { analysis.dead_points_along(freedom, &sketch) } else { [None; 2] };
+        extent.dead_points.push(dead_points);
+        let name = coordinate.name(&linkage.parts);
+        let bounds = show_bounds(coordinate, dead_points)
+            .filter(|_| extent.reach.len() < LISTED_COORDINATES);
+        extent.reach.extend(bounds.map(|bounds| format!("`{name}` alone {bounds}")));
+    }
+    let mut tightest = (NEAR_MISS, None);
+    for pose in std::iter::once(start).chain((0..stations.count()).map(|own| stations.pose(own))) {
+        match (analysis.place_coupled(index, &pose), &analysis.now.couplings[index]) {
+            (Err(trouble), _) if extent.blocked.is_empty() => {
+                let (cause, mend) = analysis.now.explain(trouble);
+                extent.blocked.push(format!("{cause}; {mend}"));
+            }
+            (Ok(()), Some(own)) if own.chart.tightest.clearance < tightest.0 => {
+                tightest = (own.chart.tightest.clearance, Some((own.chart.tightest.group, pose)));
+            }
+            _ => {}
+        }
+    }
+    if let (Some((group, pose)), true) = (tightest.1, extent.blocked.is_empty()) {
+        extent.warnings.push(format!(
+            "{} is almost singular at {}, where its forces are very large; keep the strokes, `range` or `stops` further from it",
+            mechanism.groups[group].describe(&linkage.parts),
+            super::show_place(machine, index, &pose)
+        ));
+    }
+    let mut cylinders = analysis.levered_cylinders(Needs::PRESSURES);
+    cylinders.retain(|cylinder| mechanism.struts.contains(cylinder));
+    analysis.find_over_centre(&stations, &cylinders);
+    extent
+}
+
+fn structure(analysis: &mut Analysis, index: usize) -> Structure {
+    let machine = analysis.now.machine;
+    let (parts, mechanism) = (&machine.linkage.parts, &machine.linkage.mechanisms[index]);
+    analysis.cautions = Default::default();
+    let Extent { dead_points, mut reach, blocked, mut warnings } = match mechanism.is_coupled() {
+        true => extent_of_several(analysis, index),
+        false => extent_of_one(analysis, index),
+    };
+    reach.extend(passes(analysis, index));
+    warnings.extend(analysis.cautions.warnings(machine));
+    let coordinate = |(slot, &freedom): (usize, &usize)| CoordinateReach {
+        name: mechanism.coordinates[slot].name(parts),
+        range: checked_range(machine, freedom),
+        dead_points: dead_points[slot],
+        held_by: analysis.now.statics.steps[freedom]
+            .holder
+            .map(|own| parts.struts[own].name.clone()),
+    };
+    let coordinates = mechanism.freedoms.iter().enumerate().map(coordinate).collect();
+    let described: Vec<String> =
+        mechanism.coordinates.iter().map(|own| own.describe(parts)).collect();
     // The joints that stand elsewhere than in `taken`, or all of them.
     let places = |assembly: &Assembly, taken: Option<&Assembly>| {
         let differs = |&slot: &usize| {
@@ -109,25 +215,25 @@ fn structure(analysis: &mut Analysis, index: usize) -> Structure {
     };
     // A body that only lies the other way along its guide has all its joints where they were.
     let mut others = Vec::new();
-    for other in other_assemblies(parts, mechanism, &mut now.motion) {
+    for other in other_assemblies(parts, mechanism, &mut analysis.now.motion) {
         let text = places(&other, Some(&mechanism.assembly));
         if !text.is_empty() && !others.contains(&text) {
             others.push(text);
         }
     }
-    warnings.splice(0..0, now.singular_warnings(index, range.unwrap_or(turn)));
     Structure {
         name: mechanism.name.clone(),
-        mobility: 1,
-        coordinate: { mechanism.coordinates[0].describe(parts) },
+        mobility: mechanism.coordinates.len(),
+        coordinate: described.join(", "),
+        coordinates,
         bodies: mechanism.bodies.len(),
         loops: mechanism.loop_count(),
         groups: mechanism.groups.iter().map(|group| group.describe(parts)).collect(),
-        reach,
-        dead_points,
+        reach: if reach.is_empty() { "no dead point".to_owned() } else { reach.join("; ") },
+        dead_points: dead_points[0],
         assembly: format!(
             "at {}, in mm: {}",
-            mechanism.show(mechanism.sketch.at[0]),
+            mechanism.show_pose(parts, &mechanism.sketch.at),
             places(&mechanism.assembly, None)
         ),
         other_assemblies: others,

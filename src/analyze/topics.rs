@@ -2,7 +2,8 @@
 
 use super::Analysis;
 use super::plumbing::Feed;
-use crate::machine::{Machine, UNLIMITED};
+use crate::linkage::Coordinate;
+use crate::machine::{Instant, Machine, UNLIMITED};
 use crate::quantity::dimension::{ANGLE, FORCE, LENGTH, PRESSURE};
 use crate::quantity::display::show;
 use crate::results::{Figure, Kind};
@@ -36,6 +37,7 @@ pub const TOPICS: &[Topic] = &[
     (".max_payload", Kind::Min, |x| x, "largest payload of the"),
     ("steering.error", Kind::Max, f64::abs, "largest Ackermann error"),
     ("steering.effort", Kind::Max, |x| x, "largest steering effort"),
+    (".steering_effort", Kind::Max, |x| x, "largest steering effort of"),
 ];
 
 /// The extreme of one topic for one part.
@@ -45,16 +47,19 @@ pub struct Worst<'w> {
     pub unit: &'w str,
     pub value: f64,
     pub mechanism: usize,
+    /// For a capacity over several cylinders, the one that sets it.
+    pub limited_by: Option<usize>,
     pub place: String,
 }
 
 /// Which pressure a figure is for, and which others it takes as 0.
-fn wiring(machine: &Machine, feed: &Feed) -> String {
+fn wiring(now: &Instant, feed: &Feed) -> String {
+    let machine = now.machine;
     let (parts, nodes) = (&machine.linkage.parts, &machine.circuit.nodes);
     let named = |indices: Vec<usize>| list(indices.into_iter().map(|node| &nodes[node].name));
     let mut words = feed.node.map_or(String::new(), |node| format!(", in `{}`", nodes[node].name));
     let acting = feed.thrusts.iter().map(|own| &parts.struts[own.0].name);
-    if feed.thrusts.len() < machine.linkage.mechanisms[feed.mechanism].struts.len() {
+    if feed.thrusts.len() < now.statics.steps[feed.freedom].struts.len() {
         words += &format!(", by {} alone", list(acting));
     } else if feed.thrusts.len() > 1 {
         words += &format!(", by {} together", list(acting));
@@ -63,7 +68,7 @@ fn wiring(machine: &Machine, feed: &Feed) -> String {
         let joining = feed.stages.iter().rev().map(|stage| stage.node).collect();
         words += &format!(", in series through {}", named(joining));
     }
-    match feed.idle_nodes(machine) {
+    match feed.idle_nodes(now) {
         idle if idle.is_empty() => words,
         idle => format!("{words}, with {} at 0", named(idle)),
     }
@@ -86,13 +91,37 @@ impl Worst<'_> {
                 return self.pressure_figure(analysis, figure);
             }
             ".dead_point_distance" => {
-                analysis.now.tracks[self.mechanism].dead_points.iter().flatten().next()?;
+                let mechanism = &machine.linkage.mechanisms[self.mechanism];
+                let is_own = |own: &Coordinate| own.name(&machine.linkage.parts) == self.owner;
+                match mechanism
+                    .coordinates
+                    .iter()
+                    .position(is_own)
+                    .filter(|_| mechanism.is_coupled())
+                {
+                    Some(slot) if value >= mechanism.horizon(slot) => return None,
+                    Some(_) => {}
+                    None => {
+                        _ = analysis.now.tracks[self.mechanism]
+                            .dead_points
+                            .iter()
+                            .flatten()
+                            .next()?
+                    }
+                }
             }
             ".capacity" | ".rating" | ".max_payload" if value >= UNLIMITED => {
                 (figure.value, figure.note) = (None, "no limit".into());
             }
             ".margin" | ".front_share" => figure.unit = "share".into(),
-            ".capacity" => figure.note += &wiring(machine, &analysis.lifters[0]),
+            ".capacity" => {
+                figure.note += &match self.limited_by {
+                    Some(own) => {
+                        format!(", limited by `{}`", machine.linkage.parts.struts[own].name)
+                    }
+                    None => wiring(&analysis.now, analysis.lifters.first()?.first()?),
+                }
+            }
             ".rating" => {
                 let rating = machine.capacity.as_ref()?.rating?;
                 figure.note += &format!(
@@ -103,7 +132,7 @@ impl Worst<'_> {
             }
             _ => {}
         }
-        if self.owner == "vehicle" && machine.travels.len() > 1 {
+        if self.owner == "vehicle" && machine.travels.len() > 1 && !super::has_grid(machine) {
             figure.note += ", with every mechanism at that share of its range";
         }
         Some(figure)
@@ -116,8 +145,7 @@ impl Worst<'_> {
         if self.value == 0.0 || is_pull && self.value < 0.0 {
             return None;
         }
-        if let Some(position) = analysis.cautions.place_of_stall(cylinder) {
-            let place = super::show_place(machine, self.mechanism, position);
+        if let Some(place) = analysis.cautions.place_of_stall(cylinder) {
             return Some(Figure { value: None, ..figure }.noting(format!("no bound at {place}")));
         }
         if is_pull {
@@ -125,14 +153,15 @@ impl Worst<'_> {
             figure.note += &format!(", in `{}`", node.name);
             return Some(figure);
         }
-        figure.note += &wiring(machine, feed);
+        figure.note += &wiring(&analysis.now, feed);
         if self.value < machine.circuit.fluid.floor() {
             figure.note += "; below a vacuum, so the other chamber must work there";
         }
-        let struts = &machine.linkage.mechanisms[feed.mechanism].struts;
+        let step = &analysis.now.statics.steps[feed.freedom];
         if self.topic.0 == ".lift_pressure"
-            && feed.thrusts.len() < struts.len()
-            && machine.travels[feed.mechanism].held_by == Some(cylinder)
+            && feed.thrusts.len() < step.struts.len()
+            && step.holder == Some(cylinder)
+            && analysis.leading_step(feed.mechanism) == feed.freedom
         {
             figure.note += "; the pin forces are for this";
         }

@@ -86,9 +86,10 @@ fn structure_table(structure: &Structure) -> Table {
     let mut table = Table::new(&format!("Mechanism {}", structure.name), &[], []);
     let mut add =
         |name: &str, text: String| table.rows.push(vec![Cell::text(name), Cell::text(text)]);
+    let plural = if structure.mobility > 1 { "s" } else { "" };
     add(
         "mobility",
-        format!("{}, with {} as the coordinate", structure.mobility, structure.coordinate),
+        format!("{}, with {} as the coordinate{plural}", structure.mobility, structure.coordinate),
     );
     add("loops", format!("{}, over {} moving bodies", structure.loops, structure.bodies));
     structure.groups.iter().for_each(|group| add("group", group.clone()));

@@ -274,6 +274,22 @@ impl Chart {
         true
     }
 
+    /// After `place`: where one coordinate, moving alone towards `end`, meets a singular position.
+    /// It leaves the frames at another pose.
+    pub fn dead_point(&self, mut frames: Frames, slot: usize, end: f64) -> Option<f64> {
+        let mut scout = Self { may_jump: false, ..self.clone() };
+        if scout.has_walked {
+            std::mem::swap(&mut scout.anchor, &mut scout.walker);
+        }
+        let Ok(tightest) = frames.solve((&scout.anchor, &scout.sides), &self.seeds, true) else {
+            return Some(self.seeds[slot].value);
+        };
+        scout.anchor.take(&frames, &self.seeds, tightest);
+        scout.seeds[slot].value = end;
+        let is_barred = scout.walk(&mut frames).is_err();
+        (is_barred && scout.walker.tightest.clearance < 10.0 * NEAR).then(|| scout.walker.at[slot])
+    }
+
     /// Whether no pose that a step from the anchor can reach is near to singular.
     pub fn is_clear(&self) -> bool {
         self.anchor.tightest.clearance >= NEAR

@@ -370,6 +370,14 @@ impl Mechanism {
         self.coordinates.iter().position(|&own| own == coordinate)
     }
 
+    /// How far dead points are looked for along a coordinate.
+    pub fn horizon(&self, slot: usize) -> f64 {
+        match self.coordinates[slot] {
+            Coordinate::Angle(_) => 2.0 * std::f64::consts::TAU,
+            _ => 10.0 * self.size,
+        }
+    }
+
     /// The dimension of its first coordinate.
     pub fn dim(&self) -> Dim {
         self.coordinates[0].dim()

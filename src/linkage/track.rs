@@ -262,19 +262,11 @@ impl<'a> Track<'a> {
         self.locate(motion, position).ok().map(|_| self.spacing())
     }
 
-    /// How far from the sketch dead points are looked for.
-    pub fn horizon(&self) -> f64 {
-        match self.mechanism.coordinates[0] {
-            Coordinate::Angle(_) => 2.0 * TAU,
-            _ => 10.0 * self.mechanism.size,
-        }
-    }
-
     /// Explores both ways, as far as the dead points or the horizon.
     pub fn explore(&mut self, motion: &mut Motion) {
         for direction in [-1.0, 1.0] {
             // A dead point on the way is just what is sought.
-            let _ = self.locate(motion, self.origin.at + direction * self.horizon());
+            let _ = self.locate(motion, self.origin.at + direction * self.mechanism.horizon(0));
         }
     }
 

@@ -1,7 +1,7 @@
 //! A vehicle's axle loads and steering geometry at one instant.
 
 use super::{Instant, Steering, UNLIMITED, Vehicle};
-use crate::linkage::{Vec2, body_load, cross};
+use crate::linkage::{Motion, Vec2, body_load, cross};
 
 impl Vehicle {
     /// The ground's push on the front and the rear axle, with the mechanisms' inertia.
@@ -68,18 +68,18 @@ impl Steering {
         [inner, outer, sin.atan2(cos + self.spread * sin)]
     }
 
-    /// The generalised force that turns both tyres against their torque.
-    pub fn effort(&self, now: &Instant) -> f64 {
-        let ratios: f64 =
-            self.knuckles.iter().map(|&body| now.motion.poses[body].ratio.abs()).sum();
+    /// The generalised force that turns both tyres against their torque, on the coordinate by which
+    /// the motion is differentiated.
+    pub fn effort(&self, motion: &Motion) -> f64 {
+        let ratios: f64 = self.knuckles.iter().map(|&body| motion.poses[body].ratio.abs()).sum();
         self.tyre_torque.unwrap_or(0.0) * ratios
     }
 
-    /// The generalised force with which the wheels turn the coordinate back, and its slope.
-    pub fn centring(&self, now: &Instant) -> [f64; 2] {
+    /// The generalised force with which the wheels turn that coordinate back, and its slope.
+    pub fn centring(&self, now: &Instant, motion: &Motion) -> [f64; 2] {
         let (mut force, mut slope) = (0.0, 0.0);
         for (angle, body) in self.wheels(now).into_iter().zip(self.knuckles) {
-            let ((sin, cos), pose) = (angle.sin_cos(), &now.motion.poses[body]);
+            let ((sin, cos), pose) = (angle.sin_cos(), &motion.poses[body]);
             force -= sin * pose.ratio;
             slope -= cos * pose.ratio * pose.ratio + sin * pose.ratio_slope;
         }

@@ -5,7 +5,8 @@ use crate::linkage::Vec2;
 #[derive(Clone, Debug)]
 pub struct Capacity {
     pub pressure: f64,
-    pub cylinder: usize,
+    /// `None` where every cylinder of a mechanism with several freedoms counts.
+    pub cylinder: Option<usize>,
     /// The one that has the pressure, 0 the cap or 1 the annulus, if the scenario says which.
     pub chamber: Option<usize>,
     pub payload: usize,
@@ -39,7 +40,8 @@ pub struct Steering {
     pub knuckles: [usize; 2],
     /// Their angles when the wheels point straight ahead.
     pub straight_angles: [f64; 2],
-    pub straight: f64,
+    /// Each coordinate of their mechanism then.
+    pub straight: Vec<f64>,
     /// Kingpin distance over wheelbase.
     pub spread: f64,
     /// What each tyre resists turning with, N m.

@@ -19,6 +19,7 @@ mod ports;
 mod reading;
 mod request;
 mod states;
+mod steps;
 #[cfg(test)]
 mod tests;
 mod timetable;
@@ -36,6 +37,7 @@ pub use pin_peaks::PinPeaks;
 pub use reading::{Place, Reading};
 pub use request::{Control, Request};
 pub use states::{Energy, Regime, Trouble};
+pub use steps::Step;
 pub use timetable::{Signals, Timetable};
 
 use crate::hydraulics::Circuit;
@@ -63,6 +65,8 @@ pub struct Machine {
     pub start_pressures: Vec<StartPressure>,
     pub inputs: Vec<Input>,
     pub controllers: Vec<Controller>,
+    /// What `[analysis] held_by` names.
+    pub named_holders: Vec<Coordinate>,
     pub capacity: Option<Capacity>,
     pub vehicle: Option<Vehicle>,
     pub steering: Option<Steering>,

@@ -70,6 +70,7 @@ impl PinPeaks {
                 force,
                 at,
                 at_unit: at_unit(joint.mover),
+                pose: Vec::new(),
                 bearing_pressure: sized.and_then(|pin| pin.bearing_pressure(force)),
                 shear_stress: sized.map(|pin| pin.shear_stress(force)),
             })

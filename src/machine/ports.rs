@@ -1,6 +1,6 @@
 //! Which nodes move a cylinder, and how hard.
 
-use super::{Cylinder, Instant};
+use super::Cylinder;
 use crate::hydraulics::TANK;
 
 impl Cylinder {
@@ -19,16 +19,5 @@ impl Cylinder {
     pub fn area_on(&self, node: usize) -> f64 {
         f64::from(self.nodes[0] == node) * self.areas[0]
             - f64::from(self.nodes[1] == node) * self.areas[1]
-    }
-}
-
-impl Instant<'_> {
-    /// A mechanism's generalised force for one pascal at a node. It is also the volume that the
-    /// mechanism takes from the node in a unit step.
-    pub fn leverage(&self, index: usize, node: usize) -> f64 {
-        let of_cylinder = |&strut: &usize| {
-            self.machine.cylinders[strut].area_on(node) * self.motion.struts[strut].length.first
-        };
-        self.machine.linkage.mechanisms[index].struts.iter().map(of_cylinder).sum()
     }
 }

@@ -1,5 +1,6 @@
 //! What is known of a machine's parts at one instant.
 
+use super::Step;
 use crate::linkage::Reduced;
 use crate::quantity::Jet;
 
@@ -80,8 +81,23 @@ pub struct Statics {
     /// For each cylinder: its driving node's pressure to lift and to lower, and its pulling node's.
     pub pressures: Vec<[f64; 3]>,
     /// For each of the capacity's points.
-    pub capacities: Vec<f64>,
+    pub capacities: Vec<Lifted>,
     pub rating: f64,
+    /// For each freedom.
+    pub steps: Vec<Step>,
+    /// For each cylinder, the step that its pressures are for.
+    pub steps_of_cylinders: Vec<usize>,
+    /// For each mechanism with several freedoms, the step that its motion is differentiated along.
+    pub(super) stepping: Vec<Option<usize>>,
+}
+
+/// The capacity at one point, N.
+#[derive(Clone, Debug, Default)]
+pub struct Lifted {
+    pub load: f64,
+    pub limited_by: Option<usize>,
+    /// Where every cylinder counts, what each step's would lift.
+    pub of_steps: Vec<f64>,
 }
 
 /// Why the equations have no solution at some state.

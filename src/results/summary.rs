@@ -1,5 +1,6 @@
 //! The figures that an engineer reads first. All are in SI.
 
+use crate::quantity::display::{UnitSystem, with_unit};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
@@ -32,6 +33,44 @@ pub struct Summary {
     /// From `run --verify`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub verification: Vec<Movement>,
+    /// Of an analysis with several freedoms.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub grid: Option<GridFigures>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct GridFigures {
+    /// The coordinates that move; the first changes slowest. A pose out of reach has no row.
+    pub axes: Vec<GridAxis>,
+}
+
+/// Even values of one coordinate, ends included.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct GridAxis {
+    pub coordinate: String,
+    /// The channel that holds its value.
+    pub channel: String,
+    pub range: [f64; 2],
+    pub points: usize,
+}
+
+impl GridAxis {
+    /// The number of the nearest value, from 0.
+    pub fn level_of(&self, value: f64) -> usize {
+        let ([low, high], last) = (self.range, self.points.saturating_sub(1));
+        (((value - low) / (high - low) * last as f64).round() as usize).min(last)
+    }
+}
+
+impl PinFigures {
+    /// Its `pose` in words, if it has one.
+    pub fn show_pose(&self, units: UnitSystem) -> Option<String> {
+        let show = |own: &Figure| {
+            Some(format!("{} = {}", own.name, with_unit(own.value?, &own.unit, units)))
+        };
+        let shown: Vec<String> = self.pose.iter().filter_map(show).collect();
+        (!shown.is_empty()).then(|| shown.join(", "))
+    }
 }
 
 /// A figure as the run gave it, and as a finer run did.
@@ -120,6 +159,9 @@ pub struct PinFigures {
     /// The time in a run, the position in an analysis.
     pub at: f64,
     pub at_unit: String,
+    /// In an analysis over a grid, every coordinate there.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pose: Vec<Figure>,
     pub bearing_pressure: Option<f64>,
     pub shear_stress: Option<f64>,
 }

@@ -135,7 +135,8 @@ impl Summary {
             let cells = [
                 Cell::text(&pin.pin),
                 Cell::value(pin.force, "N"),
-                Cell::value(pin.at, &pin.at_unit),
+                pin.show_pose(UnitSystem::Engineering)
+                    .map_or(Cell::value(pin.at, &pin.at_unit), Cell::text),
                 Cell::text(&pin.channel),
                 Cell::value(pin.bearing_pressure, "Pa"),
                 Cell::value(pin.shear_stress, "Pa"),

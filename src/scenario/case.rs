@@ -5,9 +5,11 @@ use super::parameters::{Override, Parameters};
 use super::reader::Reader;
 use super::{Scenario, fit};
 use crate::Error;
+use crate::analyze::{MOST_POSES, has_grid, moving_coordinates, row_count};
 use crate::error::{Diagnostic, Place};
+use crate::linkage::{Coordinate, Freedom};
 use crate::machine::{Catalog, Control, Machine, Purpose, Request};
-use crate::quantity::Quantity;
+use crate::quantity::{Quantity, display::significant};
 use crate::results::{Figure, FitFigures, Sink, Summary};
 use crate::simulate::{self, Refusal, Settings, StartFault, Subject};
 
@@ -104,13 +106,30 @@ impl Scenario {
     }
 
     fn check_ranges(&self, case: &Case) -> Result<(), Error> {
-        let travels = &case.machine.travels;
+        let (linkage, travels) = (&case.machine.linkage, &case.machine.travels);
         let fault = match travels.iter().position(|travel| travel.range.is_none()) {
-            Some(index) => Diagnostic::new(
-                "a body's angle needs a `range` to be analysed",
-                "add for example range = [\"0 deg\", \"90 deg\"]",
-            )
-            .at(self.place_of("mechanism", case.machine.linkage.freedoms[index].mechanism)),
+            Some(index) => {
+                let Freedom { mechanism, coordinate, .. } = linkage.freedoms[index];
+                let is_angle = matches!(coordinate, Coordinate::Angle(_));
+                let pair = if is_angle { r#"["0 deg", "90 deg"]"# } else { r#"["0 m", "1 m"]"# };
+                let mend = match linkage.mechanisms[mechanism].is_coupled() {
+                    true => format!(
+                        "add for example range = {{ \"{}\" = {pair} }}, or a single value to keep it there",
+                        coordinate.name(&linkage.parts)
+                    ),
+                    false => format!("add for example range = {pair}"),
+                };
+                let cause = format!(
+                    "{} needs a `range` to be analysed",
+                    coordinate.describe(&linkage.parts)
+                );
+                Diagnostic::new(cause, mend).at(self.place_of("mechanism", mechanism))
+            }
+            None if has_grid(&case.machine)
+                && row_count(&case.machine, case.points) > MOST_POSES =>
+            {
+                self.too_many_poses(case)
+            }
             None if travels.is_empty() => Diagnostic::new(
                 "there is no [mechanism] to analyse",
                 "describe one, or use `hydrolink run` for a circuit alone",
@@ -119,6 +138,24 @@ impl Scenario {
             None => return Ok(()),
         };
         Err(fault.into())
+    }
+
+    fn too_many_poses(&self, case: &Case) -> Diagnostic {
+        let moving = moving_coordinates(&case.machine);
+        let cause = format!(
+            "{} points of each of {moving} coordinates make {} poses; the limit is {MOST_POSES}",
+            case.points,
+            significant(row_count(&case.machine, case.points), 4)
+        );
+        let hold = "give some coordinates a single value as their `range`";
+        let mend = match (MOST_POSES.powf(1.0 / moving as f64) + 1e-9).floor() {
+            most @ 2.0.. => {
+                format!("ask for at most {most} with --points or [analysis] points, or {hold}")
+            }
+            _ => hold.to_owned(),
+        };
+        let table = if self.root.get("analysis").is_some() { "analysis" } else { "mechanism" };
+        Diagnostic::new(cause, mend).at(self.place_of(table, 0))
     }
 
     /// Runs or analyses a case. The summary holds only what the calculation itself found.
@@ -131,7 +168,8 @@ impl Scenario {
         let rows = if purpose == Purpose::Run {
             self.settings(case).map(|s| s.duration / s.sample)?
         } else {
-            case.points as f64
+            self.check_ranges(case)?;
+            row_count(&case.machine, case.points)
         };
         if rows * request.channels.len() as f64 > MOST_VALUES {
             let cause = format!(
@@ -143,7 +181,6 @@ impl Scenario {
                 .into());
         }
         if purpose == Purpose::Analysis {
-            self.check_ranges(case)?;
             return crate::analyze::analyze(&case.machine, case.points, request);
         }
         simulate::simulate(&case.machine, self.settings(case)?, case.step_limit, request).map_err(

@@ -5,12 +5,13 @@ use super::document::{Node, Value};
 use super::keys::ROOT;
 use super::least_squares::{self, Solution};
 use super::parameters::{Override, Parameters};
+use super::poses;
 use super::reader::{Reader, Section};
 use crate::Error;
 use crate::analyze::Analysis;
 use crate::error::{Diagnostic, Place};
 use crate::machine::{Catalog, Machine, Needs, Probe, Purpose};
-use crate::quantity::{Dim, Quantity, dimension::NONE, display::show};
+use crate::quantity::{Quantity, dimension::NONE, display::show};
 use crate::results::{Figure, FitFigures};
 use crate::text::list;
 
@@ -23,7 +24,8 @@ const MOST_UNKNOWNS: usize = 50;
 /// One value that a channel should have.
 struct Target {
     probe: Probe,
-    at: f64,
+    /// Each freedom that is placed, and where; the others are at their starts.
+    at: Vec<(usize, f64)>,
     value: f64,
     /// Multiplies the residual.
     weight: f64,
@@ -174,11 +176,7 @@ fn judge(
 fn residual_figures(machine: &Machine, targets: &[Target], misses: &[f64]) -> Vec<Figure> {
     let mut figures: Vec<(bool, Figure)> = Vec::new();
     for (target, &miss) in targets.iter().zip(misses) {
-        let (info, at) = (
-            &target.probe.info,
-            machine.linkage.mechanisms[machine.mechanism_of_channel(&target.probe.info.name)]
-                .show(target.at),
-        );
+        let (info, at) = (&target.probe.info, poses::show(machine, &target.at));
         let figure = Figure::new(&info.name, miss, &info.unit).noting(if target.exact {
             format!("at {at}")
         } else {
@@ -220,7 +218,7 @@ impl Problem<'_> {
         let miss = |target: &Target| {
             let mut positions: Vec<f64> =
                 machine.travels.iter().map(|travel| travel.start).collect();
-            positions[machine.mechanism_of_channel(&target.probe.info.name)] = target.at;
+            target.at.iter().for_each(|&(freedom, at)| positions[freedom] = at);
             analysis.solve(&positions, target.probe.needs.and(Needs::MOTION)).map_err(
                 |trouble| {
                     let (cause, _) = analysis.now.explain(trouble);
@@ -254,9 +252,6 @@ impl Problem<'_> {
             );
             return targets;
         }
-        let position_dim = |probe: &Probe| {
-            machine.linkage.mechanisms[machine.mechanism_of_channel(&probe.info.name)].dim()
-        };
         for condition in fit.tables("conditions") {
             let Some(probe) = condition
                 .text("channel")
@@ -264,11 +259,12 @@ impl Problem<'_> {
             else {
                 continue;
             };
-            let (at, value) = (
-                condition.maybe_as("at", position_dim(probe)),
-                condition.maybe_as("equals", probe.dim),
+            let at = poses::of_condition(
+                &condition,
+                machine,
+                machine.mechanism_of_channel(&probe.info.name),
             );
-            let (at, value) = (at.unwrap_or(f64::NAN), value.unwrap_or(f64::NAN));
+            let value = condition.maybe_as("equals", probe.dim).unwrap_or(f64::NAN);
             // Beside a table, a condition must outweigh it.
             let weight = if fit.has("table") { 1e5 } else { 1.0 } / value.abs().max(1.0);
             targets.push(Target {
@@ -280,7 +276,7 @@ impl Problem<'_> {
                 place: condition.place.clone(),
             });
         }
-        if let Err(fault) = self.read_table(fit, position_dim, &mut targets) {
+        if let Err(fault) = self.read_table(fit, machine, &mut targets) {
             fit.reader.faults.borrow_mut().push(fault);
         }
         targets
@@ -289,7 +285,7 @@ impl Problem<'_> {
     fn read_table(
         &self,
         fit: &Section,
-        position_dim: impl Fn(&Probe) -> Dim,
+        machine: &Machine,
         targets: &mut Vec<Target>,
     ) -> Result<(), Diagnostic> {
         let Some(Value::Csv(table, _)) = fit.get("table").map(|node| &node.value) else {
@@ -302,8 +298,7 @@ impl Problem<'_> {
                     .at(&entry.place)
             })?;
         }
-        let (positions, columns) =
-            table.split_axis(|column| column.name.to_lowercase().ends_with(".position"));
+        let (axes, columns) = poses::split(table, machine)?;
         for column in columns {
             let probe = self
                 .catalog
@@ -313,14 +308,19 @@ impl Problem<'_> {
                 .iter()
                 .find(|entry| table.named(&entry.key).is_ok_and(|named| named.name == column.name))
                 .map_or(1.0, |entry| fit.reader.value(&entry.node, fit.key("weights"), NONE));
-            let rows = positions
-                .values_as(position_dim(probe))?
-                .iter()
-                .zip(column.values_as(probe.dim)?)
-                .enumerate();
+            let mut positions = Vec::new();
+            for &(freedom, axis) in &axes {
+                let freedom = freedom.unwrap_or(machine.mechanism_of_channel(&probe.info.name));
+                positions.push((
+                    freedom,
+                    axis.values_as(machine.linkage.freedoms[freedom].coordinate.dim())?,
+                ));
+            }
+            let rows = column.values_as(probe.dim)?.iter().enumerate();
             let room = (MOST_TARGETS + 1).saturating_sub(targets.len());
-            for (row, (&at, &value)) in rows.filter(|row| !row.1.1.is_nan()).take(room) {
-                if at.is_nan() {
+            for (row, &value) in rows.filter(|row| !row.1.is_nan()).take(room) {
+                let at: Vec<_> = positions.iter().map(|own| (own.0, own.1[row])).collect();
+                if at.iter().any(|own| own.1.is_nan()) {
                     return Err(Diagnostic::new(
                         "this row has no position",
                         "fill it in, or delete the row",

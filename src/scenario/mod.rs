@@ -16,6 +16,7 @@ mod misspelt;
 mod names;
 mod optimize;
 mod parameters;
+mod poses;
 mod reader;
 mod typing;
 mod verify;

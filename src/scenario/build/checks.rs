@@ -2,14 +2,19 @@
 
 use super::Builder;
 use crate::hydraulics::TANK;
-use crate::linkage::{GROUND, Motion, Track, dot, left_of, length};
+use crate::linkage::{Chart, Frames, GROUND, Motion, Track, dot, left_of, length};
 use crate::machine::{Capacity, Rating, Steering, Vehicle};
 use crate::scenario::document::{Node, Value};
 use crate::scenario::keys::Kind;
 use crate::scenario::reader::Section;
 
-impl Builder<'_> {
+impl<'r> Builder<'r> {
     pub(super) fn read_checks(&mut self) {
+        let analysis =
+            self.root.table("analysis").filter(|own| own.has("held_by") && self.reader.is_sound());
+        let holders = analysis.map_or(&[][..], |analysis| analysis.list("held_by"));
+        self.machine.named_holders =
+            holders.iter().filter_map(|node| self.coordinate(node)).collect();
         self.machine.capacity =
             self.root.table("capacity").and_then(|section| self.read_capacity(&section));
         self.machine.vehicle =
@@ -29,10 +34,10 @@ impl Builder<'_> {
                 "give that body a `weight`, and keep `gravity` above 0",
             );
         }
-        let cylinder = self
-            .cylinder(section, "cylinder")
-            .or(self.machine.travels[owner?].held_by)
-            .or(linkage.mechanisms[owner?].struts.first().copied());
+        let mechanism = &linkage.mechanisms[owner?];
+        let named = self.cylinder(section, "cylinder");
+        let cylinder =
+            named.or(self.machine.travels[owner?].held_by).or(mechanism.struts.first().copied());
         let Some(cylinder) = cylinder.filter(|&cylinder| linkage.owner_of_strut(cylinder) == owner)
         else {
             section.fault(
@@ -57,7 +62,14 @@ impl Builder<'_> {
             at.push((point, body, parts.bodies[body].arm(point)));
         }
         let (chamber, own) = (section.choice("chamber"), &self.machine.cylinders[cylinder]);
-        if own.is_piped() && chamber.is_some_and(|chamber| own.nodes[chamber] == TANK) {
+        let cylinder = if mechanism.is_coupled() { named } else { Some(cylinder) };
+        if chamber.is_some() && cylinder.is_none() {
+            section.fault(
+                "chamber",
+                "with several freedoms every cylinder counts, each by the chamber that lifts",
+                "name the `cylinder` that this is for, or remove `chamber`",
+            );
+        } else if own.is_piped() && chamber.is_some_and(|chamber| own.nodes[chamber] == TANK) {
             section.fault(
                 "chamber",
                 "that chamber is open to the tank, so it holds no pressure",
@@ -118,7 +130,19 @@ impl Builder<'_> {
             parts.points[own.0].holders.iter().any(|holder| mechanism.bodies.contains(holder))
         });
         let axis_place = crate::linkage::Vec2::new(x, y) + turn * body.arm(axis);
-        let outwards: f64 = pivots.map(|pivot| dot(axis_place - pivot.1, turn * across)).sum();
+        let mut anchors: Vec<_> = pivots.map(|pivot| pivot.1).collect();
+        if mechanism.is_coupled() {
+            // The links may hang on a chassis that moves, so their own centres tell their side.
+            let is_link = |&(&own, _): &(&usize, _)| {
+                own != capacity.payload
+                    && [axis, mast].iter().any(|&pin| parts.points[pin].holders.contains(&own))
+            };
+            let links = mechanism.bodies.iter().zip(&mechanism.assembly.placements).filter(is_link);
+            anchors =
+                links.map(|(_, place)| crate::linkage::Vec2::new(place[0], place[1])).collect();
+        }
+        let outwards: f64 =
+            anchors.iter().map(|anchor| dot(axis_place - anchor, turn * across)).sum();
         let distance = section.number("distance");
         let pressure =
             section.number("share") * section.maybe("relief").unwrap_or(capacity.pressure);
@@ -152,7 +176,7 @@ impl Builder<'_> {
         }
     }
 
-    fn read_steering(&self, section: &Section) -> Option<Steering> {
+    fn read_steering(&self, section: &Section<'r>) -> Option<Steering> {
         let (linkage, parts) = (&self.machine.linkage, self.parts());
         let knuckle = |key: &str| {
             let body = self.body(section, key)?;
@@ -185,23 +209,73 @@ impl Builder<'_> {
             );
             self.reader.warn(section.place, cause, "write gravity = 0");
         }
-        let straight = section
-            .maybe_as("straight", linkage.mechanisms[index].dim())
-            .filter(|value| value.is_finite())?;
-        let mut motion = Motion::new(parts);
-        let mut track = Track::new(linkage, index, &mut motion);
-        if track.place(&mut motion, straight).is_err() {
-            let (cause, mend) = track.explain(straight);
-            section.fault("straight", format!("straight ahead cannot be reached: {cause}"), mend);
-            return None;
-        }
+        let (straight, straight_angles) = match linkage.mechanisms[index].is_coupled() {
+            true => self.read_straight_pose(section, index, knuckles)?,
+            false => self.read_straight_position(section, index, knuckles)?,
+        };
         Some(Steering {
             knuckles,
-            straight_angles: knuckles.map(|body| track.angle(&motion, body)),
+            straight_angles,
             straight,
             spread: length(kingpins) / section.number("wheelbase"),
             tyre_torque: section.maybe("tyre_torque"),
             centring_torque: section.maybe("centring_torque"),
         })
     }
+
+    /// Each coordinate straight ahead; one that is not given is at its start.
+    fn read_straight(&self, section: &Section<'r>, index: usize) -> Option<Vec<f64>> {
+        let mechanism = &self.machine.linkage.mechanisms[index];
+        let given = self.by_coordinate(section, "straight", &mechanism.coordinates);
+        let value = |(slot, node): (usize, Option<&Node>)| match node {
+            Some(node) => {
+                self.reader.value(node, section.key("straight"), mechanism.coordinates[slot].dim())
+            }
+            None => self.machine.travels[mechanism.freedoms[slot]].start,
+        };
+        let straight: Vec<f64> = given.into_iter().enumerate().map(value).collect();
+        straight.iter().all(|value| value.is_finite()).then_some(straight)
+    }
+
+    /// With the knuckles' angles there.
+    fn read_straight_position(
+        &self,
+        section: &Section<'r>,
+        index: usize,
+        knuckles: [usize; 2],
+    ) -> Option<Straight> {
+        let straight = self.read_straight(section, index)?;
+        let mut motion = Motion::new(self.parts());
+        let mut track = Track::new(&self.machine.linkage, index, &mut motion);
+        if track.place(&mut motion, straight[0]).is_err() {
+            return refuse_straight(section, track.explain(straight[0]));
+        }
+        Some((straight, knuckles.map(|body| track.angle(&motion, body))))
+    }
+
+    /// Likewise with several freedoms.
+    fn read_straight_pose(
+        &self,
+        section: &Section<'r>,
+        index: usize,
+        knuckles: [usize; 2],
+    ) -> Option<Straight> {
+        let (linkage, straight) = (&self.machine.linkage, self.read_straight(section, index)?);
+        let (mechanism, motion) = (&linkage.mechanisms[index], &mut Motion::new(self.parts()));
+        let partials = &mut vec![motion.clone(); straight.len()];
+        let mut chart = Chart::new(Frames { linkage, mechanism, motion, partials });
+        chart.seeds.iter_mut().zip(&straight).for_each(|(seed, &at)| seed.value = at);
+        if !chart.place(Frames { linkage, mechanism, motion, partials }) {
+            return refuse_straight(section, chart.explain(linkage, mechanism));
+        }
+        Some((straight, knuckles.map(|body| chart.angle(linkage, motion, body))))
+    }
+}
+
+/// The coordinates and the knuckles' angles when the wheels point straight ahead.
+type Straight = (Vec<f64>, [f64; 2]);
+
+fn refuse_straight(section: &Section, (cause, mend): (String, String)) -> Option<Straight> {
+    section.fault("straight", format!("straight ahead cannot be reached: {cause}"), mend);
+    None
 }

@@ -6,7 +6,7 @@ use crate::quantity::dimension::*;
 pub const ANALYSIS: Spec = Spec {
     about: "The table over the range.",
     keys: &[
-        key("points", Kind::Count, "even positions, ends included").or(51.0),
+        key("points", Kind::Count, "even positions, ends included; with several freedoms, of each coordinate").or(51.0),
         key("held_by", Kind::Names, "the cylinder, or the coordinate's body, that carries the load for the pin forces; the mechanism's cylinder unless given").optional(),
     ],
 };
@@ -14,7 +14,11 @@ pub const ANALYSIS: Spec = Spec {
 const CONDITION: Spec = Spec {
     about: "A value that a channel must have at a position.",
     keys: &[
-        key("at", Kind::AnyValue, "the position"),
+        key(
+            "at",
+            Kind::ByCoordinate(&Kind::AnyValue),
+            "the position; a coordinate that is left out is at its `start`",
+        ),
         key("channel", Kind::Name, "of `analyze`"),
         key("equals", Kind::AnyValue, ""),
     ],
@@ -28,7 +32,7 @@ pub const FIT: Spec = Spec {
         key(
             "table",
             Kind::Csv,
-            "for least squares: the position, then columns headed `channel [unit]`",
+            "for least squares: the position, or a column for each coordinate, then columns headed `channel [unit]`",
         )
         .optional(),
         key(
@@ -63,7 +67,12 @@ pub const CAPACITY: Spec = Spec {
         size("pressure", PRESSURE, "").usually(1e4, 5e8),
         key("payload", Kind::Name, "a body"),
         key("at", Kind::Names, "points"),
-        key("cylinder", Kind::Name, "the mechanism's cylinder unless given").optional(),
+        key(
+            "cylinder",
+            Kind::Name,
+            "the mechanism's cylinder unless given; with several freedoms, all of them",
+        )
+        .optional(),
         key(
             "chamber",
             Kind::Choice(&["cap", "annulus"]),
@@ -103,7 +112,11 @@ pub const STEERING: Spec = Spec {
     keys: &[
         key("left", Kind::Name, "the knuckle, a body on one fixed pin"),
         key("right", Kind::Name, "likewise"),
-        key("straight", Kind::AnyValue, "the coordinate when the wheels point straight ahead"),
+        key(
+            "straight",
+            Kind::ByCoordinate(&Kind::AnyValue),
+            "the coordinate when the wheels point straight ahead",
+        ),
         size("wheelbase", LENGTH, "").usually(0.0, 50.0),
         amount(
             "tyre_torque",
