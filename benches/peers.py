@@ -1,4 +1,4 @@
-"""Time Exudyn and MuJoCo on scenarios/bench-valve.toml and scenarios/bench-bounce.toml.
+"""Time Exudyn and MuJoCo on bench-valve, bench-bounce and bench-z-bar of scenarios/.
 
     pip install numpy exudyn mujoco && python benches/peers.py
 
@@ -11,6 +11,7 @@ import cmath
 import json
 import math
 import time
+import tomllib
 from collections.abc import Callable
 from typing import Any
 
@@ -19,6 +20,7 @@ import mujoco
 import numpy as np
 from exudyn import itemInterface as item
 from method import PROJECT, TOLERANCE, Channels, rms_error
+from numpy.typing import NDArray
 
 Peer = Callable[[str, float, float, float], tuple[float, Channels]]
 
@@ -129,37 +131,79 @@ def exudyn_case(case: str, duration: float, step: float, sample: float) -> tuple
     return seconds, out
 
 
-def mujoco_case(case: str, duration: float, step: float, sample: float) -> tuple[float, Channels]:
-    p, centre = pose(0.6)
+def in_plane(z: complex) -> str:
+    return f"{z.real} 0 {z.imag}"
 
-    def at(z: complex) -> str:
-        return f"{z.real} 0 {z.imag}"
+
+def mujoco_body(name: str, pins: dict[str, complex], pin: str, masses: tuple[complex, float, float], inner: str) -> str:
+    """A body hinged at one of its pins. `masses` holds its centre, its mass and its inertia."""
+    centre, mass, inertia = masses
+    sites = "".join(f'<site name="{name}_{k}" pos="{in_plane(z)}"/>' for k, z in pins.items())
+    return (
+        f'<body><joint axis="0 1 0" pos="{in_plane(pins[pin])}"/>{sites}'
+        f'<inertial pos="{in_plane(centre)}" mass="{mass}" diaginertia="{inertia} {inertia} {inertia}"/>{inner}</body>'
+    )
+
+
+def mujoco_turns(
+    world: str, loops: list[tuple[str, str]], tendons: str, duration: float, step: float, sample: float
+) -> tuple[float, NDArray[np.complex128]]:
+    """The seconds that it takes, and each hinge's turn at each sample."""
+    stiff = f'solref="{2 * step} 1" solimp="0.9999 0.9999 0.001"'
+    closures = "".join(f'<connect site1="{one}" site2="{other}" {stiff}/>' for one, other in loops)
+    model = mujoco.MjModel.from_xml_string(f"""<mujoco>
+      <option timestep="{step}" gravity="0 0 -{G}" integrator="RK4"><flag contact="disable"/></option>
+      <worldbody>{world}</worldbody><equality>{closures}</equality><tendon>{tendons}</tendon>
+    </mujoco>""")
+    data = mujoco.MjData(model)
+    angles = np.zeros((1 + round(duration / sample), model.nq))
+    began = time.perf_counter()
+    for row in angles[1:]:
+        mujoco.mj_step(model, data, round(sample / step))
+        row[:] = data.qpos
+    return time.perf_counter() - began, np.exp(-1j * angles).T
+
+
+def tendon(ends: tuple[str, str], stiffness: float, damping: float, length: float) -> str:
+    sites = "".join(f'<site site="{end}"/>' for end in ends)
+    return f'<spatial stiffness="{stiffness}" damping="{damping}" springlength="{length}">{sites}</spatial>'
+
+
+def mujoco_case(case: str, duration: float, step: float, sample: float) -> tuple[float, Channels]:
+    if case == "bench-z-bar":
+        return mujoco_z_bar(duration, step, sample)
+    p, centre = pose(0.6)
 
     def body(name: str, pin: str, inner: str = "") -> str:
         pins, mass, inertia = BODIES[name]
-        sites = "".join(f'<site name="{name}_{k}" pos="{at(p[k])}"/>' for k in pins)
-        return (
-            f'<body><joint axis="0 1 0" pos="{at(p[pin])}"/>{sites}'
-            f'<inertial pos="{at(centre[name])}" mass="{mass}" diaginertia="{inertia} {inertia} {inertia}"/>{inner}</body>'
-        )
+        return mujoco_body(name, {k: p[k] for k in pins}, pin, (centre[name], mass, inertia), inner)
 
-    stiff = f'solref="{2 * step} 1" solimp="0.9999 0.9999 0.001"'
-    model = mujoco.MjModel.from_xml_string(f"""<mujoco>
-      <option timestep="{step}" gravity="0 0 -{G}" integrator="RK4"><flag contact="disable"/></option>
-      <worldbody><site name="foot" pos="{at(p["P01"])}"/>
-        {body("rocker", "P03", body("rod", "P34"))}{body("lower", "P05", body("implement", "P56"))}{body("top", "P07")}</worldbody>
-      <equality><connect site1="rod_P45" site2="lower_P45" {stiff}/><connect site1="top_P67" site2="implement_P67" {stiff}/></equality>
-      <tendon><spatial stiffness="2e6" damping="1e4" springlength="0.61"><site site="foot"/><site site="rocker_P23"/></spatial></tendon>
-    </mujoco>""")
-    data, turned = mujoco.MjData(model), [0.0]
-    began = time.perf_counter()
-    for _ in range(round(duration / sample)):
-        mujoco.mj_step(model, data, round(sample / step))
-        turned.append(data.qpos[0])
-    seconds = time.perf_counter() - began
-    return seconds, {
-        "hitch.position": abs(p["P03"] + (p["P23"] - p["P03"]) * np.exp(-1j * np.array(turned)) - p["P01"])
-    }
+    world = f'<site name="foot" pos="{in_plane(p["P01"])}"/>' + body("rocker", "P03", body("rod", "P34"))
+    world += body("lower", "P05", body("implement", "P56")) + body("top", "P07")
+    loops = [("rod_P45", "lower_P45"), ("top_P67", "implement_P67")]
+    seconds, turns = mujoco_turns(world, loops, tendon(("foot", "rocker_P23"), 2e6, 1e4, 0.61), duration, step, sample)
+    return seconds, {"hitch.position": abs(p["P03"] + (p["P23"] - p["P03"]) * turns[0] - p["P01"])}
+
+
+def mujoco_z_bar(duration: float, step: float, sample: float) -> tuple[float, Channels]:
+    drawing = tomllib.loads((PROJECT / "scenarios" / "z-bar.toml").read_text())
+    tables = [drawing["ground"], *(own["points"] for own in drawing["body"].values())]
+    p = {name: complex(*place) for table in tables for name, place in table.items()}
+
+    def body(name: str, pin: str, inner: str = "") -> str:
+        own = drawing["body"][name]
+        pins = {k: p[k] for k in own["points"]}
+        centre = complex(*own["centre"]) if "centre" in own else sum(pins.values()) / len(pins)
+        mass, inertia = (float(own[key].split()[0]) for key in ("mass", "inertia"))
+        return mujoco_body(name, pins, pin, (centre, mass, inertia), inner)
+
+    world = "".join(f'<site name="{k}" pos="{in_plane(p[k])}"/>' for k in "FT")
+    world += body("boom", "O", body("crank", "K", body("link", "L")) + body("bucket", "H"))
+    springs = tendon(("F", "boom_E"), 8e6, 2e4, 1.33) + tendon(("T", "crank_U"), 4e6, 1e4, 1.44)
+    seconds, (boom, crank, *_) = mujoco_turns(world, [("link_M", "bucket_M")], springs, duration, step, sample)
+    lift_eye = p["O"] + (p["E"] - p["O"]) * boom
+    tilt_eye = p["O"] + (p["K"] - p["O"] + (p["U"] - p["K"]) * crank) * boom
+    return seconds, {"lift.length": abs(lift_eye - p["F"]), "tilt.length": abs(tilt_eye - p["T"])}
 
 
 def reference(case: str) -> Channels:
@@ -188,6 +232,7 @@ def measure_all() -> dict[str, dict[str, float | None]]:
             "exudyn": measure(exudyn_case, "bench-bounce"),
             "mujoco": measure(mujoco_case, "bench-bounce"),
         },
+        "bench-z-bar": {"mujoco": measure(mujoco_case, "bench-z-bar")},
     }
 
 

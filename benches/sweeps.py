@@ -28,6 +28,7 @@ CASES = {
         ["hitch.position", "A.pressure", "B.pressure"],
         ["end=final(hitch.position)", "peak=max(A.pressure)"],
     ),
+    "bench-z-bar": (["lift.length", "tilt.length"], ["end=final(tilt.length)", "top=max(lift.length)"]),
 }
 TOLERANCES = [float(f"{digit}e-{power}") for power in range(2, 8) for digit in (10, 7, 5, 3, 2, 1.5)]
 SWEEP_CASES = 2001
@@ -56,7 +57,8 @@ class Bench:
         return next(rtol for rtol in TOLERANCES if self.error(case, rtol) <= TOLERANCE)
 
     def sweep_command(self, case: str, rtol: float, cases: int, threads: int) -> list[str]:
-        flags = [f"--vary=load=20 kN:30 kN:{cases}", f"--rtol={rtol}", f"--threads={threads}"]
+        varied = "case=0:1" if case == "bench-z-bar" else "load=20 kN:30 kN"
+        flags = [f"--vary={varied}:{cases}", f"--rtol={rtol}", f"--threads={threads}"]
         return self.command("sweep", case, *flags, *(f"--metric={text}" for text in CASES[case][1]))
 
     def sweep(self, case: str, rtol: float, cases: int, threads: int) -> float:

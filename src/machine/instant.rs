@@ -128,6 +128,15 @@ impl<'a> Instant<'a> {
         self.timetable.read(time, &mut self.inputs);
     }
 
+    /// Whether a contact's surface changes its speed at this time, and no signal has a step.
+    #[inline]
+    pub fn is_at_bend_of_surface(&self, time: f64, resolution: f64) -> bool {
+        let (machine, timetable) = (self.machine, &self.timetable);
+        timetable.corner <= time + resolution
+            && machine.contacts.iter().any(|own| timetable.end_of(own.advance) <= time + resolution)
+            && !timetable.jumps(&machine.inputs, time, resolution)
+    }
+
     /// An input with its derivatives by time.
     #[inline]
     pub fn input_jet(&self, input: usize) -> Jet {

@@ -70,6 +70,11 @@ impl Timetable {
         })
     }
 
+    /// When an input's present piece ends, s.
+    pub fn end_of(&self, input: usize) -> f64 {
+        self.pieces[input].map_or(f64::INFINITY, |piece| piece.end)
+    }
+
     /// Moves on each signal that has such a corner.
     pub fn turn(&mut self, inputs: &[Input], time: f64, resolution: f64, values: &mut [f64]) {
         for &input in &self.ending {

@@ -91,9 +91,12 @@ impl<'r> Recorder<'r> {
     }
 
     fn take_samples(&mut self, stretch: &mut Stretch) -> Result<(), Ending> {
-        // A sample that falls on a corner or an event belongs to the stretch after it.
-        let [from, to] = stretch.span;
-        let before = to.min(self.settings.duration) - 1e-9 * self.settings.sample;
+        // A sample that falls on a corner or an event belongs to the stretch after it. Only a surface
+        // keeps its speed up to and including the time of its bend.
+        let ([from, to], hair) = (stretch.span, 1e-9 * self.settings.sample);
+        let is_bend = stretch.system.now.is_at_bend_of_surface(to, hair);
+        let before =
+            (if is_bend { to.next_up() } else { to - hair }).min(self.settings.duration - hair);
         while let time = self.samples as f64 * self.settings.sample
             && time < before
         {

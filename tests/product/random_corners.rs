@@ -150,10 +150,14 @@ fn of_samples(statistic: &str, values: &[f64]) -> f64 {
     }
 }
 
-fn check(seed: u64) -> Result<(), String> {
+/// Its text, and the channels that show its motion.
+pub fn random_machine(seed: u64) -> (String, &'static [&'static str]) {
     let mut designer = Designer(ChaCha8Rng::seed_from_u64(seed));
-    let (mut machine, channels) =
-        if seed.is_multiple_of(3) { designer.flywheel() } else { designer.press() };
+    if seed.is_multiple_of(3) { designer.flywheel() } else { designer.press() }
+}
+
+fn check(seed: u64) -> Result<(), String> {
+    let (mut machine, channels) = random_machine(seed);
     machine += "[metrics]\n";
     for (index, channel) in channels.iter().enumerate() {
         machine.extend(

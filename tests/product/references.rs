@@ -32,6 +32,13 @@ fn runs_match_the_independent_solver() {
 }
 
 #[test]
+fn runs_with_several_freedoms_match_the_independent_solver() {
+    for name in ["crane", "z-bar-lift", "hitch-road", "bench-z-bar"] {
+        assert!(error_with(name, &[("simulation.rtol", "1e-8")]) < 1e-3, "{name}");
+    }
+}
+
+#[test]
 fn the_error_shrinks_with_the_tolerance() {
     for name in ["hitch-lift", "hitch-lower"] {
         let errors =

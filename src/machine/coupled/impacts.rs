@@ -271,6 +271,7 @@ impl<'a> Moment<'_, 'a> {
             if let (Some(slot), false) = (seat.slot, matches!(regimes[place], Regime::Moving(_))) {
                 speeds[slot] = wanted;
             }
+            self.own.seats[place].slack = if rests { 2.0 * speed.abs() } else { 0.0 };
             self.own.seats[place].rest =
                 self.closed[place].map_or(state.motion.value, |end| seat.limits[end]);
         }

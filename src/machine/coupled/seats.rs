@@ -45,6 +45,8 @@ pub struct SeatState {
     pub held_by: f64,
     /// Where it came to rest.
     pub rest: f64,
+    /// The speed, against the way that it set off, that the solver's error had left it with.
+    pub slack: f64,
     /// Which way it sets off from rest: -1, 0 or 1.
     pub urge: f64,
 }

@@ -72,11 +72,18 @@ impl Coupling {
         &self.rows[seat * self.applied.len()..][..self.applied.len()]
     }
 
+    /// The sum of the sizes of the coordinates' parts in a seat's speed.
+    pub fn stir(&self, place: usize) -> f64 {
+        self.row(place)
+            .iter()
+            .zip(&self.chart.seeds)
+            .map(|(ratio, seed)| (ratio * seed.rate).abs())
+            .sum()
+    }
+
     /// The speed that a seat at rest may have by the solver's error alone.
     pub fn drift(&self, seat: &Seat, place: usize, rtol: f64) -> f64 {
-        let speeds = self.row(place).iter().zip(&self.chart.seeds);
-        let parts: f64 = speeds.map(|(ratio, seed)| (ratio * seed.rate).abs()).sum();
-        seat.least_speed(rtol) + (100.0 * rtol).clamp(1e-8, 0.1) * parts
+        seat.least_speed(rtol) + (100.0 * rtol).clamp(1e-8, 0.1) * self.stir(place)
     }
 
     /// After a balance: `Q = M q'' + c` of one coordinate.

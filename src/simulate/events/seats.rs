@@ -83,7 +83,12 @@ impl SeatGuard {
             Due::Stop(place, end) => seats[place].room(end, motion(place).value) + SLACK,
             Due::Halt(place) => match own.seats[place].regime {
                 Regime::Moving(sense) => {
-                    sense * motion(place).first + seats[place].least_speed(rtol)
+                    let rounding = if seats[place].slot.is_some() {
+                        0.0
+                    } else {
+                        1e-13 * own.stir(place) + own.seats[place].slack
+                    };
+                    sense * motion(place).first + seats[place].least_speed(rtol) + rounding
                 }
                 _ => 1.0,
             },
@@ -192,7 +197,11 @@ pub fn decide(
     state[system.layout.supplied] += impact.gained + impact.lost;
     let_go(system, index, state)?;
 
-    for (place, (seat, before)) in seats.iter().zip(before).enumerate() {
+    // What the stops do comes before what follows from it.
+    let mut order: Vec<usize> = (0..seats.len()).collect();
+    order.sort_by_key(|&place| impact.blows.iter().all(|blow| blow.seat != place));
+    for place in order {
+        let (seat, before) = (&seats[place], before[place]);
         let (Sitting::Along(coordinate), after) = (seat.sitting, system.now.seat(index, place))
         else {
             continue;
