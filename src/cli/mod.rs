@@ -10,6 +10,7 @@ mod new;
 mod optimize;
 mod options;
 mod plot;
+mod plot_grid;
 mod progress;
 mod run;
 mod study;

@@ -1,16 +1,16 @@
 //! `hydrolink plot`.
 
 use super::options::{Units, check_output, expand_patterns};
-use super::{Exit, terminal};
+use super::{Exit, plot_grid, terminal};
 use crate::Error;
 use crate::quantity::display::{UnitSystem, with_unit};
 use crate::quantity::{evaluate, parse, parse_unit};
 use crate::report::animation::Animation;
 use crate::report::comparison::{Comparison, legend_names};
 use crate::report::figure::{Chart, Sheet};
-use crate::report::picture::{PAPER_ZOOM, Xy, ending, xy};
+use crate::report::picture::{PAPER_ZOOM, Picture, Xy, ending, xy};
 use crate::report::record::Record;
-use crate::report::{self, Report, line, topics};
+use crate::report::{self, Report, grid, line, topics};
 use crate::results::{Cell, ChannelInfo, Columns, ResultFile, Table, beside};
 use crate::text::suggest;
 use std::path::{Path, PathBuf};
@@ -44,6 +44,14 @@ pub struct Arguments {
     /// The outer wheel against the inner, beside Ackermann's ideal
     #[arg(long, conflicts_with_all = ["channel", "against", "spectrum", "line"])]
     steering: bool,
+    /// The region that a point reaches over a grid of poses; with -c, those channels over it
+    #[arg(long, value_name = "POINT")]
+    #[arg(conflicts_with_all = ["against", "spectrum", "line", "steering"])]
+    envelope: Option<String>,
+    /// A point's capacity over reach and height, and the cylinder that limits it
+    #[arg(long, value_name = "POINT")]
+    #[arg(conflicts_with_all = ["channel", "against", "spectrum", "line", "steering", "envelope"])]
+    load_chart: Option<String>,
     /// Leave out what comes before, as "0.5 s"
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
     from: Option<String>,
@@ -73,6 +81,7 @@ const EXAMPLES: &str = "Examples:
   hydrolink plot lift.h5 -c '*.pressure' -o pressures.svg
   hydrolink plot lift.h5 -c ram.force -x ram.length -o loop.png
   hydrolink plot before.h5 after.h5 measured.csv -c A.pressure -o comparison.png
+  hydrolink plot loader.analyze.h5 --load-chart edge -o chart.png
   hydrolink plot lift.h5 -o lift.gif";
 
 fn parse_size(text: &str) -> Result<Xy, String> {
@@ -134,12 +143,22 @@ pub fn execute(mut arguments: Arguments) -> Result<Exit, Error> {
 impl Arguments {
     /// Whether particular charts are asked for, and not the page or the overview.
     fn is_chosen(&self) -> bool {
-        let is_special = self.spectrum || self.steering || self.line.is_some();
+        let is_special = self.spectrum || self.steering || self.line.is_some() || self.is_mapped();
         self.files.len() > 1 || !self.channel.is_empty() || self.against.is_some() || is_special
+    }
+
+    fn is_mapped(&self) -> bool {
+        self.envelope.is_some() || self.load_chart.is_some()
     }
 
     /// Applies `--from` and `--to`, and returns them in SI.
     fn narrow(&self, record: &mut Record) -> Result<[f64; 2], Error> {
+        if record.grid.is_some() && (self.from.is_some() || self.to.is_some()) {
+            return Err(Error::new(
+                "a grid of poses has no one axis for --from and --to",
+                "analyse it again with a shorter `range`",
+            ));
+        }
         let dim = parse_unit(&record.axis.unit).map(|unit| unit.1);
         let end = |flag: &str, text: &Option<String>, default: f64| {
             let Some(text) = text else { return Ok(default) };
@@ -176,7 +195,9 @@ impl Arguments {
             _ => &record.file.header.title,
         };
         if ending(path) == "gif" {
-            if self.spectrum || self.steering || self.line.is_some() || self.against.is_some() {
+            let is_special =
+                self.spectrum || self.steering || self.line.is_some() || self.is_mapped();
+            if is_special || self.against.is_some() {
                 let cause = "an animation's charts lie along the result's own axis";
                 return Err(Error::new(
                     cause,
@@ -187,7 +208,7 @@ impl Arguments {
                 true => self.charts(comparison)?,
                 false => topics::charts(record)?.into_iter().take(2).map(|chart| chart.1).collect(),
             };
-            charts.truncate(4);
+            charts.truncate(if record.grid.is_some() { 0 } else { 4 });
             let size = self.size.unwrap_or(xy(860.0, 440.0));
             return Animation { title, charts, frames: self.frames.into(), size, units }
                 .save(record, path);
@@ -195,12 +216,44 @@ impl Arguments {
         if !self.is_chosen() {
             return Report::new(record, units)?.save(path);
         }
+        if self.is_mapped() {
+            let maps = self.maps(comparison)?;
+            let columns = maps.len().clamp(1, 2);
+            let (chart_size, rows) = (maps[0].size, maps.len().div_ceil(columns));
+            let sheet = Sheet { columns, chart_size, ..Sheet::new(title, Vec::new()) };
+            let maps = (grid::side_by_side(maps, columns), [columns, rows]);
+            return self.save(sheet.picture_after(Some(maps)), title, path);
+        }
         let charts = self.charts(comparison)?;
         let usual = if charts.len() == 1 { xy(640.0, 400.0) } else { xy(640.0, 280.0) };
         let (columns, chart_size) = (charts.len().div_ceil(4).min(3), self.size.unwrap_or(usual));
         let picture = Sheet { columns, chart_size, units, ..Sheet::new(title, charts) }.picture();
+        self.save(picture, title, path)
+    }
+
+    fn maps(&self, comparison: &Comparison) -> Result<Vec<Picture>, Error> {
+        if !comparison.tables.is_empty() {
+            return Err(Error::new("a measured table cannot be laid over a map", "leave it out"));
+        }
+        let mut pictures = Vec::new();
+        for (label, record) in comparison.records {
+            let maps = match (&self.envelope, &self.load_chart) {
+                (Some(point), _) => plot_grid::envelopes(record, point, &self.channel)?,
+                (_, point) => plot_grid::load_charts(record, point.as_deref().unwrap_or_default())?,
+            };
+            for mut map in maps {
+                if comparison.records.len() > 1 {
+                    map.title += &format!(": {label}");
+                }
+                pictures.push(map.picture(self.size.unwrap_or(grid::MAP_SIZE), self.units.into()));
+            }
+        }
+        Ok(pictures)
+    }
+
+    fn save(&self, picture: Picture, title: &str, path: &Path) -> Result<(), Error> {
         if ending(path) == "html" {
-            let mut page = report::page::Page::new(title, "", units);
+            let mut page = report::page::Page::new(title, "", self.units.into());
             page.figures([picture]);
             return page.save(path);
         }
@@ -216,7 +269,10 @@ impl Arguments {
             if channels.len() > MOST_CHANNELS {
                 return Err(too_many());
             }
-            let charts = comparison.charts(&channels)?;
+            let charts = match comparison.records.iter().any(|record| record.1.grid.is_some()) {
+                true => plot_grid::families(comparison, &channels, self.units.into())?,
+                false => comparison.charts(&channels)?,
+            };
             return if charts.len() > MOST_CHARTS { Err(too_many()) } else { Ok(charts) };
         }
         if !comparison.tables.is_empty() {
@@ -237,6 +293,14 @@ impl Arguments {
                 Some(name) => {
                     let cause = format!("{path} has no pressures along a line `{name}`");
                     return Err(Error::new(cause, suggest(name, line::lines(record))));
+                }
+                None if record.grid.is_some() => {
+                    let cause =
+                        format!("{path} is a grid of poses, which has no one steering curve");
+                    return Err(Error::new(
+                        cause,
+                        "plot -c steering.error, or give the other coordinates a single value as their `range`",
+                    ));
                 }
                 None => charts.push(topics::ackermann(record)?.ok_or_else(|| {
                     Error::new(format!("{path} has no steering"), "add [steering] to its scenario")

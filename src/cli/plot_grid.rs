@@ -38,12 +38,18 @@ pub fn load_charts(record: &Record, point: &str) -> Result<Vec<Map>, Error> {
             format!("{path} has no capacity"),
             format!("add [capacity] with at = [\"{point}\"] to its scenario, and analyse it"),
         )),
-        false => Err(Error::new(format!("{path} has no capacity at `{point}`"), suggest(point, points))),
+        false => {
+            Err(Error::new(format!("{path} has no capacity at `{point}`"), suggest(point, points)))
+        }
     }
 }
 
 /// A chart for each channel of each result.
-pub fn families(comparison: &Comparison, channels: &[&ChannelInfo], units: UnitSystem) -> Result<Vec<Chart>, Error> {
+pub fn families(
+    comparison: &Comparison,
+    channels: &[&ChannelInfo],
+    units: UnitSystem,
+) -> Result<Vec<Chart>, Error> {
     let mut charts = Vec::new();
     for (label, record) in comparison.records {
         let is_plain = comparison.tables.is_empty() && !comparison.as_spectrum;

@@ -4,6 +4,7 @@ pub mod animation;
 mod circuit;
 pub mod comparison;
 pub mod figure;
+pub mod grid;
 pub mod line;
 mod overview;
 pub mod page;
@@ -36,6 +37,7 @@ pub struct Report<'r> {
     units: UnitSystem,
     charts: Vec<(topics::Section, Chart)>,
     ackermann: Option<Chart>,
+    maps: Vec<grid::Map>,
     profiles: Vec<line::Profile>,
     /// The rows that the drawings show, and their places on the axis.
     frame_rows: Vec<usize>,
@@ -65,8 +67,12 @@ impl<'r> Report<'r> {
         Ok(Self {
             record,
             units,
-            charts: topics::charts(record)?,
-            ackermann: topics::ackermann(record)?,
+            charts: match &record.grid {
+                Some(own) => grid::charts(record, own, units)?,
+                None => topics::charts(record)?,
+            },
+            ackermann: topics::ackermann(record)?.filter(|_| record.grid.is_none()),
+            maps: grid::maps(record)?,
             profiles: lines.map(|name| line::profile(record, name)).collect::<Result<_, _>>()?,
             movement: Movement::read(record, &frame_rows)?,
             frame_places: frame_rows.iter().map(|&row| record.places[row]).collect(),
@@ -92,8 +98,11 @@ impl<'r> Report<'r> {
         let summary = &self.record.summary;
         let failed = summary.requirements.iter().filter(|verdict| !verdict.met);
         let failed: Vec<&str> = failed.map(|verdict| verdict.name.as_str()).collect();
-        let span = match &self.record.places[..] {
-            [first, .., last] => format!(" from {} to {}", self.show(*first), self.show(*last)),
+        let span = match (&self.record.grid, &self.record.places[..]) {
+            (Some(grid), _) => format!(" over {}", grid.describe()),
+            (_, [first, .., last]) => {
+                format!(" from {} to {}", self.show(*first), self.show(*last))
+            }
             _ => String::new(),
         };
         let done = if self.record.is_run() { "Simulated" } else { "Analysed" };

@@ -31,6 +31,9 @@ impl Report<'_> {
 
     pub fn overview(&self) -> Picture {
         let cell = xy(CHART_SIZE[0], CHART_SIZE[1]);
+        if let Some(sheet) = self.grid_overview(cell) {
+            return sheet;
+        }
         let mut note = self.verdict().1;
         let drawing = self.movement.as_ref().map(|movement| {
             let frame = movement.farthest_frame();

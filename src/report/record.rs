@@ -1,6 +1,7 @@
 //! The result of a run or of an analysis, as figures read it: a channel at a time.
 
 use super::figure::Axis;
+use super::grid::Grid;
 use crate::Error;
 use crate::results::{Layout, ResultFile, Summary};
 use std::ops::Range;
@@ -12,7 +13,9 @@ pub struct Record {
     pub file: ResultFile,
     pub summary: Summary,
     pub layout: Layout,
-    /// Time, or the first mechanism's position.
+    /// If several coordinates move in an analysis.
+    pub grid: Option<Grid>,
+    /// Time, the position that moves, or the number of a grid's pose.
     pub axis: Axis,
     /// The axis's value in each row that is looked at.
     pub places: Vec<f64>,
@@ -21,10 +24,17 @@ pub struct Record {
 
 impl Record {
     pub fn new(file: ResultFile) -> Result<Self, Error> {
-        let first = file.axis()?;
-        let (axis, places) = (Axis::new(&first.name, &first.unit), file.channel(&first.name)?);
         let (summary, layout) = (file.summary()?, file.layout()?);
-        Ok(Self { file, summary, layout, axis, rows: 0..places.len(), places })
+        let moving = summary.grid.as_ref().map_or(&[][..], |grid| &grid.axes);
+        let first = moving.first().map_or(file.axis(), |axis| file.channel_info(&axis.channel))?;
+        let (mut axis, mut places) =
+            (Axis::new(&first.name, &first.unit), file.channel(&first.name)?);
+        let grid = (moving.len() > 1).then(|| Grid::read(&file, moving)).transpose()?;
+        if grid.is_some() {
+            (axis, places) =
+                (Axis::new("pose", "1"), (1..=places.len()).map(|row| row as f64).collect());
+        }
+        Ok(Self { file, summary, layout, grid, axis, rows: 0..places.len(), places })
     }
 
     /// Looks only at the rows whose place on the axis lies in the window.

@@ -55,6 +55,11 @@ pub struct GridAxis {
 }
 
 impl GridAxis {
+    pub fn value_of(&self, level: usize) -> f64 {
+        let [low, high] = self.range;
+        low + (high - low) * level as f64 / (self.points.max(2) - 1) as f64
+    }
+
     /// The number of the nearest value, from 0.
     pub fn level_of(&self, value: f64) -> usize {
         let ([low, high], last) = (self.range, self.points.saturating_sub(1));

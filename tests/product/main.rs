@@ -13,6 +13,8 @@ mod figures;
 mod files;
 mod freedoms;
 mod fuzzed;
+mod grid_commands;
+mod grids;
 mod lines;
 mod linkages;
 mod logs;

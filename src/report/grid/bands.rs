@@ -8,8 +8,12 @@ const MOST_BANDS: usize = 8;
 /// The highest values, which grow without bound where a load has no lever, share the last band.
 const BANDED_SHARE: f64 = 0.93;
 /// The round numbers of a decade, more and fewer.
-const SERIES: [&[f64]; 4] =
-    [&[1.0, 1.2, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0], &[1.0, 1.5, 2.0, 3.0, 5.0, 7.0], &[1.0, 2.0, 5.0], &[1.0]];
+const SERIES: [&[f64]; 4] = [
+    &[1.0, 1.2, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0],
+    &[1.0, 1.5, 2.0, 3.0, 5.0, 7.0],
+    &[1.0, 2.0, 5.0],
+    &[1.0],
+];
 
 /// Round values that part these into bands: even ones, or growing ones if the values differ greatly.
 pub fn levels(mut values: Vec<f64>) -> Vec<f64> {
@@ -25,17 +29,21 @@ pub fn levels(mut values: Vec<f64>) -> Vec<f64> {
     if low > 0.0 && high > 3.0 * low {
         let decades = low.log10().floor() as i32..=high.log10().floor() as i32;
         let of_series = |series: &&[f64]| -> Vec<f64> {
-            let all = decades.clone().flat_map(|power| series.iter().map(move |own| own * 10_f64.powi(power)));
+            let all = decades
+                .clone()
+                .flat_map(|power| series.iter().map(move |own| own * 10_f64.powi(power)));
             all.filter(within).collect()
         };
-        if let Some(levels) = SERIES.iter().map(of_series).find(|levels| levels.len() < MOST_BANDS) {
+        if let Some(levels) = SERIES.iter().map(of_series).find(|levels| levels.len() < MOST_BANDS)
+        {
             return levels;
         }
     }
     let bottom = at_share(0.02);
     let rough = (high - bottom).max(1e-3 * (high - low)) / (MOST_BANDS - 1) as f64;
     let decade = 10_f64.powf(rough.log10().floor());
-    let step = decade * [1.0, 2.0, 2.5, 5.0].into_iter().find(|own| own * decade >= rough).unwrap_or(10.0);
+    let step =
+        decade * [1.0, 2.0, 2.5, 5.0].into_iter().find(|own| own * decade >= rough).unwrap_or(10.0);
     (0..MOST_BANDS).map(|own| ((bottom / step).ceil() + own as f64) * step).filter(within).collect()
 }
 
@@ -46,7 +54,8 @@ pub fn shade(band: usize, bands: usize) -> Colour {
 }
 
 pub fn mixed(colour: Colour, other: Colour, share: f64) -> Colour {
-    let part = |own: usize| f64::from(colour.rgb[own]) * (1.0 - share) + f64::from(other.rgb[own]) * share;
+    let part =
+        |own: usize| f64::from(colour.rgb[own]) * (1.0 - share) + f64::from(other.rgb[own]) * share;
     Colour { rgb: [0, 1, 2].map(|own| part(own) as u8), opacity: 1.0 }
 }
 
@@ -67,8 +76,12 @@ impl Zones {
 
     /// The zones of the dots beside one, as far as those differ from its own.
     fn others(&self, dot: usize) -> impl Iterator<Item = Option<usize>> {
-        let beside = [dot.wrapping_sub(1), dot + 1, dot.wrapping_sub(self.columns), dot + self.columns];
-        beside.into_iter().filter_map(|own| self.dots.get(own).copied()).filter(move |zone| *zone != self.dots[dot])
+        let beside =
+            [dot.wrapping_sub(1), dot + 1, dot.wrapping_sub(self.columns), dot + self.columns];
+        beside
+            .into_iter()
+            .filter_map(|own| self.dots.get(own).copied())
+            .filter(move |zone| *zone != self.dots[dot])
     }
 
     /// With a dark line round the region, and a lighter one between the zones.
@@ -83,7 +96,9 @@ impl Zones {
 
     /// A dot on the line below a zone: near its middle, and `room` away from those taken.
     pub fn place_on_line(&self, zone: usize, taken: &[Xy], room: f64) -> Option<Xy> {
-        let is_on_line = |&dot: &usize| self.dots[dot] == Some(zone) && self.others(dot).any(|other| other == Some(zone - 1));
+        let is_on_line = |&dot: &usize| {
+            self.dots[dot] == Some(zone) && self.others(dot).any(|other| other == Some(zone - 1))
+        };
         let place = |dot: usize| xy((dot % self.columns) as f64, (dot / self.columns) as f64);
         let line: Vec<Xy> = (0..self.dots.len()).filter(is_on_line).map(place).collect();
         let middle = line.iter().sum::<Xy>() / line.len() as f64;

@@ -28,15 +28,22 @@ const SHOWN: &[&str] = &[
 ];
 
 /// The main channels and the most loaded pins, a chart each.
-pub fn charts(record: &Record, grid: &Grid, units: UnitSystem) -> Result<Vec<(Section, Chart)>, Error> {
+pub fn charts(
+    record: &Record,
+    grid: &Grid,
+    units: UnitSystem,
+) -> Result<Vec<(Section, Chart)>, Error> {
     let channels = &record.file.channels;
     let main = SHOWN.iter().flat_map(|ending| {
         let own = channels.iter().filter(move |channel| channel.name.ends_with(ending));
         own.take(MOST_CHARTS_OF_A_KIND).map(|channel| (Section::Main, channel))
     });
-    let pins = record.summary.pins.iter().filter_map(|pin| record.file.channel_info(&pin.channel).ok());
+    let pins =
+        record.summary.pins.iter().filter_map(|pin| record.file.channel_info(&pin.channel).ok());
     let mut charts = Vec::new();
-    for (section, channel) in main.chain(pins.take(MOST_CHARTS_OF_A_KIND).map(|pin| (Section::Pins, pin))) {
+    for (section, channel) in
+        main.chain(pins.take(MOST_CHARTS_OF_A_KIND).map(|pin| (Section::Pins, pin)))
+    {
         let chart = family(record, grid, channel, None, units)?;
         if chart.bounds(1).is_some_and(|ends| ends != [0.0; 2]) {
             charts.push((section, chart));
@@ -58,12 +65,15 @@ pub fn family(
     let along = match against {
         Some(name) => grid.axes.iter().position(|axis| axis.channel == name),
         None => {
-            let is_own = |name: &str| channel.name.strip_prefix(name).is_some_and(|rest| rest.starts_with(['.', '_']));
+            let is_own = |name: &str| {
+                channel.name.strip_prefix(name).is_some_and(|rest| rest.starts_with(['.', '_']))
+            };
             Some(grid.axes.iter().position(|axis| is_own(&axis.coordinate)).unwrap_or(0))
         }
     };
     let x = record.file.channel_info(against.unwrap_or(&grid.axes[along.unwrap_or(0)].channel))?;
-    let (places, values) = (grid.spread(&record.channel(&x.name)?), grid.spread(&record.channel(&channel.name)?));
+    let (places, values) =
+        (grid.spread(&record.channel(&x.name)?), grid.spread(&record.channel(&channel.name)?));
     let point = |pose: usize| [places[pose], values[pose]];
     let series = match along {
         None => {
@@ -77,7 +87,8 @@ pub fn family(
                 let steps = spread_out(grid.axes[along].points, MOST_POINTS);
                 let points = steps.map(|step| point(level * stride + step * grid.stride(along)));
                 let value = with_unit(other.value_of(level), unit, units);
-                let name = if level == 0 { format!("{} = {value}", other.coordinate) } else { value };
+                let name =
+                    if level == 0 { format!("{} = {value}", other.coordinate) } else { value };
                 Series::new(name, Style::Line, points.collect())
             };
             spread_out(other.points, MOST_CURVES).map(curve).collect()
@@ -90,7 +101,9 @@ pub fn family(
 fn extremes(grid: &Grid, along: usize, values: &[f64]) -> Vec<Series> {
     let (axis, stride) = (&grid.axes[along], grid.stride(along));
     let line = |read: &dyn Fn(usize) -> f64| -> Vec<[f64; 2]> {
-        spread_out(axis.points, MOST_POINTS).map(|level| [axis.value_of(level), read(level)]).collect()
+        spread_out(axis.points, MOST_POINTS)
+            .map(|level| [axis.value_of(level), read(level)])
+            .collect()
     };
     let extreme = |level: usize, end: usize| {
         let blocks = values[level * stride..].chunks(stride).step_by(axis.points);
@@ -99,8 +112,14 @@ fn extremes(grid: &Grid, along: usize, values: &[f64]) -> Vec<Series> {
     let others = (0..grid.axes.len()).filter(|&own| own != along);
     let middle: usize = others.map(|own| grid.axes[own].points / 2 * grid.stride(own)).sum();
     vec![
-        Series::new("greatest over the rest", Style::Line, line(&|level| extreme(level, 1))).coloured(RED),
+        Series::new("greatest over the rest", Style::Line, line(&|level| extreme(level, 1)))
+            .coloured(RED),
         Series::new("least", Style::Line, line(&|level| extreme(level, 0))).coloured(BLUE),
-        Series::new("the rest midway", Style::Dashed, line(&|level| values[middle + level * stride])).coloured(GREY),
+        Series::new(
+            "the rest midway",
+            Style::Dashed,
+            line(&|level| values[middle + level * stride]),
+        )
+        .coloured(GREY),
     ]
 }

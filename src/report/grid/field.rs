@@ -46,7 +46,9 @@ fn halved(values: &[f64], count: usize, stride: usize, is_bounded: bool) -> Vec<
                 let four = [0, 1, 2, 3].map(|offset| near(own, offset));
                 match midway(four) {
                     // Beside a corner a cubic overshoots, and would show a value that no pose has.
-                    middle if is_bounded && !middle.is_nan() => middle.max(four[1].min(four[2])).min(four[1].max(four[2])),
+                    middle if is_bounded && !middle.is_nan() => {
+                        middle.max(four[1].min(four[2])).min(four[1].max(four[2]))
+                    }
                     middle => middle,
                 }
             }));
@@ -74,7 +76,8 @@ impl Field {
             && 2 * self.x.len() <= MOST_SMOOTHED_POSES
         {
             let (count, stride) = (self.counts[axis], self.stride(axis));
-            (self.x, self.y) = (halved(&self.x, count, stride, false), halved(&self.y, count, stride, false));
+            (self.x, self.y) =
+                (halved(&self.x, count, stride, false), halved(&self.y, count, stride, false));
             self.layers.iter_mut().for_each(|layer| *layer = halved(layer, count, stride, true));
             self.counts[axis] = 2 * count - 1;
         }
@@ -89,12 +92,17 @@ impl Field {
 
     /// Two for each cell between every two axes.
     fn triangles(&self) -> impl Iterator<Item = [usize; 3]> {
-        let pairs = (0..self.counts.len()).flat_map(|second| (0..second).map(move |first| [first, second]));
+        let pairs =
+            (0..self.counts.len()).flat_map(|second| (0..second).map(move |first| [first, second]));
         pairs.flat_map(|[first, second]| {
-            let (along, across, count) = (self.stride(first), self.stride(second), self.counts[second]);
+            let (along, across, count) =
+                (self.stride(first), self.stride(second), self.counts[second]);
             let cells = self.starts(first).filter(move |pose| pose / across % count + 1 < count);
             cells.flat_map(move |pose| {
-                [[pose, pose + along, pose + across], [pose + along + across, pose + along, pose + across]]
+                [
+                    [pose, pose + along, pose + across],
+                    [pose + along + across, pose + along, pose + across],
+                ]
             })
         })
     }
@@ -119,7 +127,8 @@ impl Field {
             let area = cross(b - a, c - a);
             if area.abs() > 1e-6 {
                 self.paint(&mut cover, poses, corners(own), |at| {
-                    let (second, third) = (cross(at - a, c - a) / area, cross(b - a, at - a) / area);
+                    let (second, third) =
+                        (cross(at - a, c - a) / area, cross(b - a, at - a) / area);
                     let weights = [1.0 - second - third, second, third];
                     weights.iter().all(|&weight| weight >= -1e-9).then_some(weights)
                 });
@@ -134,8 +143,13 @@ impl Field {
                 let (a, b, margin) = (places[from], places[to], xy(radius, radius));
                 let [low, high] = corners([a, b, b]);
                 self.paint(&mut cover, [from, to, to], [low - margin, high + margin], |at| {
-                    let share = (((at - a) * (b - a).conj()).re / (b - a).norm_sqr().max(1e-12)).clamp(0.0, 1.0);
-                    ((a + (b - a) * share - at).norm() <= radius).then_some([1.0 - share, share, 0.0])
+                    let share = (((at - a) * (b - a).conj()).re / (b - a).norm_sqr().max(1e-12))
+                        .clamp(0.0, 1.0);
+                    ((a + (b - a) * share - at).norm() <= radius).then_some([
+                        1.0 - share,
+                        share,
+                        0.0,
+                    ])
                 });
             }
         }
@@ -143,14 +157,23 @@ impl Field {
     }
 
     /// `weigh` gives the three poses' weights at each dot that they cover.
-    fn paint(&self, cover: &mut Cover, poses: [usize; 3], [low, high]: [Xy; 2], weigh: impl Fn(Xy) -> Option<[f64; 3]>) {
+    fn paint(
+        &self,
+        cover: &mut Cover,
+        poses: [usize; 3],
+        [low, high]: [Xy; 2],
+        weigh: impl Fn(Xy) -> Option<[f64; 3]>,
+    ) {
         let rows = cover.dots.len() / cover.columns;
         for row in low.im as usize..(high.im.ceil() as usize).min(rows) {
             for column in low.re as usize..(high.re.ceil() as usize).min(cover.columns) {
-                let Some(weights) = weigh(xy(column as f64 + 0.5, row as f64 + 0.5)) else { continue };
+                let Some(weights) = weigh(xy(column as f64 + 0.5, row as f64 + 0.5)) else {
+                    continue;
+                };
                 let dot = &mut cover.dots[row * cover.columns + column];
                 for (index, layer) in self.layers.iter().enumerate() {
-                    let value = (0..3).map(|own| weights[own] * layer[poses[own]]).sum::<f64>() as f32;
+                    let value =
+                        (0..3).map(|own| weights[own] * layer[poses[own]]).sum::<f64>() as f32;
                     if !value.is_nan() && dot.is_none_or(|known| value < known.0) {
                         *dot = Some((value, index as u8));
                     }

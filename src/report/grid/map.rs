@@ -52,12 +52,20 @@ fn grid_of(record: &Record) -> Result<&Grid, Error> {
 
 impl Map {
     /// `layers` have a value for each row.
-    fn new(record: &Record, point: &str, title: String, content: Content, layers: &[Vec<f64>]) -> Result<Self, Error> {
+    fn new(
+        record: &Record,
+        point: &str,
+        title: String,
+        content: Content,
+        layers: &[Vec<f64>],
+    ) -> Result<Self, Error> {
         let (grid, layout) = (grid_of(record)?, &record.layout);
-        let (x, y) = (record.channel(&format!("{point}.x"))?, record.channel(&format!("{point}.y"))?);
+        let (x, y) =
+            (record.channel(&format!("{point}.x"))?, record.channel(&format!("{point}.y"))?);
         let row = (0..x.len()).max_by(|&a, &b| x[a].abs().total_cmp(&x[b].abs())).unwrap_or(0);
         let place = |point: &String| {
-            let read = |axis: &str| record.file.channel_rows(&format!("{point}.{axis}"), row..row + 1);
+            let read =
+                |axis: &str| record.file.channel_rows(&format!("{point}.{axis}"), row..row + 1);
             Ok::<Xy, Error>(xy(read("x")?.iter().sum(), read("y")?.iter().sum()))
         };
         let (mut bodies, mut cylinders) = (Vec::new(), Vec::new());
@@ -100,14 +108,17 @@ impl Map {
     /// The capacity at a point; and which cylinder limits it, if several may.
     pub fn load_charts(record: &Record, point: &str) -> Result<Vec<Self>, Error> {
         let least = record.file.channel(&format!("{point}.capacity"))?;
-        let sizes = least.iter().map(|load| load.abs()).filter(|&load| load > 0.0 && load < UNLIMITED);
+        let sizes =
+            least.iter().map(|load| load.abs()).filter(|&load| load > 0.0 && load < UNLIMITED);
         let mut sizes: Vec<f64> = sizes.collect();
         sizes.sort_by(f64::total_cmp);
         let scale = 0.5 * sizes.get(sizes.len() / 2).copied().unwrap_or(1.0);
         let (mut names, mut layers) = (Vec::<String>::new(), Vec::new());
         for cylinder in record.layout.cylinders.iter().take(u8::MAX.into()) {
             let channel = format!("{point}.capacity_{}", cylinder.name);
-            let Some(loads) = record.has(&channel).then(|| record.file.channel(&channel)).transpose()? else {
+            let Some(loads) =
+                record.has(&channel).then(|| record.file.channel(&channel)).transpose()?
+            else {
                 continue;
             };
             match layers.iter().position(|known| *known == loads) {
@@ -134,7 +145,9 @@ impl Map {
 
     fn value_of(&self, layered: f64) -> f64 {
         match self.content {
-            Content::Values(_, Some(scale)) => scale * layered.min(std::f64::consts::FRAC_PI_2).tan(),
+            Content::Values(_, Some(scale)) => {
+                scale * layered.min(std::f64::consts::FRAC_PI_2).tan()
+            }
             _ => layered,
         }
     }
@@ -147,7 +160,12 @@ impl Map {
         let [low, high] = enclosure(places).unwrap_or_default();
         let (middle, extent) = ((low + high) / 2.0, (high - low) * 1.14 + xy(1e-6, 1e-6));
         let unit = if extent.norm() > 3.0 { Axis::LONG } else { "m" };
-        let mut chart = Chart::new(&self.title, Axis::new("reach x", unit), Axis::new("height y", unit), legend);
+        let mut chart = Chart::new(
+            &self.title,
+            Axis::new("reach x", unit),
+            Axis::new("height y", unit),
+            legend,
+        );
         chart.series.push(Series::default().coloured(WHITE.faded(0.0)));
         let mut draw = |span: Xy| {
             let ends = [middle - span / 2.0, middle + span / 2.0].map(|end| [end.re, end.im]);
@@ -170,9 +188,12 @@ impl Map {
     /// The colour and the name of each zone, and the values between them in the unit that is shown.
     fn zones(&self, units: UnitSystem) -> (Vec<(Colour, String)>, Vec<f64>, f64) {
         match &self.content {
-            Content::Region(_) => (vec![(bands::mixed(BLUE, WHITE, 0.86), String::new())], Vec::new(), 1.0),
+            Content::Region(_) => {
+                (vec![(bands::mixed(BLUE, WHITE, 0.86), String::new())], Vec::new(), 1.0)
+            }
             Content::Limits(names) => {
-                let colours = PALETTE.iter().cycle().map(|&colour| bands::mixed(colour, WHITE, 0.45));
+                let colours =
+                    PALETTE.iter().cycle().map(|&colour| bands::mixed(colour, WHITE, 0.45));
                 (colours.zip(names.iter().cloned()).collect(), Vec::new(), 1.0)
             }
             Content::Values(quantity, _) => {
@@ -180,18 +201,22 @@ impl Map {
                 let [low, high] = enclosure(places).unwrap_or_default();
                 let per_metre = 100.0 / (high - low).norm().max(1e-9);
                 let rough = self.field.cover([101; 2], |at| (at - low) * per_metre, 1.0);
-                let values: Vec<f64> = rough.dots.iter().flatten().map(|dot| self.value_of(dot.0.into())).collect();
+                let values: Vec<f64> =
+                    rough.dots.iter().flatten().map(|dot| self.value_of(dot.0.into())).collect();
                 let [least, most] = bounds(values.iter().copied()).unwrap_or_default();
                 let unit = quantity.shown(units, least.abs().max(most.abs()));
                 let levels = bands::levels(values.iter().map(|value| value / unit.size).collect());
-                let (symbol, number) = (typeset(&unit.symbol), |level: &f64| significant(*level, 4));
-                let name = |band: usize| match (levels.get(band.wrapping_sub(1)), levels.get(band)) {
+                let (symbol, number) =
+                    (typeset(&unit.symbol), |level: &f64| significant(*level, 4));
+                let name = |band: usize| match (levels.get(band.wrapping_sub(1)), levels.get(band))
+                {
                     (Some(low), Some(high)) => format!("{} to {}", number(low), number(high)),
                     (None, Some(high)) => format!("under {} {symbol}", number(high)),
                     (Some(low), None) => format!("over {} {symbol}", number(low)),
                     (None, None) => format!("{} {symbol}", number(&(least / unit.size))),
                 };
-                let zones = (0..=levels.len()).map(|band| (bands::shade(band, levels.len() + 1), name(band)));
+                let zones = (0..=levels.len())
+                    .map(|band| (bands::shade(band, levels.len() + 1), name(band)));
                 (zones.collect(), levels.clone(), unit.size)
             }
         }
@@ -199,21 +224,28 @@ impl Map {
 
     pub fn picture(&self, size: Xy, units: UnitSystem) -> Picture {
         let (zones, levels, unit) = self.zones(units);
-        let swatch = |(colour, name): &(Colour, String)| Series::new(name, Style::Bars, Vec::new()).coloured(*colour);
+        let swatch = |(colour, name): &(Colour, String)| {
+            Series::new(name, Style::Bars, Vec::new()).coloured(*colour)
+        };
         let legend = zones.iter().map(swatch).chain(self.edges()).collect();
-        let (mut picture, [corner, frame, origin], scale) = self.frame(size - xy(0.0, FOOT), units, legend);
+        let (mut picture, [corner, frame, origin], scale) =
+            self.frame(size - xy(0.0, FOOT), units, legend);
         let pixel = |place: Xy| origin + place.conj() * scale;
 
-        let fineness = (MOST_PAINTED / (self.field.painted_area() * scale * scale)).sqrt().clamp(0.2, FINEST);
+        let fineness =
+            (MOST_PAINTED / (self.field.painted_area() * scale * scale)).sqrt().clamp(0.2, FINEST);
         let dots = [frame.re, frame.im].map(|side| (side * fineness).ceil() as usize);
-        let cover = self.field.cover(dots, |place| (pixel(place) - corner) * fineness, 4.0 * fineness);
+        let cover =
+            self.field.cover(dots, |place| (pixel(place) - corner) * fineness, 4.0 * fineness);
         let parted = Zones::new(&cover, |(value, layer)| match self.content {
             Content::Limits(_) => layer.into(),
             _ => levels.partition_point(|level| level * unit <= self.value_of(value.into())),
         });
         let cells = parted.cells(&zones.iter().map(|zone| zone.0).collect::<Vec<_>>());
         let extent = xy(dots[0] as f64, dots[1] as f64) / fineness;
-        picture.shapes.insert(0, Shape::Image(Image { corner, size: extent, columns: dots[0], cells }));
+        picture
+            .shapes
+            .insert(0, Shape::Image(Image { corner, size: extent, columns: dots[0], cells }));
         self.draw_machine(&mut picture, pixel);
 
         let mut taken = Vec::new();
@@ -228,13 +260,17 @@ impl Map {
         }
         picture.size = size;
         let note = shortened(&self.note, 10.5, false, size.re - 24.0);
-        picture.add(Text::new(xy(size.re / 2.0, size.im - 0.6 * FOOT), note, 10.5).centred().coloured(GREY));
+        picture.add(
+            Text::new(xy(size.re / 2.0, size.im - 0.6 * FOOT), note, 10.5).centred().coloured(GREY),
+        );
         picture
     }
 
     /// The point's paths as each coordinate runs through its range, with the others at their ends.
     fn edges(&self) -> Vec<Series> {
-        let (Content::Region(names), field) = (&self.content, &self.field) else { return Vec::new() };
+        let (Content::Region(names), field) = (&self.content, &self.field) else {
+            return Vec::new();
+        };
         let paths = |(axis, name): (usize, &String)| {
             let is_start = |&pose: &usize| {
                 (0..names.len()).all(|own| {
@@ -245,7 +281,9 @@ impl Map {
             let mut points = Vec::new();
             for start in (0..field.x.len()).filter(is_start) {
                 let poses = (0..field.counts[axis]).map(|level| start + level * field.stride(axis));
-                points.extend(poses.map(|pose| [field.x[pose], field.y[pose]]).chain([[f64::NAN; 2]]));
+                points.extend(
+                    poses.map(|pose| [field.x[pose], field.y[pose]]).chain([[f64::NAN; 2]]),
+                );
             }
             Series::new(format!("{name} moves"), Style::Line, points).coloured(PALETTE[axis])
         };
@@ -253,12 +291,20 @@ impl Map {
     }
 
     fn draw_machine(&self, picture: &mut Picture, pixel: impl Fn(Xy) -> Xy) {
-        let pixels = |places: &Vec<Xy>| places.iter().map(|&place| pixel(place)).collect::<Vec<Xy>>();
+        let pixels =
+            |places: &Vec<Xy>| places.iter().map(|&place| pixel(place)).collect::<Vec<Xy>>();
         for outline in self.bodies.iter().filter(|outline| outline.len() > 1) {
-            picture.add(Shape::Polygon(pixels(outline), GREY.faded(0.18), Some(INK.faded(0.6).pen(1.3))));
+            picture.add(Shape::Polygon(
+                pixels(outline),
+                GREY.faded(0.18),
+                Some(INK.faded(0.6).pen(1.3)),
+            ));
         }
         for ends in self.cylinders.iter().map(pixels) {
-            picture.add(Shape::Line(vec![ends[0], ends[0] + (ends[1] - ends[0]) * 0.6], INK.faded(0.45).pen(5.0)));
+            picture.add(Shape::Line(
+                vec![ends[0], ends[0] + (ends[1] - ends[0]) * 0.6],
+                INK.faded(0.45).pen(5.0),
+            ));
             picture.add(Shape::Line(ends, INK.faded(0.45).pen(1.8)));
         }
         for &place in self.bodies.iter().chain(&self.cylinders).flatten() {
@@ -268,13 +314,17 @@ impl Map {
 
     /// The furthest places to each side, with their x or y.
     fn mark_extremes(&self, picture: &mut Picture, pixel: impl Fn(Xy) -> Xy, units: UnitSystem) {
-        let places = (0..self.field.x.len()).map(|pose| self.field.place(pose)).filter(|at| at.is_finite());
+        let places =
+            (0..self.field.x.len()).map(|pose| self.field.place(pose)).filter(|at| at.is_finite());
         for way in [xy(1.0, 0.0), xy(-1.0, 0.0), xy(0.0, 1.0), xy(0.0, -1.0)] {
             let along = |at: &Xy| (at * way.conj()).re;
-            let Some(place) = places.clone().max_by(|a, b| along(a).total_cmp(&along(b))) else { return };
+            let Some(place) = places.clone().max_by(|a, b| along(a).total_cmp(&along(b))) else {
+                return;
+            };
             let (name, value) = if way.im == 0.0 { ("x", place.re) } else { ("y", place.im) };
             let unit = Axis::new("", Axis::LONG).shown(units, 0.0);
-            let words = format!("{name} = {} {}", significant(value / unit.size, 3), unit.symbol).replace('-', "−");
+            let words = format!("{name} = {} {}", significant(value / unit.size, 3), unit.symbol)
+                .replace('-', "−");
             let half = 0.5 * text_width(&words, LABEL_SIZE, true);
             let mut at = pixel(place) + xy(way.re * (half + 7.0), -12.0 * way.im);
             if at.re + half > picture.size.re - 4.0 || at.re - half < 68.0 {

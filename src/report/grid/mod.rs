@@ -51,7 +51,10 @@ impl Grid {
 
     /// A channel's value at every pose; NaN where there is no row.
     fn spread(&self, values: &[f64]) -> Vec<f64> {
-        self.rows.iter().map(|row| row.and_then(|row| values.get(row).copied()).unwrap_or(f64::NAN)).collect()
+        self.rows
+            .iter()
+            .map(|row| row.and_then(|row| values.get(row).copied()).unwrap_or(f64::NAN))
+            .collect()
     }
 
     /// As "a grid of 5 × 5 poses of lift and tilt".
@@ -126,7 +129,8 @@ impl Report<'_> {
     /// The first maps and the main families of curves on one sheet, if there is a map.
     pub(super) fn grid_overview(&self, cell: Xy) -> Option<Picture> {
         let size = xy(1.5 * cell.re, 2.0 * cell.im);
-        let maps: Vec<Picture> = self.maps.iter().take(2).map(|map| map.picture(size, self.units)).collect();
+        let maps: Vec<Picture> =
+            self.maps.iter().take(2).map(|map| map.picture(size, self.units)).collect();
         let (wide, most) = match maps.len() {
             0 => return None,
             1 => (2, 5),
@@ -135,7 +139,13 @@ impl Report<'_> {
         let main = self.charts.iter().filter(|chart| chart.0 == Section::Main);
         let charts = main.take(most).map(|chart| chart.1.clone()).collect();
         let sheet = Sheet::new(&self.record.file.header.title, charts);
-        let sheet = Sheet { note: self.verdict().1, columns: 3, chart_size: cell, units: self.units, ..sheet };
+        let sheet = Sheet {
+            note: self.verdict().1,
+            columns: 3,
+            chart_size: cell,
+            units: self.units,
+            ..sheet
+        };
         Some(sheet.picture_after(Some((side_by_side(maps, 2), [wide, 2]))))
     }
 }

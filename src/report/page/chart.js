@@ -261,7 +261,7 @@ for (const figure of document.querySelectorAll("[data-chart]")) {
 if (data.channels.length > 0) {
   const list = document.getElementById("channel");
   const chosen = new Chart(document.getElementById("chosen"));
-  data.channels.forEach((channel) => make("option", list, channel.series[0].name));
+  data.channels.forEach((channel) => make("option", list, channel.title || channel.series[0].name));
   list.onchange = () => chosen.show(data.channels[list.selectedIndex]);
   list.onchange();
 }

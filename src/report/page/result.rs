@@ -7,7 +7,7 @@ use crate::report::figure::{Axis, Chart, Series, Style, typeset};
 use crate::report::picture::{bounds, svg, svg::escape, xy};
 use crate::report::scene::Scene;
 use crate::report::topics::{self, Section};
-use crate::report::{Report, circuit};
+use crate::report::{Report, circuit, grid};
 use crate::results::{Cell, Figure, Table};
 use serde_json::{Value, json};
 
@@ -86,7 +86,7 @@ impl Report<'_> {
             Figure::new("largest pin force", pin.force, "N").noting(format!(
                 "in {} {}",
                 pin.pin,
-                at(pin.at)
+                pin.show_pose(self.units).map_or(at(pin.at), |pose| format!("at {pose}"))
             ))
         });
         let lines = summary.lines.iter().take(2).map(|line| {
@@ -116,7 +116,8 @@ impl Writer<'_> {
 
     fn slots(&mut self, section: Section) -> Vec<String> {
         let charts = self.report.charts.iter().filter(|chart| chart.0 == section);
-        let charts: Vec<Value> = charts.map(|chart| self.data.chart(&chart.1, true)).collect();
+        let is_timed = self.report.record.grid.is_none();
+        let charts: Vec<Value> = charts.map(|chart| self.data.chart(&chart.1, is_timed)).collect();
         charts.into_iter().map(|chart| self.slot(chart)).collect()
     }
 
@@ -134,6 +135,10 @@ impl Writer<'_> {
     fn plots(&mut self) -> Result<Value, Error> {
         let Report { record, units, movement, ackermann, .. } = self.report;
         let unit = self.data.unit(&record.axis, bounds(record.places.iter().copied()));
+        if !self.report.maps.is_empty() {
+            self.page
+                .figures(self.report.maps.iter().map(|map| map.picture(grid::MAP_SIZE, *units)));
+        }
         self.page.markup(CONTROLS);
         let scene =
             movement.as_ref().map(|moves| Scene::new(moves, xy(600.0, 600.0), *units, None));
@@ -232,6 +237,10 @@ impl Writer<'_> {
             r#"<select id="channel" aria-label="Channel"></select><figure class="chart" id="chosen"></figure>"#,
         );
         let chart = |channel: &crate::results::ChannelInfo| {
+            if let Some(own) = &record.grid {
+                let family = grid::family(record, own, channel, None, self.report.units)?;
+                return Ok(self.data.chart(&family, false));
+            }
             let series =
                 Series::new(&channel.name, Style::Line, record.trace(&channel.name, points)?);
             let chart =

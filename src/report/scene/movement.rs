@@ -19,6 +19,8 @@ pub struct Load {
 pub struct Movement {
     pub layout: Layout,
     pub frames: usize,
+    /// Whether the frames are separate poses, which no path joins.
+    pub is_scattered: bool,
     /// Of each point, in each frame.
     pub places: HashMap<String, Vec<Xy>>,
     /// Of each body, in each frame.
@@ -45,6 +47,7 @@ impl Movement {
             Ok::<Vec<Xy>, Error>(x.into_iter().zip(y).map(|(x, y)| xy(x, y)).collect())
         };
         let mut movement = Self { layout: layout.clone(), frames: rows.len(), ..Self::default() };
+        movement.is_scattered = record.grid.is_some();
         for point in layout.ground.iter().chain(layout.bodies.iter().flat_map(|body| &body.points))
         {
             if !movement.places.contains_key(point) {

@@ -228,7 +228,9 @@ impl Stage<'_> {
         let free = reaches.remove(&false).filter(|free| !free.is_empty());
         let mut traced = free.or(reaches.remove(&true)).unwrap_or_default();
         traced.sort_by(|a, b| b.0.total_cmp(&a.0));
-        for (_, point) in traced.into_iter().take(MOST_PATHS) {
+        for (_, point) in
+            traced.into_iter().take(MOST_PATHS).filter(|_| !self.movement.is_scattered)
+        {
             let mut path = self.track(point);
             path.dedup_by(|next, last| (*next - *last).norm_sqr() < 4.0);
             let line = Shape::Line(path, BLUE.faded(0.55).pen(1.1));
