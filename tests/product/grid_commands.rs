@@ -120,7 +120,7 @@ fn the_page_and_plot_show_the_envelope_and_the_load_chart() {
     let analysed =
         workshop.hydrolink(&["analyze", "arm.toml", "-o", "arm.h5", "--points", "7", "--json"]);
     let read = |name: &str| std::fs::read_to_string(workshop.path(name)).unwrap();
-    for words in ["Working envelope of tip", "Capacity at tip", "The cylinder that limits it"] {
+    for words in ["Working envelope of tip", "Capacity at tip", "Limiting cylinder at tip"] {
         assert!(read("arm.html").contains(words), "{words}");
     }
     std::fs::remove_file(workshop.path("arm.toml")).unwrap();
@@ -132,6 +132,8 @@ fn the_page_and_plot_show_the_envelope_and_the_load_chart() {
     assert!(read("a.svg").contains(&format!("x = {reach:.2} m")));
     assert_eq!(plot(&["--load-chart", "tip"]).code, 0);
     assert!(read("a.svg").contains(">crowd<") && read("a.svg").contains(" kN<"));
+    assert_eq!(plot(&["--envelope", "tip", "-c", "K.pin_force"]).code, 0);
+    assert!(read("a.svg").contains("shows its greatest"));
     assert_eq!(plot(&["-c", "lift.holding_force"]).code, 0);
     assert!(read("a.svg").contains("crowd = 1800 mm"));
     for (arguments, words) in [

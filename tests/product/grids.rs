@@ -149,7 +149,7 @@ fn a_two_link_arm_follows_hand_statics() {
 
 #[test]
 fn pressures_and_pin_forces_do_not_depend_on_the_coordinates() {
-    let angles = "coordinate = ['boom', 'stick']\nrange = { boom = [-0.1, 0.3], stick = [0, 0.3] }";
+    let angles = "coordinate = ['boom', 'stick']\nrange = { boom = ['-5 deg', '20 deg'], stick = [0, '20 deg'] }";
     let results = analyse(&arm(&[(COORDINATES, angles)], ""));
     for row in rows(&results) {
         row.assert_hand_statics();
@@ -196,8 +196,8 @@ fn pressures_with_friction_are_those_of_a_very_slow_run() {
     for (moving, held) in [("lift", "crowd"), ("crowd", "lift")] {
         for (speed, field) in [(1e-6, "lift_pressure"), (-1e-6, "lower_pressure")] {
             let slow = run(&format!(
-                "{text}[drive.a]\ncylinder = '{moving}'\nvelocity = {speed}\n\
-                 [drive.b]\ncylinder = '{held}'\nvelocity = 0\n[simulation]\nduration = 0.01\n"
+                "{text}[drive.a]\ncoordinate = '{moving}'\nvelocity = {speed}\n\
+                 [drive.b]\ncoordinate = '{held}'\nvelocity = 0\n[simulation]\nduration = 0.01\n"
             ));
             assert_near(
                 last(&at_rest, &format!("{moving}.{field}")),
@@ -235,7 +235,7 @@ fn hanging_the_capacity_on_the_point_needs_just_that_pressure() {
         ("rod = \"60 mm\"", "rod = '60 mm'\nefficiency = 0.9\ncap = 'B'\nannulus = 'D'"),
     ];
     let more = format!(
-        "{FRICTION}[node]\nA = {{}}\nB = {{}}\nD = {{}}\n[orifice.open]\nfrom = 'B'\nto = 'D'\ndiameter = '1 mm'\n"
+        "{FRICTION}[node]\nA.volume = 1e-3\nB.volume = 1e-3\nD.volume = 1e-3\n[orifice.open]\nfrom = 'B'\nto = 'D'\ndiameter = '1 mm'\n"
     );
     for row in rows(&analyse(&arm(&piped, &format!("{more}{CAPACITY}")))) {
         let load = format!("{more}[force.load]\nat = 'tip'\ny = {}\n", -row.get("tip.capacity"));
@@ -253,7 +253,7 @@ fn a_node_between_two_freedoms_passes_its_pressure_on() {
         ("rod = \"70 mm\"", "rod = '70 mm'\ncap = 'A'\nannulus = 'J'"),
         ("rod = \"60 mm\"", "rod = '60 mm'\nannulus = 'J'"),
     ];
-    let results = analyse(&arm(&piped, "[node]\nA = {}\nJ = {}\n"));
+    let results = analyse(&arm(&piped, "[node]\nA.volume = 1e-3\nJ.volume = 1e-3\n"));
     for row in rows(&results) {
         let [lift, crowd] = row.pushes(2000.0, 0.0);
         let between = -crowd / (area(0.07) - area(0.06));
@@ -266,7 +266,7 @@ fn a_node_between_two_freedoms_passes_its_pressure_on() {
 
 #[test]
 fn twin_cylinders_on_one_node_share_the_load_while_they_hold() {
-    let twin = "[cylinder.twin]\nfrom = 'S2'\nto = 'T2'\nbore = '35 mm'\nlength = [1.8, 2.45]\ncap = 'B'\n[node.B]\n";
+    let twin = "[cylinder.twin]\nfrom = 'S2'\nto = 'T2'\nbore = '35 mm'\nlength = [1.8, 2.45]\ncap = 'B'\n[node.B]\nvolume = 1e-3\n";
     let changes = [
         ("S = [1, 1.8]", "S = [1, 1.8], S2 = [1, 1.8]"),
         ("T = [3.1, 2.6]", "T = [3.1, 2.6], T2 = [3.1, 2.6]"),
@@ -334,7 +334,8 @@ fn poses_out_of_reach_have_no_row_and_the_rest_are_kept() {
 
 #[test]
 fn a_cylinder_that_goes_over_centre_within_the_grid_is_named() {
-    let angles = "coordinate = ['boom', 'stick']\nrange = { boom = [0, 0.1], stick = [0, 2] }";
+    let angles =
+        "coordinate = ['boom', 'stick']\nrange = { boom = [0, '5 deg'], stick = [0, '120 deg'] }";
     let results = analyse(&arm(&[(COORDINATES, angles)], ""));
     assert!(warns(&results, "`crowd` cannot move its load at boom = "), "{:?}", results.warnings());
     assert!(!warns(&results, "`lift` cannot move"));
@@ -343,7 +344,7 @@ fn a_cylinder_that_goes_over_centre_within_the_grid_is_named() {
 #[test]
 fn a_mechanism_with_one_freedom_is_one_more_axis_and_loads_the_axles() {
     let gate = "[body.gate]\npoints = { Z = [-2, 1], W = [-3, 1] }\nmass = 50\ncentre = 'W'\n\
-        [mechanism.tail]\ncoordinate = 'gate'\nrange = [0, 1]\n\
+        [mechanism.tail]\ncoordinate = 'gate'\nrange = [0, '1 rad']\n\
         [vehicle]\nfront_axle = 1\nrear_axle = -1\nweights = [{ x = -0.5, weight = 30000 }]\n";
     let results = analyse(&arm(&[("F = [0.4, 0.3]", "F = [0.4, 0.3]\nZ = [-2, 1]")], gate));
     assert_eq!(rows(&results).count(), 64);
@@ -361,8 +362,8 @@ fn a_mechanism_with_one_freedom_is_one_more_axis_and_loads_the_axles() {
 fn wheels_that_are_steered_apart_have_a_steering_effort_each() {
     let text = "gravity = 0\n[ground]\nL = [0, 0]\nR = [2, 0]\n[body.left]\npoints = { L = [0, 0], A = [0, -0.3] }\n\
         [body.right]\npoints = { R = [2, 0], B = [2, -0.3] }\n\
-        [mechanism.axle]\ncoordinate = ['left', 'right']\nrange = { left = [0.5, 0.7], right = [0.1, 0.3] }\n\
-        [steering]\nleft = 'left'\nright = 'right'\nstraight = { left = 0.1 }\nwheelbase = 4\n\
+        [mechanism.axle]\ncoordinate = ['left', 'right']\nrange = { left = ['0.5 rad', '0.7 rad'], right = ['0.1 rad', '0.3 rad'] }\n\
+        [steering]\nleft = 'left'\nright = 'right'\nstraight = { left = '0.1 rad' }\nwheelbase = 4\n\
         tyre_torque = 300\ncentring_torque = 100\n[analysis]\npoints = 3\n";
     for row in rows(&analyse(text)) {
         let (left, right) = (row.get("left.angle") - 0.1, row.get("right.angle"));
@@ -379,9 +380,11 @@ fn wheels_that_are_steered_apart_have_a_steering_effort_each() {
 
 #[test]
 fn a_hitch_on_a_held_chassis_lifts_what_it_does_on_the_ground() {
-    let capacity = "[capacity]\npressure = '18 MPa'\npayload = 'implement'\nat = ['P56', 'S6']\n";
-    let held = "[mechanism.tractor]\nrange = { G.y = 1.1, chassis = 0 }\n";
-    let riding = over("hitch-road", &format!("{held}{capacity}")).analyze().unwrap();
+    let capacity =
+        "[capacity]\npressure = '18 MPa'\npayload = 'implement'\nat = ['P56', 'S6']\nrating = {}\n";
+    let masses = "[body.rocker]\ncentre = [0.09, 0.025]\n[cylinder.ram]\n\
+        barrel = { mass = 9, centre = 0.17 }\npiston = { mass = 5, centre = 0.19 }\n";
+    let riding = over("hitch-road", &format!("{masses}{capacity}")).analyze().unwrap();
     let fixed = over("hitch-drive", capacity).analyze().unwrap();
     for channel in ["ram.lift_pressure", "S6.capacity", "implement.rating", "P45.pin_force"] {
         let found = error(riding.channel(channel).unwrap(), fixed.channel(channel).unwrap());

@@ -74,12 +74,12 @@ impl Zones {
         self.dots.contains(&Some(zone))
     }
 
-    /// The zones of the dots beside one, as far as those differ from its own.
-    fn others(&self, dot: usize) -> impl Iterator<Item = Option<usize>> {
-        let beside =
-            [dot.wrapping_sub(1), dot + 1, dot.wrapping_sub(self.columns), dot + self.columns];
-        beside
+    /// The zones of the dots so far from one, where those differ from its own.
+    fn others(&self, dot: usize, gap: usize) -> impl Iterator<Item = Option<usize>> {
+        let beside = [gap, gap * self.columns]
             .into_iter()
+            .flat_map(move |step| [dot.wrapping_sub(step), dot + step]);
+        beside
             .filter_map(|own| self.dots.get(own).copied())
             .filter(move |zone| *zone != self.dots[dot])
     }
@@ -88,8 +88,9 @@ impl Zones {
     pub fn cells(&self, colours: &[Colour]) -> Vec<[u8; 3]> {
         let cell = |(dot, zone): (usize, &Option<usize>)| {
             let colour = zone.map_or(WHITE, |zone| colours[zone]);
-            let ink = |other: Option<usize>| if other.and(*zone).is_some() { 0.35 } else { 0.75 };
-            mixed(colour, INK, self.others(dot).map(ink).fold(0.0, f64::max)).rgb
+            let rim = self.others(dot, 2).filter(|other| other.and(*zone).is_none()).map(|_| 0.3);
+            let ink = |other: Option<usize>| if other.and(*zone).is_some() { 0.3 } else { 0.65 };
+            mixed(colour, INK, self.others(dot, 1).map(ink).chain(rim).fold(0.0, f64::max)).rgb
         };
         self.dots.iter().enumerate().map(cell).collect()
     }
@@ -97,7 +98,7 @@ impl Zones {
     /// A dot on the line below a zone: near its middle, and `room` away from those taken.
     pub fn place_on_line(&self, zone: usize, taken: &[Xy], room: f64) -> Option<Xy> {
         let is_on_line = |&dot: &usize| {
-            self.dots[dot] == Some(zone) && self.others(dot).any(|other| other == Some(zone - 1))
+            self.dots[dot] == Some(zone) && self.others(dot, 1).any(|other| other == Some(zone - 1))
         };
         let place = |dot: usize| xy((dot % self.columns) as f64, (dot / self.columns) as f64);
         let line: Vec<Xy> = (0..self.dots.len()).filter(is_on_line).map(place).collect();

@@ -3,7 +3,7 @@
 use crate::report::picture::{Xy, xy};
 
 /// A coarser axis has its steps halved by cubics, so that arcs look round.
-const SMOOTH_POINTS: usize = 17;
+const SMOOTH_POINTS: usize = 25;
 const MOST_SMOOTHED_POSES: usize = 60_000;
 
 /// Each row has a value for every pose, with the first axis changing slowest; NaN where there is none.

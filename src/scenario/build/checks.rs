@@ -77,6 +77,9 @@ impl<'r> Builder<'r> {
             );
         }
         let mut capacity = Capacity { pressure, cylinder, chamber, payload, at, rating: None };
+        if mechanism.is_coupled() && !section.has("rating") {
+            return Some(capacity);
+        }
         let Kind::Table(spec) = section.key("rating").kind else { return None };
         let empty = Node { value: Value::Table(Vec::new()), place: section.place.clone() };
         capacity.rating = self.read_rating(

@@ -45,7 +45,7 @@ pub const FIT: Spec = Spec {
 };
 
 const RATING: Spec = Spec {
-    about: "The standard rating of a hitch: the least load lifted through the whole range. It is given unasked when the payload has two pins and one of them is in `at`.",
+    about: "The standard rating of a hitch: the least load lifted through the whole range. With one freedom it is given unasked when the payload has two pins and one of them is in `at`.",
     keys: &[
         key("axis", Kind::Name, "the hitch axis, a point of the payload").optional(),
         key(

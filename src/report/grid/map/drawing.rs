@@ -1,14 +1,10 @@
-//! The region that a point can reach, drawn to scale: bare, with a channel over it, or as a load chart.
+//! Draws a map to scale, with the machine in it.
 
-use super::Grid;
-use super::bands::{self, Zones};
-use super::field::Field;
-use crate::Error;
-use crate::machine::UNLIMITED;
+use super::{Content, Map};
 use crate::quantity::display::{UnitSystem, significant};
 use crate::report::figure::{Axis, Chart, Series, Style, typeset};
+use crate::report::grid::bands::{self, Zones};
 use crate::report::picture::*;
-use crate::report::record::Record;
 
 /// Dots to the pixel, unless that would paint more dots than this.
 const FINEST: f64 = 2.5;
@@ -19,139 +15,7 @@ const FOOT: f64 = 18.0;
 /// With more coordinates, the lines of their ends would hide the region.
 const MOST_OUTLINED_AXES: usize = 3;
 
-#[derive(Clone)]
-enum Content {
-    /// With the coordinates' names.
-    Region(Vec<String>),
-    /// The layers hold `atan(value / scale)` if there is a scale. That stays smooth where a capacity
-    /// grows without bound, so it can be interpolated.
-    Values(Axis, Option<f64>),
-    /// Which layer is least, by these names.
-    Limits(Vec<String>),
-}
-
-#[derive(Clone)]
-pub struct Map {
-    pub title: String,
-    note: String,
-    content: Content,
-    field: Field,
-    /// The machine with the point at its furthest: the outline of each body, and each cylinder.
-    bodies: Vec<Vec<Xy>>,
-    cylinders: Vec<Vec<Xy>>,
-}
-
-fn grid_of(record: &Record) -> Result<&Grid, Error> {
-    record.grid.as_ref().filter(|_| !record.places.is_empty()).ok_or_else(|| {
-        Error::new(
-            format!("{} has no grid of poses", record.file.path.display()),
-            "analyse a mechanism with two or more coordinates that move; for one, plot with -c P.y -x P.x",
-        )
-    })
-}
-
 impl Map {
-    /// `layers` have a value for each row.
-    fn new(
-        record: &Record,
-        point: &str,
-        title: String,
-        content: Content,
-        layers: &[Vec<f64>],
-    ) -> Result<Self, Error> {
-        let (grid, layout) = (grid_of(record)?, &record.layout);
-        let (x, y) =
-            (record.channel(&format!("{point}.x"))?, record.channel(&format!("{point}.y"))?);
-        let row = (0..x.len()).max_by(|&a, &b| x[a].abs().total_cmp(&x[b].abs())).unwrap_or(0);
-        let place = |point: &String| {
-            let read =
-                |axis: &str| record.file.channel_rows(&format!("{point}.{axis}"), row..row + 1);
-            Ok::<Xy, Error>(xy(read("x")?.iter().sum(), read("y")?.iter().sum()))
-        };
-        let (mut bodies, mut cylinders) = (Vec::new(), Vec::new());
-        for body in &layout.bodies {
-            let mut outline = body.points.iter().map(place).collect::<Result<Vec<Xy>, Error>>()?;
-            let middle = outline.iter().sum::<Xy>() / outline.len() as f64;
-            outline.sort_by(|a, b| (a - middle).arg().total_cmp(&(b - middle).arg()));
-            bodies.push(outline);
-        }
-        for cylinder in &layout.cylinders {
-            cylinders.push(vec![place(&cylinder.from)?, place(&cylinder.to)?]);
-        }
-        let field = Field {
-            counts: grid.axes.iter().map(|axis| axis.points).collect(),
-            x: grid.spread(&x),
-            y: grid.spread(&y),
-            layers: layers.iter().map(|layer| grid.spread(layer)).collect(),
-        };
-        let mut note = format!("Interpolated over {}.", grid.describe());
-        if !matches!(content, Content::Region(_)) {
-            note += " Where several poses reach a place, the least counts.";
-        }
-        Ok(Self { title, note, content, field: field.smoothed(), bodies, cylinders })
-    }
-
-    pub fn envelope(record: &Record, point: &str) -> Result<Self, Error> {
-        let names = grid_of(record)?.axes.iter().map(|axis| axis.coordinate.clone()).collect();
-        let title = format!("Working envelope of {point}");
-        Self::new(record, point, title, Content::Region(names), &[vec![0.0; record.places.len()]])
-    }
-
-    /// Any channel over a point's envelope.
-    pub fn of_channel(record: &Record, point: &str, channel: &str) -> Result<Self, Error> {
-        let quantity = Axis::new(channel, &record.file.channel_info(channel)?.unit);
-        let values = record.file.channel(channel)?;
-        let title = format!("{channel} with {point} at each place");
-        Self::new(record, point, title, Content::Values(quantity, None), &[values])
-    }
-
-    /// The capacity at a point; and which cylinder limits it, if several may.
-    pub fn load_charts(record: &Record, point: &str) -> Result<Vec<Self>, Error> {
-        let least = record.file.channel(&format!("{point}.capacity"))?;
-        let sizes =
-            least.iter().map(|load| load.abs()).filter(|&load| load > 0.0 && load < UNLIMITED);
-        let mut sizes: Vec<f64> = sizes.collect();
-        sizes.sort_by(f64::total_cmp);
-        let scale = 0.5 * sizes.get(sizes.len() / 2).copied().unwrap_or(1.0);
-        let (mut names, mut layers) = (Vec::<String>::new(), Vec::new());
-        for cylinder in record.layout.cylinders.iter().take(u8::MAX.into()) {
-            let channel = format!("{point}.capacity_{}", cylinder.name);
-            let Some(loads) =
-                record.has(&channel).then(|| record.file.channel(&channel)).transpose()?
-            else {
-                continue;
-            };
-            match layers.iter().position(|known| *known == loads) {
-                Some(twin) => names[twin] += &format!(" and {}", cylinder.name),
-                None => {
-                    names.push(cylinder.name.clone());
-                    layers.push(loads);
-                }
-            }
-        }
-        if layers.is_empty() {
-            layers.push(least);
-        }
-        layers.iter_mut().flatten().for_each(|load| *load = (*load / scale).atan());
-        let content = Content::Values(Axis::new("capacity", "N"), Some(scale));
-        let loads = Self::new(record, point, format!("Capacity at {point}"), content, &layers)?;
-        let limits = (names.len() > 1).then(|| Self {
-            title: format!("The cylinder that limits it at {point}"),
-            content: Content::Limits(names),
-            ..loads.clone()
-        });
-        Ok(std::iter::once(loads).chain(limits).collect())
-    }
-
-    fn value_of(&self, layered: f64) -> f64 {
-        match self.content {
-            Content::Values(_, Some(scale)) => {
-                scale * layered.min(std::f64::consts::FRAC_PI_2).tan()
-            }
-            _ => layered,
-        }
-    }
-
     /// The axes with one scale for x and y, and the legend. Also the frame's corner and size, the
     /// pixel of the origin, and the pixels to the metre.
     fn frame(&self, size: Xy, units: UnitSystem, legend: Vec<Series>) -> (Picture, [Xy; 3], f64) {
@@ -196,7 +60,7 @@ impl Map {
                     PALETTE.iter().cycle().map(|&colour| bands::mixed(colour, WHITE, 0.45));
                 (colours.zip(names.iter().cloned()).collect(), Vec::new(), 1.0)
             }
-            Content::Values(quantity, _) => {
+            Content::Values(quantity, ..) => {
                 let places = (0..self.field.x.len()).map(|pose| self.field.place(pose));
                 let [low, high] = enclosure(places).unwrap_or_default();
                 let per_metre = 100.0 / (high - low).norm().max(1e-9);
@@ -259,7 +123,7 @@ impl Map {
             self.mark_extremes(&mut picture, pixel, units);
         }
         picture.size = size;
-        let note = shortened(&self.note, 10.5, false, size.re - 24.0);
+        let note = shortened(&self.note(units), 10.5, false, size.re - 24.0);
         picture.add(
             Text::new(xy(size.re / 2.0, size.im - 0.6 * FOOT), note, 10.5).centred().coloured(GREY),
         );
