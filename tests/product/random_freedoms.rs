@@ -120,7 +120,7 @@ impl Design {
             "{}",
             results.status()
         );
-        Some(results)
+        Some(results).filter(|results| !warns(results, "ambiguous"))
     }
 
     fn assert_friction_and_stops(&self, results: &Results) {

@@ -252,7 +252,11 @@ impl<'a> Moment<'_, 'a> {
         let mut regimes = Vec::new();
         for (place, seat) in self.seats.iter().enumerate() {
             let (wanted, state) = (self.wanted_speed(place), self.own.seats[place]);
-            let speed = dot(self.own.row(place), speeds) - wanted;
+            // At a turning point of the linkage, no change of the speeds reaches the seat.
+            let is_turning = self.own.row(place).iter().all(|&ratio| ratio == 0.0);
+            let speed =
+                if is_turning { state.motion.first } else { dot(self.own.row(place), speeds) }
+                    - wanted;
             let drift = match seat.slot {
                 Some(_) => seat.least_speed(self.rtol),
                 None => self.own.drift(seat, place, self.rtol),

@@ -66,24 +66,29 @@ impl Coupling {
         })
     }
 
+    /// Later iterations start from the frictions as they now are.
+    #[inline]
+    pub fn remember_friction(&mut self) {
+        self.seats.iter_mut().for_each(|seat| seat.remembered = seat.friction);
+    }
+
     /// A seat's derivatives by the coordinates.
     #[inline]
     pub fn row(&self, seat: usize) -> &[f64] {
         &self.rows[seat * self.applied.len()..][..self.applied.len()]
     }
 
-    /// The sum of the sizes of the coordinates' parts in a seat's speed.
-    pub fn stir(&self, place: usize) -> f64 {
-        self.row(place)
-            .iter()
-            .zip(&self.chart.seeds)
-            .map(|(ratio, seed)| (ratio * seed.rate).abs())
-            .sum()
+    /// What rounding leaves in the speed of a seat that is no coordinate.
+    pub fn rounding(&self, place: usize) -> f64 {
+        let parts = self.row(place).iter().zip(&self.chart.seeds);
+        1e-13 * parts.map(|(ratio, seed)| (1.0 + ratio.abs()) * seed.rate.abs()).sum::<f64>()
     }
 
     /// The speed that a seat at rest may have by the solver's error alone.
     pub fn drift(&self, seat: &Seat, place: usize, rtol: f64) -> f64 {
-        seat.least_speed(rtol) + (100.0 * rtol).clamp(1e-8, 0.1) * self.stir(place)
+        let parts = self.row(place).iter().zip(&self.chart.seeds);
+        let stir: f64 = parts.map(|(ratio, seed)| (ratio * seed.rate).abs()).sum();
+        seat.least_speed(rtol) + self.rounding(place) + (100.0 * rtol).clamp(1e-8, 0.1) * stir
     }
 
     /// After a balance: `Q = M q'' + c` of one coordinate.
@@ -199,7 +204,7 @@ impl Instant<'_> {
             if own.chart.remember(Frames { linkage, mechanism, motion, partials }) {
                 own.added.fill(0.0);
             }
-            own.seats.iter_mut().for_each(|seat| seat.remembered = seat.friction);
+            own.remember_friction();
         }
     }
 

@@ -86,7 +86,7 @@ impl SeatGuard {
                     let rounding = if seats[place].slot.is_some() {
                         0.0
                     } else {
-                        1e-13 * own.stir(place) + own.seats[place].slack
+                        own.rounding(place) + own.seats[place].slack
                     };
                     sense * motion(place).first + seats[place].least_speed(rtol) + rounding
                 }
@@ -254,22 +254,32 @@ pub fn decide(
 
 /// Sets moving each seat at rest that cannot be held, the way that it is driven.
 fn let_go(system: &mut System, index: usize, state: &[f64]) -> Result<(), Trouble> {
-    let set_deciding = |system: &mut System, is_deciding: bool| {
-        system.now.couplings[index].iter_mut().for_each(|own| own.is_deciding = is_deciding);
-        system.forget();
-    };
-    set_deciding(system, true);
-    let evaluated = system.evaluate(system.now.time, state).map(drop);
-    set_deciding(system, false);
-    for (place, seat) in system.now.machine.seats[index].iter().enumerate() {
-        let own = system.now.seat(index, place);
-        if own.is_locked() && seat.drive.is_none() && !seat.is_step() && own.urge != 0.0 {
-            system.now.set_seat(
-                index,
-                place,
-                Regime::Moving(if seat.rubs { own.urge } else { 0.0 }),
-            );
+    let seats = &system.now.machine.seats[index];
+    // Pin friction grows with the loads that it causes, so those that stay are tried once more as held.
+    for round in 0..=seats.len() {
+        system.now.couplings[index].iter_mut().for_each(|own| own.is_deciding = round == 0);
+        let evaluated = system.evaluate_once(system.now.time, state).map(drop);
+        let Some(own) = &mut system.now.couplings[index] else { break };
+        own.is_deciding = false;
+        evaluated?;
+        own.remember_friction();
+        let (is_held, mut any_rests) = (round > 0 && own.reserve >= 0.0, false);
+        for (place, seat) in seats.iter().enumerate().filter(|_| !is_held) {
+            let own = system.now.seat(index, place);
+            if own.is_locked() && seat.drive.is_none() && !seat.is_step() {
+                any_rests |= own.urge == 0.0;
+                if own.urge != 0.0 {
+                    system.now.set_seat(
+                        index,
+                        place,
+                        Regime::Moving(if seat.rubs { own.urge } else { 0.0 }),
+                    );
+                }
+            }
+        }
+        if !any_rests || !seats.iter().any(Seat::is_bearing) {
+            break;
         }
     }
-    evaluated
+    Ok(())
 }
