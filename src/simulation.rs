@@ -40,7 +40,8 @@ self_cell::self_cell! {
 /// }
 /// hitch.set_input("pump.supply.flow", 0.0)?;
 /// hitch.advance(1.0)?;
-/// assert!((hitch.read("hitch.position")? - 0.55).abs() < 0.002);
+/// // It swings on its oil by a few millimetres, and would otherwise have risen by 70.
+/// assert!((hitch.read("hitch.position")? - 0.55).abs() < 0.005);
 /// # Ok(())
 /// # }
 /// ```

@@ -160,7 +160,7 @@ impl<'a> Flows<'a> {
     }
 
     /// No pump may draw more oil from a node than it holds.
-    #[inline]
+    #[inline(always)]
     fn fill_pumps(&mut self, states: &[f64]) {
         for &(index, own) in &self.inlets {
             let node = &self.circuit.nodes[index];

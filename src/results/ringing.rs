@@ -43,6 +43,8 @@ pub struct Criteria {
     pub noise: f64,
     /// A cavity makes the low half of a swing far longer than the high half.
     pub may_be_lopsided: bool,
+    /// The tick of a line that ends there, s, or 0. A swing of two ticks is the grid's own.
+    pub tick: f64,
 }
 
 impl RingingTrace {
@@ -76,10 +78,11 @@ impl RingingTrace {
             for retrace in [0.25, 0.0] {
                 let swings = swings(&smooth, retrace, criteria);
                 for (energy, ringing) in
-                    trains(&swings, criteria).chain(lone_pair(&swings)).filter_map(measure)
+                    trains(&swings, criteria).chain(lone_pair(&swings, &smooth)).filter_map(measure)
                 {
                     let suits = (1.0 / 20.0..=1.0 / 5.0).contains(&(width * ringing.frequency));
-                    if suits && best.is_none_or(|best| energy > best.0) {
+                    let is_of_grid = (2.0 * criteria.tick * ringing.frequency - 1.0).abs() < 0.1;
+                    if suits && !is_of_grid && best.is_none_or(|best| energy > best.0) {
                         best = Some((energy, ringing));
                     }
                 }
@@ -115,11 +118,12 @@ fn swings(points: &[Point], retrace: f64, criteria: Criteria) -> Vec<Swing> {
     let value = |index: usize| points[index].1;
     let noise = |index: usize| criteria.noise * value(index).abs() + LEAST_SWING;
     let sets_out = (1..points.len()).find(|&i| (value(i) - value(0)).abs() > noise(0));
-    let Some(mut extreme) = sets_out else { return Vec::new() };
+    let Some(first) = sets_out else { return Vec::new() };
+    let mut extreme = first;
     let (mut turns, mut sense) = (Vec::new(), (value(extreme) - value(0)).signum());
     // The pulse before a cavity may be under way when the trace begins.
     turns.extend((criteria.may_be_lopsided && sense < 0.0).then_some(0));
-    for index in extreme..points.len() {
+    for index in first..points.len() {
         let gain = (value(index) - value(extreme)) * sense;
         let swing = (value(extreme) - value(turns.last().copied().unwrap_or(0))).abs();
         if gain > 0.0 {
@@ -173,12 +177,16 @@ fn trains(swings: &[Swing], criteria: Criteria) -> impl Iterator<Item = &[Swing]
     })
 }
 
-/// Where a trace has room for only two swings, they count if they are alike.
-fn lone_pair(swings: &[Swing]) -> Option<&[Swing]> {
+/// Where a trace has room for only two swings, they count if they are alike, and if it then stays
+/// within the second. One that goes on falling is a staircase.
+fn lone_pair<'s>(swings: &'s [Swing], points: &[Point]) -> Option<&'s [Swing]> {
     let [first, second] = swings else { return None };
     let is_even = (second.duration / first.duration - 1.0).abs() < 0.25;
     let is_seen = 2 * (second.point - first.point) >= LEAST_POINTS;
-    (is_even && is_seen && second.height < 1.1 * first.height).then_some(swings)
+    let middle = points[second.point].1;
+    let stays =
+        points[second.point..].iter().all(|own| (own.1 - middle).abs() < 1.5 * second.height);
+    (is_even && is_seen && stays && second.height < 1.1 * first.height).then_some(swings)
 }
 
 /// A train's energy, and its figures from the logarithmic decrement.
@@ -217,7 +225,8 @@ mod tests {
                 let swing = 2e6 * (-zeta * omega * time).exp() * (damped * time).sin();
                 trace.add(time, 1e7 + swing + noise * (9000.0 * time).sin() + drift * time);
             }
-            let found = trace.ringing(Criteria { noise: 1e-4, may_be_lopsided: false }).unwrap();
+            let found =
+                trace.ringing(Criteria { noise: 1e-4, may_be_lopsided: false, tick: 0.0 }).unwrap();
             assert!((found.frequency * 2.0 * PI / damped - 1.0).abs() < tolerance, "{found:?}");
             assert!((found.damping_ratio - zeta).abs() < tolerance, "{found:?}");
         }

@@ -84,6 +84,16 @@ fn ringing_is_that_of_the_last_free_decay() {
 }
 
 #[test]
+fn a_pressure_that_falls_in_stairs_does_not_ring() {
+    // The pump's curve is softer than the line, so each echo only takes away from the pressure.
+    let found = summary(
+        "pump.p = { to = 'P', flow = { by = 'P.pressure', table = [[0, 4e-3], [4e5, 0]] } }\nnode.P = {}
+        line.l = { from = 'P', to = 'tank', length = 100, diameter = 0.05 }\nsimulation.duration = 1",
+    );
+    assert_eq!(found["pressures"][0]["ringing"], Value::Null);
+}
+
+#[test]
 fn the_noise_of_a_grid_is_no_ringing() {
     let ringing = &summary(&hammer_with_air(0.001))["pressures"][0]["ringing"];
     // Wood's formula gives 961 m/s.

@@ -118,7 +118,10 @@ fn computes(text: &str) -> bool {
     };
     Scenario::from_toml(&scenario.to_toml()).unwrap();
     let analysed = accepted(scenario.set("analysis.points", "3").and_then(|()| scenario.analyze()));
-    let ran = accepted(scenario.set("simulation.duration", "2 ms").and_then(|()| scenario.run()));
+    // Millions of samples are allowed, and would only take time.
+    let brief = [("simulation.duration", "2 ms"), ("simulation.sample", "0.2 ms")];
+    let shortened = brief.iter().try_for_each(|(key, value)| scenario.set(key, value));
+    let ran = accepted(shortened.and_then(|()| scenario.run()));
     analysed || ran
 }
 

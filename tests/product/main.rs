@@ -20,6 +20,7 @@ mod pins;
 mod plumbing;
 mod random_circuits;
 mod random_corners;
+mod random_lines;
 mod random_linkages;
 mod random_statics;
 mod references;

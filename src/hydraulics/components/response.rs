@@ -19,7 +19,8 @@ impl Response {
         match self {
             Response::Instant => vec![],
             Response::Lag(_) => vec![0.1],
-            Response::Oscillator { omega, .. } => vec![0.1, 0.1 * omega],
+            // An error in the speed moves the travel by less than that error over ω.
+            Response::Oscillator { omega, .. } => vec![0.1, 0.5 * omega],
         }
     }
 
@@ -39,7 +40,7 @@ impl Response {
     }
 
     /// The present position, with the rates of the states written.
-    #[inline]
+    #[inline(always)]
     pub fn follow(self, ports: &mut Ports, wanted: f64) -> f64 {
         match (self, ports.states) {
             (Response::Instant, _) => wanted,

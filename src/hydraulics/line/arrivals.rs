@@ -114,7 +114,10 @@ impl Arrivals {
         let (mut bends, margin) = (0.0, SAFE_FALL * (wave.lowest + ATMOSPHERE));
         for (ahead, raw) in (2..=most).zip(wave.later_arrivals()) {
             let ticks = ahead as f64;
-            let knot = [0, 1].map(|end| raw[end] + (ticks - 1.0) * self.miss[end]);
+            let knot = match ahead {
+                2 => wave.second_arrivals(),
+                _ => [0, 1].map(|end| raw[end] + (ticks - 1.0) * self.miss[end]),
+            };
             bends += second_difference(self.knots[ahead - 2], self.knots[ahead - 1], knot);
             let is_calm = ticks * (bends + ticks * largest(self.miss)) <= slight
                 && ticks * wave.end_change <= margin;

@@ -11,6 +11,9 @@ use super::wave::Profile;
 use crate::hydraulics::Fluid;
 
 const WAVE_STATES: usize = 4;
+/// The sizes, Pa, below which the error of a wave, and that of its change, no longer matter.
+const WAVE_SCALE: f64 = 1e6;
+const CHANGE_SCALE: f64 = 3e6;
 /// A mode that decays by more than this in a transit acts as inertia.
 const FASTEST_MODE: f64 = 1.5;
 
@@ -65,7 +68,7 @@ impl Lump {
 
     /// For each state, the size below which its error no longer matters, Pa.
     pub fn state_scales(&self) -> Vec<f64> {
-        let mut scales = vec![1e6, 1e6, 3e6, 3e6];
+        let mut scales = vec![WAVE_SCALE, WAVE_SCALE, CHANGE_SCALE, CHANGE_SCALE];
         scales.resize(WAVE_STATES + self.modes.len(), 1e8);
         scales
     }

@@ -8,7 +8,7 @@ use crate::hydraulics::Fluid;
 use crate::quantity::ATMOSPHERE;
 
 /// A line is lumped again once its waves have been this share of slight for so many transits.
-const CALM: f64 = 0.2;
+const CALM: f64 = 0.5;
 const CALM_TRANSITS: usize = 16;
 
 /// A line as its nodes see it: at each end, a pressure behind an impedance.

@@ -46,6 +46,8 @@ pub struct Wave {
     /// All that friction takes over a reach, at each point.
     drops: Vec<f64>,
     changes: Vec<f64>,
+    /// What each end's own friction adds to its next arrival: now, and at the two ticks before.
+    end_terms: [[f64; 2]; 3],
     /// Now, and what will be left of them at the next tick.
     unsteady_drops: [Vec<f64>; 2],
     memory: Memory,
@@ -93,6 +95,7 @@ impl Wave {
             arriving: vec![[0.0; 2]; points],
             drops: vec![0.0; points],
             changes: vec![0.0; points],
+            end_terms: [[0.0; 2]; 3],
             unsteady_drops: [vec![0.0; points], vec![0.0; points]],
             memory,
             resistance,
@@ -108,7 +111,7 @@ impl Wave {
             air,
         };
         wave.send();
-        (wave.dissipated, wave.lifted) = (0.0, 0.0);
+        (wave.dissipated, wave.lifted, wave.end_terms) = (0.0, 0.0, [wave.end_terms[0]; 3]);
         wave
     }
 
@@ -161,7 +164,23 @@ impl Wave {
         [self.arriving[0][1], self.arriving[self.arriving.len() - 1][0]]
     }
 
-    /// The same for each tick after that one, up to a whole transit, if friction stays as it is.
+    /// The same for the tick after that one, exact but for each end's own friction. That is carried
+    /// on at its slope over two ticks: with the slope over one, it would feed the shortest waves.
+    #[inline]
+    pub fn second_arrivals(&self) -> [f64; 2] {
+        let (last, prompt) = (self.pressures.len() - 1, self.memory.prompt_resistance());
+        [(0, 1, -1.0), (1, last - 1, 1.0)].map(|(end, point, sense)| {
+            let (pressure, [forward, backward]) = (self.meeting(point).0, self.arriving[point]);
+            let flows = [forward - pressure, pressure - backward].map(|gap| gap / self.resistance);
+            let change = 0.5 * (flows[0] + flows[1] - self.flows[point][0] - self.flows[point][1]);
+            let unsteady = self.unsteady_drops[1][point] + prompt * change;
+            let drop = self.friction.drop(flows[end]) + unsteady;
+            let own = 1.5 * self.end_terms[0][end] - 0.5 * self.end_terms[2][end];
+            pressure + sense * (self.impedance * flows[end] - 0.5 * drop - self.climb - own)
+        })
+    }
+
+    /// The same for each tick after the next, up to a whole transit, if friction stays as it is.
     #[inline]
     pub fn later_arrivals(&self) -> impl Iterator<Item = [f64; 2]> {
         let (last, mut lost) = (self.pressures.len() - 1, [0.0; 2]);
@@ -258,6 +277,7 @@ impl Wave {
         );
         let (mut lost, mut carried) = (0.0, 0.0);
         self.arriving.fill([0.0; 2]);
+        self.end_terms = [[0.0; 2], self.end_terms[0], self.end_terms[1]];
         for point in 0..=last {
             let (pressure, [before, after]) = (self.pressures[point], self.flows[point]);
             let steady_after = self.friction.drop(after);
@@ -278,11 +298,15 @@ impl Wave {
                 let (leaving, meeting) = side(after, steady_after);
                 self.arriving[point + 1][0] += pressure + leaving;
                 self.arriving[point][1] += meeting;
+                if point == 0 {
+                    self.end_terms[0][0] = meeting;
+                }
             }
             if point > 0 {
                 let (leaving, meeting) = side(before, steady_before);
                 self.arriving[point - 1][1] += pressure - leaving;
                 self.arriving[point][0] -= meeting;
+                self.end_terms[0][1] = meeting;
             }
         }
         self.lifted += 0.5 * self.climb * carried * self.tick;

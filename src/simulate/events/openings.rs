@@ -48,30 +48,36 @@ impl Openings {
     ) -> bool {
         let (now, circuit) = (&system.now, &system.now.machine.circuit);
         let (device, floor) = (&circuit.devices[device], circuit.fluid.floor());
-        let (mut varying, mut count) = ([(0, 0); 4], 0);
+        let (mut varying, mut count) = ([(0, 0, [0.0; 2]); 4], 0);
         for &(_, node) in &device.ports {
-            pressures[node] = match circuit.nodes[node].kind {
-                NodeKind::Tank => 0.0,
+            match circuit.nodes[node].kind {
+                NodeKind::Tank => pressures[node] = 0.0,
                 NodeKind::Source(input) if now.timetable.is_level(input) => {
-                    now.inputs[input].max(floor)
+                    pressures[node] = now.inputs[input].max(floor)
                 }
                 NodeKind::Volume { state, .. } if count < varying.len() => {
-                    varying[count] = (node, system.layout.circuit.start + state);
+                    let state = system.layout.circuit.start + state;
+                    let bounds = dense.bounds(state).map(|p| if p > floor { p } else { floor });
+                    varying[count] = (node, state, bounds);
                     count += 1;
-                    dense.value(system.layout.circuit.start + state, to).max(floor)
                 }
                 _ => return true,
-            };
+            }
         }
         let is_open =
             |pressures: &[f64]| device.law.onset(pressures).is_some_and(|margin| margin >= 0.0);
-        !is_open(pressures)
-            && (0..1_usize << count).any(|corner| {
-                for (bit, &(node, state)) in varying[..count].iter().enumerate() {
-                    pressures[node] = dense.bounds(state)[corner >> bit & 1].max(floor);
-                }
-                is_open(pressures)
-            })
+        let may_open = (0..1_usize << count).any(|corner| {
+            for (bit, &(node, _, bounds)) in varying[..count].iter().enumerate() {
+                pressures[node] = bounds[corner >> bit & 1];
+            }
+            is_open(pressures)
+        });
+        may_open && {
+            for &(node, state, _) in &varying[..count] {
+                pressures[node] = dense.value(state, to).max(floor);
+            }
+            !is_open(pressures)
+        }
     }
 
     /// `state` is scratch space.

@@ -18,6 +18,7 @@ struct Decay {
     /// The last under level inputs, and the last under ramps.
     found: [Option<Ringing>; 2],
     has_cavitated: bool,
+    tick: f64,
     /// The least and the greatest pressure of this stretch.
     range: Option<[f64; 2]>,
 }
@@ -35,14 +36,14 @@ impl Decay {
     fn criteria(&self, noise: f64) -> Criteria {
         let share = |[low, high]: [f64; 2]| (high - low) / high.abs().max(low.abs());
         let noise = noise.max(REMNANT * self.range.map_or(0.0, share));
-        Criteria { noise, may_be_lopsided: self.has_cavitated }
+        Criteria { noise, may_be_lopsided: self.has_cavitated, tick: self.tick }
     }
 }
 
 impl Decays {
-    /// `floor` is the vapour pressure.
-    pub fn new(nodes: usize, signals: Signals, rtol: f64, floor: f64) -> Self {
-        let nodes = (0..nodes).map(|_| Decay::default()).collect();
+    /// For each node, the tick of a line that ends there, or 0. `floor` is the vapour pressure.
+    pub fn new(ticks: impl Iterator<Item = f64>, signals: Signals, rtol: f64, floor: f64) -> Self {
+        let nodes = ticks.map(|tick| Decay { tick, ..Decay::default() }).collect();
         Self { nodes, signals, has_events: false, noise: (10.0 * rtol).max(1e-4), floor }
     }
 

@@ -59,7 +59,7 @@ impl Pressures {
         Self {
             observer: settings.observer(records.iter().flat_map(|_| [Kind::Max, Kind::Min])),
             decays: Decays::new(
-                records.len(),
+                records.iter().map(|own| own.window.as_ref().map_or(0.0, |window| window.tick)),
                 now.timetable.signals(),
                 settings.rtol,
                 circuit.fluid.floor(),

@@ -26,7 +26,7 @@ pub struct Lasting {
 pub struct Window {
     pressures: VecDeque<f64>,
     half_width: usize,
-    tick: f64,
+    pub tick: f64,
     next: f64,
 }
 

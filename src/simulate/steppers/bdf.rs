@@ -24,6 +24,12 @@ const CORRECTION: [[f64; 6]; HIGHEST + 1] = [
 ];
 const FACTORIALS: [f64; 7] = [1.0, 1.0, 2.0, 6.0, 24.0, 120.0, 720.0];
 const MOST_GROWTH: f64 = 10.0;
+const NOT_WORTH_A_CHANGE: std::ops::Range<f64> = 0.95..1.15;
+/// What the room for the next step is divided by: at the order below, at this one and at the next.
+const CAUTION: [f64; 3] = [1.3, 1.25, 1.35];
+/// Against the step's own difference: the least that the one below may be if the order is to stay,
+/// and the most that the one above may be if it is to rise.
+const FALLING: [f64; 2] = [1.3, 0.7];
 
 #[derive(Clone, Debug)]
 pub struct Bdf {
@@ -159,22 +165,22 @@ impl Bdf {
         let scale = stretch.powi(order as i32 + 1);
         let steps = change.iter().zip(&self.last_change).map(|(new, old)| new - scale * old);
         let higher = largest(steps, &self.weights).0;
-        let mut best = room(order, own) / 1.25;
-        let down = if order > 1 { room(order - 1, lower) / 1.3 } else { 0.0 };
+        let mut best = room(order, own) / CAUTION[1];
+        let down = if order > 1 { room(order - 1, lower) / CAUTION[0] } else { 0.0 };
         // Differences that do not fall are the sign of a swing that this order cannot damp.
-        if down > best || order > 2 && lower < 1.3 * own {
+        if down > best || order > 2 && lower < FALLING[0] * own {
             self.lower_order();
             best = down;
         } else if order < HIGHEST
-            && higher < 0.7 * own
-            && let up = room(order + 1, higher) / 1.35
+            && higher < FALLING[1] * own
+            && let up = room(order + 1, higher) / CAUTION[2]
             && up > best
         {
             Self::reshape(&mut self.past, order + 1, |index, _| {
                 change[index] / FACTORIALS[order + 1]
             });
             (self.order, best) = (order + 1, up);
-        } else if (0.95..1.15).contains(&best) {
+        } else if NOT_WORTH_A_CHANGE.contains(&best) {
             return self.wait = 1;
         }
         (self.wanted, self.wait, self.growth) = (self.size * best, self.order + 1, MOST_GROWTH);

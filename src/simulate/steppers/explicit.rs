@@ -42,8 +42,6 @@ const DENSE: [f64; 7] = [
 
 /// The short pair's error, with its last stage in the seventh place.
 const SHORT_ERROR: [f64; 7] = [-5.0 / 72.0, 1.0 / 12.0, 1.0 / 9.0, 0.0, 0.0, 0.0, -1.0 / 8.0];
-/// The share of the tolerance that the short pair may use, so that it is about as exact.
-const SHORT_SHARE: f64 = 0.1;
 
 /// Each is a step times the fastest rate of decay.
 const STIFF_FROM: f64 = 2.0;
@@ -51,12 +49,14 @@ const STABLE_UP_TO: f64 = 3.2;
 const SHORT_STABLE_UP_TO: f64 = 2.4;
 /// An error of this share of the tolerance.
 const AT_REST: f64 = 1e-5;
+/// In sizes of a state.
+const REACH_AFTER_CHANGE: f64 = 10.0;
 
 #[derive(Clone)]
 pub struct Explicit {
     by_library: bool,
     /// The first holds the rate at the end of the last step.
-    stages: Vec<Stages>,
+    pub stages: Vec<Stages>,
     trial: Vec<f64>,
     pub next_size: f64,
     /// The longest step that the short pair should manage.
@@ -89,13 +89,22 @@ impl Explicit {
         }
     }
 
-    /// From the end of `dense`.
+    /// From the end of `dense`, after an event.
     pub fn restart(&mut self, system: &mut System, dense: &Dense) -> Result<(), Trouble> {
+        self.set_out(system, dense, 1.0)
+    }
+
+    /// After a change of the inputs, which leaves the machine as quick as it was.
+    pub fn take_change(&mut self, system: &mut System, dense: &Dense) -> Result<(), Trouble> {
+        self.set_out(system, dense, REACH_AFTER_CHANGE)
+    }
+
+    /// No state may change by much more than `reach` times its own size in the first step.
+    fn set_out(&mut self, system: &mut System, dense: &Dense, reach: f64) -> Result<(), Trouble> {
         self.trial.copy_from_slice(system.evaluate(dense.span[1], &dense.end)?);
         self.stages.iter_mut().zip(&self.trial).for_each(|(stages, &rate)| stages[0] = rate);
-        // No state may change by much more than its own size in the first step.
         self.worst = system.scales.fastest(&dense.end, &self.trial);
-        let size = system.scales.size(self.worst, dense.end[self.worst]);
+        let size = reach * system.scales.size(self.worst, dense.end[self.worst]);
         self.next_size = self.next_size.min(size / self.trial[self.worst].abs().max(1e-300));
         Ok(())
     }
@@ -162,7 +171,7 @@ impl Explicit {
             let error = weigh(&SHORT_ERROR[..3], stages) + SHORT_ERROR[6] * stages[6];
             error.abs() / system.scales.size(index, start)
         });
-        let error = size * errors.fold(0.0, f64::max) / (SHORT_SHARE * system.scales.rtol);
+        let error = size * errors.fold(0.0, f64::max) / system.scales.rtol;
         if error > 1.0 {
             return Ok(false);
         }
@@ -175,8 +184,8 @@ impl Explicit {
     /// From the short pair's error in a step of this size, which goes with its cube.
     #[inline]
     fn expect_short(&mut self, size: f64, error: f64) {
-        let room = if error < 0.01 { 4.0 } else { 0.95 / error.cbrt() };
-        self.short_size = self.short_limit.min(size * room);
+        let is_ample = error * self.short_limit.powi(3) < 0.8 * size.powi(3);
+        self.short_size = if is_ample { self.short_limit } else { 0.93 * size / error.cbrt() };
     }
 
     /// The largest error against its tolerance, and the step times the fastest rate of decay.
@@ -232,10 +241,7 @@ impl Explicit {
         let twists = dense.curves.iter().enumerate().map(|(index, curve)| {
             (curve[3].abs() + curve[4].abs()) / system.scales.size(index, curve[0])
         });
-        self.expect_short(
-            size,
-            twists.fold(0.0, f64::max) / (8.0 * SHORT_SHARE * system.scales.rtol),
-        );
+        self.expect_short(size, twists.fold(0.0, f64::max) / (8.0 * system.scales.rtol));
     }
 
     /// Takes one step, no longer than `longest` and not past `limit`.
@@ -276,7 +282,8 @@ impl Explicit {
                 self.accept(dense, size, end, true);
                 self.short_size = 0.0;
                 if end == limit && !self.by_library && !self.is_held_down {
-                    self.short_limit = size * (SHORT_STABLE_UP_TO / stiffness).min(4.0);
+                    let reach = self.next_size.max(4.0 * size);
+                    self.short_limit = reach.min(size * SHORT_STABLE_UP_TO / stiffness);
                     self.size_up_short(system, dense, size);
                 }
                 return Ok(());

@@ -160,6 +160,14 @@ impl Jacobian {
         Ok(())
     }
 
+    /// Writes how fast each state would return, were the others held.
+    pub fn write_decays(&self, decays: &mut [f64]) {
+        decays.fill(0.0);
+        for (&[row, column], value) in self.places.iter().zip(&self.values) {
+            decays[row] -= if row == column { *value } else { 0.0 };
+        }
+    }
+
     /// Writes its product with a vector.
     pub fn times(&self, vector: &[f64], product: &mut [f64]) {
         product.fill(0.0);

@@ -3,6 +3,7 @@
 mod bdf;
 mod dense;
 mod explicit;
+mod exponential;
 mod jacobian;
 mod library;
 mod newton;

@@ -8,6 +8,13 @@ use crate::simulate::system::System;
 const MOST_ROUNDS: usize = 4;
 /// The error that may be left, as a share of the tolerance.
 const LEFT_OVER: f64 = 0.15;
+/// The largest residual, in tolerances, that one round alone may be trusted to remove.
+const MOST_UNMET: f64 = 20.0;
+/// The steps that may go with one round after one that took two, and the best rate that they may assume.
+const TRUSTED_STEPS: u32 = 2;
+const LEAST_RATE: f64 = 0.05;
+/// The share by which γ may move before the factors are taken anew.
+const GAMMA_DRIFT: f64 = 0.1;
 /// The multiplications, for each state, that take as long as an evaluation.
 const EVALUATION: f64 = 20.0;
 
@@ -19,6 +26,12 @@ pub struct Newton {
     factored_for: f64,
     /// Whether the Jacobian must be taken anew.
     pub is_stale: bool,
+    /// By how much the last second round was smaller than its first, and the steps that may yet go
+    /// without one.
+    rate: f64,
+    trusted_steps: u32,
+    /// The states on which the rates depend.
+    acting: usize,
     pub change: Vec<f64>,
     state: Vec<f64>,
     residual: Vec<f64>,
@@ -47,6 +60,9 @@ impl Newton {
             jacobian,
             factored_for: 0.0,
             is_stale: true,
+            rate: 1.0,
+            trusted_steps: 0,
+            acting: system.layout.acting(),
             change: zeros.clone(),
             state: zeros.clone(),
             residual: zeros.clone(),
@@ -75,7 +91,7 @@ impl Newton {
                 if self.jacobian.update(system, corrector.time, &self.state).is_err() {
                     return false;
                 }
-                (self.is_stale, self.factored_for) = (false, 0.0);
+                (self.is_stale, self.factored_for, self.trusted_steps) = (false, 0.0, 0);
             }
             if self.factorize(corrector.gamma) && self.iterate(system, corrector) {
                 return true;
@@ -89,7 +105,7 @@ impl Newton {
 
     #[inline]
     fn factorize(&mut self, gamma: f64) -> bool {
-        if (self.factored_for - gamma).abs() > 0.1 * gamma {
+        if (self.factored_for - gamma).abs() > GAMMA_DRIFT * gamma {
             self.work += self.in_evaluations(self.lu.effort + 2 * self.lu.cell_count());
             let is_regular = self.lu.factorize(&self.jacobian.values, gamma);
             self.factored_for = if is_regular { gamma } else { 0.0 };
@@ -97,52 +113,79 @@ impl Newton {
         self.factored_for != 0.0
     }
 
+    /// One round. Gives the largest step and the largest residual, against their tolerances.
+    #[inline]
+    fn improve(&mut self, rates: &[f64], corrector: &Corrector) -> [f64; 2] {
+        std::mem::swap(&mut self.step, &mut self.last_step);
+        let per_lead = 1.0 / corrector.lead;
+        let given = rates.iter().zip(corrector.predicted).zip(&self.change);
+        let written = self.residual.iter_mut().zip(&mut self.step);
+        for ((residual, step), ((rate, predicted), change)) in written.zip(given) {
+            *residual = corrector.gamma * rate - per_lead * predicted[1] - change;
+            *step = *residual;
+        }
+        self.lu.solve(&mut self.step);
+        self.work += self.in_evaluations(self.lu.cell_count());
+        for ((change, state), step) in self.change.iter_mut().zip(&mut self.state).zip(&self.step) {
+            *change += step;
+            *state += step;
+        }
+        let (mut size, mut unmet, mut sum) = (0.0, 0.0, 0.0);
+        let weighed = self.step.iter().zip(&self.residual).zip(&corrector.weights[..self.acting]);
+        for ((step, residual), weight) in weighed {
+            let (own, missing) = ((step * weight).abs(), (residual * weight).abs());
+            size = if size > own { size } else { own };
+            unmet = if unmet > missing { unmet } else { missing };
+            sum += own;
+        }
+        [if sum.is_finite() { size } else { f64::INFINITY }, unmet]
+    }
+
+    /// A Jacobian from when a valve was open would hold its node still, and small steps would pass
+    /// for convergence. The sign of that is one step twice, to no effect.
+    fn is_frozen(&self, weights: &[f64]) -> bool {
+        let steps = self.step.iter().zip(&self.last_step);
+        steps.zip(self.residual.iter().zip(&weights[..self.acting])).any(
+            |((step, last), (residual, weight))| {
+                (residual * weight).abs() > 1.0 && (step - last).abs() < 0.3 * last.abs()
+            },
+        )
+    }
+
+    /// Whether a first round may stand, on the strength of how fast the last few converged.
+    #[inline]
+    fn trusts(&mut self, size: f64, unmet: f64, gamma: f64) -> bool {
+        let rate = self.rate.max((self.factored_for / gamma - 1.0).abs()).max(LEAST_RATE);
+        let trusts = self.trusted_steps > 0 && size * rate <= LEFT_OVER && unmet <= MOST_UNMET;
+        self.trusted_steps = if trusts { self.trusted_steps - 1 } else { 0 };
+        trusts
+    }
+
     #[inline]
     fn iterate(&mut self, system: &mut System, corrector: &Corrector) -> bool {
-        let (acting, per_lead, mut before) = (system.layout.acting(), 1.0 / corrector.lead, 0.0);
+        let mut before = 0.0;
         for round in 0..MOST_ROUNDS {
             let Ok(rates) = system.evaluate_once(corrector.time, &self.state) else { return false };
-            std::mem::swap(&mut self.step, &mut self.last_step);
-            let given = rates.iter().zip(corrector.predicted).zip(&self.change);
-            for (residual, ((rate, predicted), change)) in self.residual.iter_mut().zip(given) {
-                *residual = corrector.gamma * rate - per_lead * predicted[1] - change;
-            }
-            self.step.copy_from_slice(&self.residual);
-            self.lu.solve(&mut self.step);
-            self.work += self.in_evaluations(self.lu.cell_count());
-            for ((change, state), step) in
-                self.change.iter_mut().zip(&mut self.state).zip(&self.step)
-            {
-                *change += step;
-                *state += step;
-            }
-            let (mut size, mut unmet, mut is_frozen) = (0.0, 0.0, false);
-            let steps = self.step[..acting].iter().zip(&self.last_step);
-            for ((step, last), (residual, weight)) in
-                steps.zip(self.residual.iter().zip(corrector.weights))
-            {
-                let (own, missing) = ((step * weight).abs(), (residual * weight).abs());
-                size = if own <= size { size } else { own };
-                unmet = if missing <= unmet { unmet } else { missing };
-                // A Jacobian from when a valve was open would hold its node still, and small steps
-                // would pass for convergence. The sign of that is one step twice, to no effect.
-                is_frozen |= missing > 1.0 && (step - last).abs() < 0.3 * last.abs();
-            }
+            let [size, unmet] = self.improve(rates, corrector);
             if !size.is_finite() {
                 return false;
             }
-            if size.max(unmet) <= 0.3 * LEFT_OVER {
+            if round == 1 {
+                (self.rate, self.trusted_steps) = (size / before, TRUSTED_STEPS);
+            }
+            if size.max(unmet) <= 0.3 * LEFT_OVER
+                || round == 0 && self.trusts(size, unmet, corrector.gamma)
+            {
                 return true;
             }
             if round > 0 {
-                let rate = size / before;
-                let is_rounding = size < 1e-4;
-                if !is_frozen
-                    && (is_rounding
-                        || rate < 1.0 && size * rate.max(0.2) <= LEFT_OVER * (1.0 - rate))
+                let (rate, is_rounding) = (size / before, size < 1e-4);
+                let is_near = rate < 1.0 && size * rate.max(0.2) <= LEFT_OVER * (1.0 - rate);
+                if (is_rounding || is_near) && (unmet <= 1.0 || !self.is_frozen(corrector.weights))
                 {
                     return true;
                 }
+                self.trusted_steps = 0;
                 if rate > 0.7 {
                     return false;
                 }

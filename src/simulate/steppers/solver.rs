@@ -2,11 +2,13 @@
 //!
 //! BDF is tried when stability has held the explicit steps down for a while. It then earns what
 //! those steps would have cost and pays for its own, and it goes on for as long as it is in credit.
-//! After a try that did not pay, the next one waits twice as long.
+//! After a try that did not pay, the next one waits twice as long. Where corners end one explicit
+//! step after another, the exponential rule is tried in their place.
 
 use super::bdf::Bdf;
 use super::dense::Dense;
 use super::explicit::Explicit;
+use super::exponential::Exponential;
 use super::library::Rk4;
 use super::step::Stall;
 use crate::machine::Trouble;
@@ -17,7 +19,7 @@ use crate::simulate::system::System;
 const PATIENCE: [f64; 2] = [15.0, 4000.0];
 /// What searching and recording a step costs, and BDF's own sums for it, in evaluations.
 const FOLLOWING: f64 = 2.0;
-const BDF_SUMS: f64 = 1.0;
+const SUMS: f64 = 1.0;
 const EXPLICIT_STEP: f64 = 6.0 + FOLLOWING;
 /// The credit that BDF starts with, in evaluations, beside that for three Jacobians.
 const ALLOWANCE: f64 = 120.0;
@@ -39,6 +41,7 @@ pub struct Solver {
     pub stiff_steps: u64,
     method: Method,
     explicit: Explicit,
+    exponential: Exponential,
     fixed: Option<Rk4>,
     /// Made when it is first needed.
     bdf: Option<Box<Bdf>>,
@@ -57,6 +60,7 @@ impl Solver {
             stiff_steps: 0,
             method,
             explicit: Explicit::new(states, method == Method::Dopri5),
+            exponential: Exponential::new(states),
             fixed: if let Method::Rk4(size) = method { Some(Rk4::new(states, size)) } else { None },
             bdf: None,
             is_stiff: false,
@@ -103,7 +107,7 @@ impl Solver {
         self.dense.rest_at(time, state);
         match self.bdf.as_mut().filter(|_| self.is_stiff) {
             Some(bdf) => bdf.take_change(system, &self.dense),
-            None => self.explicit.restart(system, &self.dense),
+            None => self.explicit.take_change(system, &self.dense),
         }
     }
 
@@ -121,6 +125,9 @@ impl Solver {
         }
         if self.method == Method::Auto {
             self.choose(system).map_err(|_| self.blame())?;
+            if !self.is_stiff && self.step_to_corner(system, limit, longest) {
+                return Ok(());
+            }
         }
         if self.is_stiff {
             match self.step_stiffly(system, limit, longest) {
@@ -140,6 +147,19 @@ impl Solver {
         Ok(())
     }
 
+    #[inline]
+    fn step_to_corner(&mut self, system: &mut System, limit: f64, longest: f64) -> bool {
+        let is_near = limit - self.dense.span[1] <= longest.min(4.0 * self.explicit.next_size);
+        if !(is_near && limit == system.now.timetable.corner && self.exponential.is_due()) {
+            return false;
+        }
+        let newton = &mut self.bdf.get_or_insert_with(|| Bdf::new(system).into()).newton;
+        let past = (&mut self.dense, &mut self.explicit.stages[..]);
+        let is_taken = self.exponential.step(system, past, &mut newton.jacobian, limit);
+        self.votes = if is_taken { 0.0 } else { self.votes };
+        is_taken
+    }
+
     fn step_stiffly(&mut self, system: &mut System, limit: f64, longest: f64) -> Result<(), Stall> {
         let Some(bdf) = &mut self.bdf else { return Ok(()) };
         let (start, evaluations) = (self.dense.span[1], system.evaluations);
@@ -149,7 +169,7 @@ impl Solver {
         // Where a corner or a tick ends this step, it would have ended an explicit one too.
         let rival_steps = (self.dense.span[1] - start) / self.account.rival;
         let least = if self.dense.span[1] == limit { 0.6 } else { 0.0 };
-        let saved = EXPLICIT_STEP * rival_steps.max(least) - own - FOLLOWING - BDF_SUMS;
+        let saved = EXPLICIT_STEP * rival_steps.max(least) - own - FOLLOWING - SUMS;
         self.account.saved += saved;
         self.account.credit = (self.account.credit + saved).min(2.0 * self.account.allowance);
         Ok(())

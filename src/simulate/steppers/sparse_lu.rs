@@ -5,32 +5,41 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
+use std::ops::Range;
 
-/// A row of the factors, whose cells run from `begin` to `end` in the order of elimination.
-#[derive(Clone, Copy, Debug)]
+/// A row of the factors, with its cells on either side of the diagonal in the order of elimination.
+#[derive(Clone, Debug, Default)]
 struct Row {
-    own: usize,
-    begin: usize,
-    diagonal: usize,
-    end: usize,
+    lower: Range<usize>,
+    upper: Range<usize>,
 }
 
+#[derive(Clone, Copy, Debug)]
+struct Cell {
+    row: u32,
+    column: u32,
+    value: f64,
+}
+
+/// As `L D U`, with ones on the diagonals of L and U.
 #[derive(Clone, Debug)]
 pub struct SparseLu {
+    order: Vec<usize>,
     rows: Vec<Row>,
-    /// Each unknown's place in `rows`.
-    ranks: Vec<usize>,
-    /// Each cell's column and value. The diagonal holds one over the pivot.
-    cells: Vec<(usize, f64)>,
-    /// The cell of each entry of J.
-    homes: Vec<usize>,
+    lower: Vec<Cell>,
+    upper: Vec<Cell>,
+    /// One over each of D.
+    per_pivots: Vec<f64>,
+    /// For each row, the entries of J: their places, and their columns.
+    entries: Vec<Vec<[usize; 2]>>,
+    /// One row as it is worked on; zero between rows.
     spread: Vec<f64>,
     /// The multiplications that factorising takes.
     pub effort: usize,
 }
 
-/// The unknowns in order of elimination, each with those that it is then still joined to.
-fn eliminate(count: usize, entries: &[[usize; 2]]) -> Vec<(usize, Vec<usize>)> {
+/// The unknowns in order of elimination.
+fn elimination_order(count: usize, entries: &[[usize; 2]]) -> Vec<usize> {
     let mut joined = vec![BTreeSet::new(); count];
     for &[row, column] in entries.iter().filter(|entry| entry[0] != entry[1]) {
         joined[row].insert(column);
@@ -45,10 +54,10 @@ fn eliminate(count: usize, entries: &[[usize; 2]]) -> Vec<(usize, Vec<usize>)> {
         }
         is_done[own] = true;
         let others: Vec<usize> = std::mem::take(&mut joined[own]).into_iter().collect();
+        order.push(own);
         // Once all that are left are joined to one another, no order is better than the next.
-        if order.len() + 1 + degree == count {
-            let rest = [&[own], &others[..]].concat();
-            order.extend((0..rest.len()).map(|place| (rest[place], rest[place + 1..].to_vec())));
+        if order.len() + degree == count {
+            order.extend(others);
             break;
         }
         for &other in &others {
@@ -56,85 +65,98 @@ fn eliminate(count: usize, entries: &[[usize; 2]]) -> Vec<(usize, Vec<usize>)> {
             joined[other].extend(others.iter().filter(|&&third| third != other));
             queue.push(Reverse((joined[other].len(), other)));
         }
-        order.push((own, others));
     }
     order
 }
 
 impl SparseLu {
-    /// `entries` gives the row and the column of each entry of J.
-    pub fn new(count: usize, entries: &[[usize; 2]]) -> Self {
-        let order = eliminate(count, entries);
-        let (mut ranks, mut earlier) = (vec![0; count], vec![Vec::new(); count]);
-        for (rank, (own, later)) in order.iter().enumerate() {
-            ranks[*own] = rank;
-            later.iter().for_each(|&other| earlier[other].push(*own));
-        }
-        let effort = order.iter().map(|own| (own.1.len() + 1).pow(2)).sum();
-        let (mut rows, mut cells) = (Vec::with_capacity(count), Vec::new());
-        for (own, mut later) in order {
-            later.sort_unstable_by_key(|&other| ranks[other]);
-            let (begin, diagonal) = (cells.len(), cells.len() + earlier[own].len());
-            cells.extend(
-                earlier[own].iter().chain([&own]).chain(&later).map(|&column| (column, 0.0)),
-            );
-            rows.push(Row { own, begin, diagonal, end: cells.len() });
-        }
-        let home = |&[row, column]: &[usize; 2]| {
-            let Row { begin, end, .. } = rows[ranks[row]];
-            begin + cells[begin..end].partition_point(|cell| ranks[cell.0] < ranks[column])
+    /// `places` gives the row and the column of each entry of J.
+    pub fn new(count: usize, places: &[[usize; 2]]) -> Self {
+        let mut lu = Self {
+            order: elimination_order(count, places),
+            rows: vec![Row::default(); count],
+            lower: Vec::new(),
+            upper: Vec::new(),
+            per_pivots: vec![0.0; count],
+            entries: vec![Vec::new(); count],
+            spread: vec![0.0; count],
+            effort: places.len(),
         };
-        let homes = entries.iter().map(home).collect();
-        Self { rows, ranks, cells, homes, spread: vec![0.0; count], effort }
+        for (place, &[row, column]) in places.iter().enumerate() {
+            lu.entries[row].push([place, column]);
+        }
+        lu.lay_out_cells();
+        lu
+    }
+
+    /// A row has a cell wherever J has an entry, or a row that is taken from it has a cell.
+    fn lay_out_cells(&mut self) {
+        let mut ranks = vec![0; self.order.len()];
+        self.order.iter().enumerate().for_each(|(rank, &own)| ranks[own] = rank);
+        let (mut last_row, mut waiting) = (vec![usize::MAX; ranks.len()], BinaryHeap::new());
+        for &own in &self.order {
+            let firsts = [self.lower.len(), self.upper.len()];
+            last_row[own] = own;
+            let mut rank_if_new = |column: usize| {
+                (std::mem::replace(&mut last_row[column], own) != own)
+                    .then(|| Reverse(ranks[column]))
+            };
+            waiting.extend(self.entries[own].iter().filter_map(|entry| rank_if_new(entry[1])));
+            while let Some(Reverse(rank)) = waiting.pop() {
+                let cell = Cell { row: own as u32, column: self.order[rank] as u32, value: 0.0 };
+                if rank > ranks[own] {
+                    self.upper.push(cell);
+                    continue;
+                }
+                let above = &self.upper[self.rows[self.order[rank]].upper.clone()];
+                waiting.extend(above.iter().filter_map(|cell| rank_if_new(cell.column as usize)));
+                self.effort += above.len() + 1;
+                self.lower.push(cell);
+            }
+            self.rows[own] =
+                Row { lower: firsts[0]..self.lower.len(), upper: firsts[1]..self.upper.len() };
+        }
     }
 
     pub fn cell_count(&self) -> usize {
-        self.cells.len()
+        self.lower.len() + self.rows.len() + self.upper.len()
     }
 
     /// False if a pivot vanishes.
     pub fn factorize(&mut self, jacobian: &[f64], gamma: f64) -> bool {
-        self.cells.iter_mut().for_each(|cell| cell.1 = 0.0);
-        self.homes
-            .iter()
-            .zip(jacobian)
-            .for_each(|(&home, entry)| self.cells[home].1 -= gamma * entry);
-        for row in &self.rows {
-            let (done, own) = self.cells[..row.end].split_at_mut(row.begin);
-            own.iter().for_each(|&(column, value)| self.spread[column] = value);
-            for &(column, _) in &own[..row.diagonal - row.begin] {
-                let above = self.rows[self.ranks[column]];
-                let factor = self.spread[column] * done[above.diagonal].1;
-                self.spread[column] = factor;
-                if factor != 0.0 {
-                    for &(later, value) in &done[above.diagonal + 1..above.end] {
-                        self.spread[later] -= factor * value;
-                    }
+        let (spread, mut is_regular) = (&mut self.spread[..], true);
+        for &own in &self.order {
+            for &[place, column] in &self.entries[own] {
+                spread[column] -= gamma * jacobian[place];
+            }
+            for cell in &mut self.lower[self.rows[own].lower.clone()] {
+                let column = cell.column as usize;
+                let factor = std::mem::take(&mut spread[column]);
+                cell.value = factor * self.per_pivots[column];
+                for above in &self.upper[self.rows[column].upper.clone()] {
+                    spread[above.column as usize] -= factor * above.value;
                 }
             }
-            let pivot = 1.0 + self.spread[row.own];
-            if !(pivot.abs() > 1e-8 && pivot.is_finite()) {
-                return false;
+            let pivot = 1.0 + std::mem::take(&mut spread[own]);
+            is_regular &= pivot.abs() > 1e-8 && pivot.is_finite();
+            let per_pivot = 1.0 / pivot;
+            self.per_pivots[own] = per_pivot;
+            for cell in &mut self.upper[self.rows[own].upper.clone()] {
+                cell.value = per_pivot * std::mem::take(&mut spread[cell.column as usize]);
             }
-            self.spread[row.own] = 1.0 / pivot;
-            own.iter_mut().for_each(|cell| cell.1 = self.spread[cell.0]);
         }
-        true
+        is_regular
     }
 
     /// Replaces the right-hand side by the solution.
     #[inline]
     pub fn solve(&self, x: &mut [f64]) {
-        let less = |x: &[f64], own: usize, cells: &[(usize, f64)]| {
-            cells.iter().fold(x[own], |rest, cell| rest - cell.1 * x[cell.0])
+        let take = |x: &mut [f64], cell: &Cell| {
+            x[cell.row as usize] -= cell.value * x[cell.column as usize]
         };
-        for row in &self.rows {
-            x[row.own] = less(x, row.own, &self.cells[row.begin..row.diagonal]);
-        }
-        for row in self.rows.iter().rev() {
-            x[row.own] = less(x, row.own, &self.cells[row.diagonal + 1..row.end])
-                * self.cells[row.diagonal].1;
-        }
+        self.lower.iter().for_each(|cell| take(x, cell));
+        x.iter_mut().zip(&self.per_pivots).for_each(|(x, per_pivot)| *x *= per_pivot);
+        self.upper.iter().rev().for_each(|cell| take(x, cell));
     }
 }
 
