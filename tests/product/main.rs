@@ -24,6 +24,7 @@ mod plumbing;
 mod random_circuits;
 mod random_corners;
 mod random_freedoms;
+mod random_lines;
 mod random_linkages;
 mod random_statics;
 mod references;
