@@ -136,7 +136,7 @@ impl Analysis<'_> {
                 .unwrap_or(estimate)
             }
         };
-        if pressure == 0.0 && load <= 0.0 {
+        if pressure == 0.0 && load <= 1e-9 * weight {
             self.cautions.note(Caution::Gives(feeds[0].cylinder), &self.now, index);
         }
         Ok(load.clamp(-UNLIMITED, UNLIMITED))

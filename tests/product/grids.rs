@@ -391,3 +391,33 @@ fn a_hitch_on_a_held_chassis_lifts_what_it_does_on_the_ground() {
         assert!(found < 1e-6, "{channel}: {found}");
     }
 }
+
+#[test]
+fn a_chassis_is_held_and_the_ram_takes_the_place_of_the_rocker() {
+    let list = "[mechanism.tractor]\ncoordinate = ['G.y', 'chassis', 'rocker']\n";
+    let text = std::fs::read_to_string(project("scenarios/hitch-road.toml")).unwrap();
+    let (before, after) =
+        (text.split("[mechanism.tractor]").next().unwrap(), text.split("[fluid]").last().unwrap());
+    let sketch = text.lines().find(|line| line.starts_with("sketch =")).unwrap();
+    let by_rocker = format!(
+        "{before}{list}{sketch}\nsketch_at = {{ G.y = 1.1, chassis = 0, rocker = '-40 deg' }}\n\
+         range = {{ G.y = 1.1, chassis = 0, rocker = ['-30 deg', '20 deg'] }}\n[fluid]{after}"
+    );
+    let results = hydrolink::Scenario::from_toml(&by_rocker).unwrap().analyze().unwrap();
+    for row in rows(&results) {
+        let push = row.get("rocker.holding_force") / row.get("ram.ratio_rocker");
+        assert_near(row.get("ram.lift_pressure"), push / 0.95 / (2.0 * area(0.08)), 1e-9);
+    }
+}
+
+#[test]
+fn a_cylinder_that_cannot_pull_has_no_capacity_where_it_must() {
+    let single = ("rod = \"60 mm\"", "cap = 'B'");
+    let results = analyse(&arm(&[single], &format!("[node.B]\nvolume = 1e-3\n{CAPACITY}")));
+    let must_pull: Vec<Row> =
+        rows(&results).filter(|row| row.get("tip.y_ratio_crowd") < 0.0).collect();
+    assert!(
+        !must_pull.is_empty() && must_pull.iter().all(|row| row.get("tip.capacity").abs() < 1e-6)
+    );
+    assert!(warns(&results, "`crowd` has no chamber to resist a load"), "{:?}", results.warnings());
+}

@@ -98,9 +98,11 @@ fn traces(study: &Study, file: &ResultFile, units: UnitSystem) -> Result<Vec<Cha
             };
             let mut places = samples(along, row)?;
             places.retain(|place| !place.is_nan());
+            // Over a grid, the first coordinate has many rows at each of its values.
+            let is_grid = places.windows(2).any(|pair| pair[0] == pair[1]);
             Ok(Series::new(
                 legend,
-                Style::Line,
+                if is_grid { Style::Dots } else { Style::Line },
                 thinned(&places, &samples(name, row)?, TRACE_POINTS),
             ))
         });

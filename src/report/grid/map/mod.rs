@@ -138,6 +138,7 @@ impl Map {
     /// The capacity at a point; and which cylinder limits it, if several may.
     pub fn load_charts(record: &Record, point: &str) -> Result<Vec<Self>, Error> {
         let least = record.file.channel(&format!("{point}.capacity"))?;
+        let worst = least.iter().copied().fold(UNLIMITED, f64::min);
         let sizes =
             least.iter().map(|load| load.abs()).filter(|&load| load > 0.0 && load < UNLIMITED);
         let mut sizes: Vec<f64> = sizes.collect();
