@@ -107,6 +107,18 @@ impl Job<'_, '_> {
             && self.analysis.solve(pose, needs).map_err(|trouble| self.miss(trouble)).is_ok()
     }
 
+    /// As `visit`, for a climb. That may run into the very pole of a force, which is no fault.
+    fn probe(&mut self, pose: &[f64], needs: Needs) -> bool {
+        if self.is_interrupted() {
+            return false;
+        }
+        let solved = self.analysis.solve(pose, needs);
+        if let Err(trouble @ Trouble::OutOfReach(..)) = solved {
+            self.miss(trouble);
+        }
+        solved.is_ok()
+    }
+
     fn visit_stations(&mut self) -> Summits {
         let mut stations = Lattice::stations(&self.analysis.now, &self.analysis.ranges);
         let has_all_corners = stations.add_corners(&self.analysis.now);
@@ -152,7 +164,7 @@ impl Job<'_, '_> {
     fn climb(&mut self, summits: &mut Summits) {
         let needs = Needs::of(&self.series.watch.probes);
         for (index, summit) in summits.of_series.iter_mut().enumerate() {
-            summit.refine(&summits.stations, |pose| match self.visit(pose, needs) {
+            summit.refine(&summits.stations, |pose| match self.probe(pose, needs) {
                 true => self.series.read(&self.analysis.now)[index],
                 false => f64::NAN,
             });
@@ -161,7 +173,7 @@ impl Job<'_, '_> {
         for (summit, watched) in
             summits.of_findings.iter_mut().zip(findings.iter().flat_map(|own| &own.watched))
         {
-            summit.refine(&summits.stations, |pose| match self.visit(pose, watched.probe.needs) {
+            summit.refine(&summits.stations, |pose| match self.probe(pose, watched.probe.needs) {
                 true => watched.read(&self.analysis.now),
                 false => f64::NAN,
             });

@@ -42,6 +42,11 @@ impl Step {
         }
     }
 
+    /// How many times as far the coordinates move in it as they do in the sketch.
+    fn growth(&self) -> f64 {
+        (dot(&self.rates, &self.rates) / dot(&self.sketched_rates, &self.sketched_rates)).sqrt()
+    }
+
     /// It passes through infinity, and changes sign, where the holder goes over centre.
     pub fn gearing(&self) -> f64 {
         dot(&self.rates, &self.sketched_rates)
@@ -283,8 +288,11 @@ impl Instant<'_> {
             let change: f64 = held.map(|&own| self.take_up(own, freedom)).sum();
             let thrusts = mechanism.struts.iter().map(|&strut| self.cylinders[strut].thrust.abs());
             let size = 1.0 + thrusts.sum::<f64>();
-            // Only rounding is left where a small change has stopped shrinking.
-            if change <= 1e-12 * size || change >= last_change && change <= 1e-8 * size {
+            // Only rounding is left where a small change has stopped shrinking. It grows as a
+            // cylinder nears its dead point.
+            let steps = mechanism.freedoms.iter().map(|&own| &self.statics.steps[own]);
+            let rounding = steps.map(|step| 1e-13 * step.growth()).fold(1e-8, f64::max);
+            if change <= 1e-12 * size || change >= last_change && change <= rounding * size {
                 return Ok(found);
             }
             last_change = change;

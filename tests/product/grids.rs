@@ -383,7 +383,7 @@ fn a_hitch_on_a_held_chassis_lifts_what_it_does_on_the_ground() {
     let capacity =
         "[capacity]\npressure = '18 MPa'\npayload = 'implement'\nat = ['P56', 'S6']\nrating = {}\n";
     let masses = "[body.rocker]\ncentre = [0.09, 0.025]\n[cylinder.ram]\n\
-        barrel = { mass = 9, centre = 0.17 }\npiston = { mass = 5, centre = 0.19 }\n";
+        barrel = { mass = 9, centre = 0.17 }\npiston = { mass = 5, centre = 0.19 }\nefficiency = 0.84\n";
     let riding = over("hitch-road", &format!("{masses}{capacity}")).analyze().unwrap();
     let fixed = over("hitch-drive", capacity).analyze().unwrap();
     for channel in ["ram.lift_pressure", "S6.capacity", "implement.rating", "P45.pin_force"] {
