@@ -145,15 +145,29 @@ impl Frames<'_> {
                 }
             }
         }
+        self.span_struts(seeds);
+        self.differentiate_struts();
+        Ok(tightest)
+    }
+
+    #[inline(always)]
+    fn span_struts(&mut self, seeds: &[Seed]) {
         for &strut in &self.mechanism.struts {
-            let [from, to] = parts.struts[strut].ends;
-            let slot = self.mechanism.slot_of(Coordinate::Length(strut));
-            let ends = (&self.motion.points[from], &self.motion.points[to]);
-            let span = match slot {
-                Some(slot) => Span::driven(ends.0, ends.1, seeds[slot]),
-                None => Span::between(ends.0, ends.1),
+            let [from, to] = self.linkage.parts.struts[strut].ends;
+            let (from, to) = (&self.motion.points[from], &self.motion.points[to]);
+            self.motion.struts[strut] = match self.mechanism.slot_of(Coordinate::Length(strut)) {
+                Some(slot) => Span::driven(from, to, seeds[slot]),
+                None => Span::between(from, to),
             };
-            self.motion.struts[strut] = span;
+        }
+    }
+
+    fn differentiate_struts(&mut self) {
+        let partials = &mut self.partials[..self.mechanism.coordinates.len()];
+        for &strut in &self.mechanism.struts {
+            let [from, to] = self.linkage.parts.struts[strut].ends;
+            let (span, slot) =
+                (self.motion.struts[strut], self.mechanism.slot_of(Coordinate::Length(strut)));
             let per_length = 1.0 / span.length.value.max(1e-100);
             for (own, partial) in partials.iter_mut().enumerate() {
                 let drift =
@@ -163,7 +177,6 @@ impl Frames<'_> {
                 partial.struts[strut].length.first = stretch;
             }
         }
-        Ok(tightest)
     }
 }
 
@@ -215,6 +228,32 @@ impl Chart {
         };
         self.tightest = solved.unwrap_or_else(|group| Tightest { group, clearance: 0.0 });
         solved.is_ok()
+    }
+
+    /// Likewise for a mechanism that has `Twists`, but leaves the partials for `differentiate`. False
+    /// unless the pose is near to the anchor and far from singular.
+    #[inline(always)]
+    pub fn place_quickly(&mut self, mut frames: Frames) -> bool {
+        let (anchor, seeds) = (&self.anchor, &self.seeds[..]);
+        if !(self.is_clear() && anchor.distance(seeds) <= anchor.reach()) {
+            return false;
+        }
+        for (group, &side) in frames.mechanism.groups.iter().zip(&self.sides) {
+            if group.solve_closed(frames.motion, seeds[group.slot], side) != Some(true) {
+                return false;
+            }
+        }
+        frames.span_struts(seeds);
+        (self.tightest, self.has_walked) = (anchor.tightest, false);
+        true
+    }
+
+    pub fn differentiate(&self, mut frames: Frames) {
+        let (parts, partials) = (&frames.linkage.parts, &mut frames.partials[..self.seeds.len()]);
+        for (group, &side) in frames.mechanism.groups.iter().zip(&self.sides) {
+            group.differentiate(parts, frames.motion, partials, &self.seeds, side);
+        }
+        frames.differentiate_struts();
     }
 
     /// Takes the walker in a straight line from the anchor to the seeds.

@@ -76,7 +76,7 @@ impl Inertia {
 
 impl Mechanism {
     /// Visits every moving mass with its mass, inertia and pose: bodies, barrels and pistons.
-    #[inline]
+    #[inline(always)]
     pub fn for_each_mass(
         &self,
         parts: &Parts,
@@ -90,7 +90,7 @@ impl Mechanism {
         for &index in &self.struts {
             let strut = &parts.struts[index];
             for (end, half) in strut.halves.iter().enumerate() {
-                if half.mass > 0.0 || half.inertia > 0.0 {
+                if half.is_present() {
                     let (pose, _) = motion.struts[index].half(
                         &motion.points[strut.ends[end]],
                         end,

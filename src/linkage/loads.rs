@@ -59,8 +59,14 @@ impl Loads {
         self.on_bodies.clear();
     }
 
-    /// Their virtual work for a unit step of one mechanism's coordinate, without the cylinders'.
+    /// The points and the bodies of one mechanism where a load can be.
     #[inline]
+    pub(super) fn sites_of(&self, mechanism: usize) -> (&[usize], &[usize]) {
+        (&self.own_sites[mechanism].points, &self.own_sites[mechanism].bodies)
+    }
+
+    /// Their virtual work for a unit step of one mechanism's coordinate, without the cylinders'.
+    #[inline(always)]
     pub fn generalized(&self, linkage: &Linkage, mechanism: usize, motion: &Motion) -> f64 {
         let (mut sum, own) = (0.0, &self.own_sites[mechanism]);
         for &point in &own.points {

@@ -23,6 +23,7 @@ mod reactions;
 mod sketch;
 mod sliding;
 mod track;
+mod twists;
 
 pub use assembly::{Assembly, other_assemblies};
 pub use chart::{Chart, Frames};
@@ -37,6 +38,7 @@ pub use parts::*;
 pub use reactions::{Bearing, Reactions};
 pub use sketch::Sketch;
 pub use track::Track;
+pub use twists::Twists;
 
 /// A vector in the plane; multiplying by a unit one turns it.
 pub type Vec2 = num_complex::Complex64;

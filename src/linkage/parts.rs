@@ -105,6 +105,13 @@ pub enum Rider {
     Strut(usize, usize),
 }
 
+impl StrutHalf {
+    #[inline]
+    pub fn is_present(&self) -> bool {
+        self.mass > 0.0 || self.inertia > 0.0
+    }
+}
+
 impl Pin {
     /// Over the projected area, Pa.
     pub fn bearing_pressure(&self, load: f64) -> Option<f64> {

@@ -6,7 +6,7 @@ use crate::quantity::Jet;
 
 impl Instant<'_> {
     /// Solves the loops of a mechanism with one freedom, and reduces its masses.
-    #[inline]
+    #[inline(always)]
     pub fn place(&mut self, index: usize, position: f64, velocity: f64) -> Result<(), Trouble> {
         let track = &mut self.tracks[index];
         track
@@ -98,7 +98,7 @@ impl Instant<'_> {
     }
 
     /// Springs, hinges, forces, torques and contacts, with their power.
-    #[inline]
+    #[inline(always)]
     pub fn apply_loads(&mut self) {
         let machine = self.machine;
         (self.supplied, self.dissipated) = (0.0, 0.0);
@@ -115,6 +115,19 @@ impl Instant<'_> {
             self.dissipated += spring.damping * rate * rate;
             self.springs[index] = [distance, tension];
         }
+        if machine.hinges.len()
+            + machine.forces.len()
+            + machine.torques.len()
+            + machine.contacts.len()
+            > 0
+        {
+            self.apply_other_loads();
+        }
+    }
+
+    #[inline(never)]
+    fn apply_other_loads(&mut self) {
+        let machine = self.machine;
         for (index, hinge) in machine.hinges.iter().enumerate() {
             let [from, to] = hinge.bodies;
             let (angle, rate) =
@@ -170,7 +183,7 @@ impl Instant<'_> {
     }
 
     /// Every cylinder's thrust, from its chambers' pressures or its drive's characteristic.
-    #[inline]
+    #[inline(always)]
     pub fn take_thrusts(&mut self) {
         for (cylinder, state) in self.machine.cylinders.iter().zip(&mut self.cylinders) {
             let [cap, annulus] = cylinder.nodes.map(|node| self.flows.pressures[node]);

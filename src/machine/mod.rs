@@ -25,7 +25,7 @@ mod timetable;
 mod trouble;
 
 pub use balance::Actuator;
-pub use channels::{Catalog, Needs, Probe, Purpose, Watch};
+pub use channels::{Catalog, Needs, Probe, Purpose, Shown, Watch};
 pub use coupled::{SLACK, Seat, Sitting};
 pub use cylinder::{Cushion, Cylinder, DryFriction};
 pub use design::{Capacity, Rating, Steering, UNLIMITED, Vehicle};

@@ -90,7 +90,7 @@ pub struct Cholesky {
 impl Cholesky {
     /// Of the lower half of a row-major matrix, with more on its diagonal. The error is the first row
     /// that adds nothing to those before it.
-    #[inline]
+    #[inline(always)]
     pub fn factorize(
         &mut self,
         matrix: &[f64],
@@ -98,12 +98,14 @@ impl Cholesky {
         more: impl Fn(usize) -> f64,
     ) -> Result<(), usize> {
         self.cells.resize(size * size, 0.0);
+        let (cells, matrix) = (&mut self.cells[..size * size], &matrix[..size * size]);
         for row in 0..size {
-            let (done, rest) = self.cells.split_at_mut(row * size);
+            let (done, rest) = cells.split_at_mut(row * size);
             let (own, given) = (&mut rest[..=row], &matrix[row * size..][..=row]);
             let whole = given[row] + more(row);
             let mut left = whole;
-            for (column, above) in done.chunks_exact(size).enumerate() {
+            for column in 0..row {
+                let above = &done[column * size..][..=column];
                 own[column] = (given[column] - dot(&own[..column], above)) * above[column];
                 left -= own[column] * own[column];
             }
@@ -116,19 +118,21 @@ impl Cholesky {
     }
 
     /// Replaces x by `L⁻¹ x`.
-    #[inline]
+    #[inline(always)]
     pub fn solve_lower(&self, x: &mut [f64]) {
-        for (row, cells) in self.cells.chunks_exact(x.len()).enumerate() {
+        let (size, all) = (x.len(), &self.cells[..x.len() * x.len()]);
+        for row in 0..size {
+            let cells = &all[row * size..][..=row];
             x[row] = (x[row] - dot(&x[..row], cells)) * cells[row];
         }
     }
 
     /// Replaces x by `L⁻ᵀ x`.
-    #[inline]
+    #[inline(always)]
     pub fn solve_upper(&self, x: &mut [f64]) {
-        let size = x.len();
+        let (size, all) = (x.len(), &self.cells[..x.len() * x.len()]);
         for row in (0..size).rev() {
-            let cells = &self.cells[row * size..][..=row];
+            let cells = &all[row * size..][..=row];
             let own = x[row] * cells[row];
             x[row] = own;
             x[..row].iter_mut().zip(cells).for_each(|(x, cell)| *x -= cell * own);

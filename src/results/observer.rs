@@ -96,11 +96,6 @@ impl Observer {
         }
     }
 
-    /// Whether anything depends on the way to the end.
-    pub fn needs_steps(&self) -> bool {
-        self.statistics.iter().any(Statistic::needs_steps)
-    }
-
     /// `sample` writes every series at a time within the step. `continues` says that no series
     /// has jumped since the last step's end.
     #[inline]

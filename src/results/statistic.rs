@@ -105,6 +105,16 @@ impl Statistic {
         }
     }
 
+    /// Whether a step in which the series stays between these two leaves it as it is.
+    #[inline]
+    pub fn is_deaf_to(&self, [low, high]: [f64; 2]) -> bool {
+        match self.kind {
+            Kind::Max => high <= self.held,
+            Kind::Min => -low <= self.held,
+            _ => !self.needs_steps(),
+        }
+    }
+
     /// Whether anything but the last value can still change it.
     pub(super) fn needs_steps(&self) -> bool {
         match self.kind {

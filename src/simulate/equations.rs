@@ -119,8 +119,14 @@ impl Equations {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn take_feedback(&self, now: &mut Instant, state: &[f64]) {
+        if now.has_feedback {
+            self.take_feedback_in_rounds(now, state)
+        }
+    }
+
+    fn take_feedback_in_rounds(&self, now: &mut Instant, state: &[f64]) {
         for _ in 0..self.feedback_rounds {
             if now.feed_back(&state[self.layout.integrals.clone()]) {
                 now.flows.read_pressures(&now.inputs, &state[self.layout.circuit.clone()]);
@@ -129,7 +135,7 @@ impl Equations {
     }
 
     /// Inputs, poses and pressures.
-    #[inline]
+    #[inline(always)]
     pub fn take_state(&self, now: &mut Instant, time: f64, state: &[f64]) -> Result<(), Trouble> {
         now.set_time(time);
         for index in 0..now.couplings.len() {
@@ -164,7 +170,7 @@ pub fn wanted_rates(now: &Instant, drive: &Drive) -> [f64; 2] {
     }
 }
 
-#[inline]
+#[inline(never)]
 fn place_coupled(now: &mut Instant, index: usize, state: &[f64]) -> Result<(), Trouble> {
     let machine = now.machine;
     for &freedom in &machine.linkage.mechanisms[index].freedoms {
@@ -182,7 +188,7 @@ fn place_coupled(now: &mut Instant, index: usize, state: &[f64]) -> Result<(), T
         }
         now.freedoms[freedom].travel = Jet { value: position, first: speed, second: 0.0 };
     }
-    now.place_coupled(index)
+    now.place_for_balance(index)
 }
 
 fn place_driven(now: &mut Instant, drive: &Drive, position: f64) -> Result<(), Trouble> {

@@ -3,12 +3,13 @@
 use super::audit::Audit;
 use super::ending::Ending;
 use super::figures::Figures;
+use super::layout::Layout;
 use super::run::Run;
 use super::settings::Settings;
 use super::stretch::{Stretch, Witness};
 use super::system::System;
 use crate::Error;
-use crate::machine::{Instant, Needs, Request};
+use crate::machine::{Instant, Needs, Request, Shown};
 use crate::results::{Contents, Observer, ProfileInfo, Summary};
 
 /// A line's pressure is saved at no more stations than this.
@@ -18,6 +19,8 @@ pub struct Recorder<'r> {
     request: Request<'r>,
     settings: Settings,
     metrics: Observer,
+    /// For each of their series, the state that it is.
+    metric_states: Vec<Option<usize>>,
     metric_needs: Needs,
     sample_needs: Needs,
     figures: Option<Figures>,
@@ -53,8 +56,16 @@ impl<'r> Recorder<'r> {
         }
         let for_figures =
             if request.with_figures { Needs::REACTIONS.and(Needs::ENERGY) } else { Needs::STATE };
+        let state_of = |slot: Option<usize>| {
+            Some(match request.watch.probes[slot?].shows? {
+                Shown::Position(freedom) => Layout::position(freedom),
+                Shown::Speed(freedom) => Layout::speed(freedom),
+                Shown::Pressure(state) => system.layout.circuit.start + state,
+            })
+        };
         Ok(Self {
             settings: *settings,
+            metric_states: request.watch.measures.bare_channels().map(state_of).collect(),
             metrics: settings.observer(request.watch.measures.kinds()),
             metric_needs: Needs::of(&request.watch.probes),
             sample_needs: Needs::of(request.channels).and(for_figures),
@@ -148,7 +159,16 @@ impl<'r> Recorder<'r> {
 impl Witness for Recorder<'_> {
     #[inline]
     fn stretch(&mut self, stretch: &mut Stretch) -> Result<(), Ending> {
-        if self.metrics.needs_steps() {
+        let bounds = |state: &Option<usize>| {
+            state.map_or([f64::NAN; 2], |state| stretch.dense.bounds(state))
+        };
+        if !self
+            .metrics
+            .statistics
+            .iter()
+            .zip(&self.metric_states)
+            .all(|(own, state)| own.is_deaf_to(bounds(state)))
+        {
             let (request, row, needs) = (&self.request, &mut self.row, self.metric_needs);
             self.metrics.step(stretch.span, stretch.continues, |time, series| {
                 read_series(stretch.at(time, needs).ok(), request, row, series)

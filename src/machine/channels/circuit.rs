@@ -1,6 +1,6 @@
 //! The channels of the circuit, its controllers and the energy audit. Only a run has them.
 
-use super::{Catalog, Needs};
+use super::{Catalog, Needs, Shown};
 use crate::hydraulics::NodeKind;
 use crate::machine::Machine;
 use crate::quantity::dimension::*;
@@ -15,7 +15,8 @@ impl Catalog {
                 Needs::MOTION
             };
             self.add(&node.name, "pressure", PRESSURE, needs, move |now| now.flows.pressure(index));
-            if node.kind.state().is_some() {
+            if let Some(state) = node.kind.state() {
+                self.showing(Shown::Pressure(state));
                 self.add(&node.name, "cavity", VOLUME, Needs::ENERGY, move |now| {
                     now.cavities[index]
                 });

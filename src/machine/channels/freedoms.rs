@@ -1,6 +1,6 @@
 //! The channels of each freedom. With one they bear its mechanism's name, with several each coordinate's.
 
-use super::{Catalog, Needs};
+use super::{Catalog, Needs, Shown};
 use crate::linkage::{Coordinate, Freedom, Motion};
 use crate::machine::Machine;
 use crate::quantity::Dim;
@@ -28,10 +28,12 @@ impl Catalog {
         let state =
             if machine.travels[f].prescribed.is_some() { Needs::MOTION } else { Needs::STATE };
         self.add_named(name("position"), dim, state, move |now| now.freedoms[f].travel.value);
+        self.showing(Shown::Position(f));
         if self.is_run() {
             self.add_named(name("velocity"), dim.over(TIME), state, move |now| {
                 now.freedoms[f].travel.first
             });
+            self.showing(Shown::Speed(f));
             self.add_named(
                 name("acceleration"),
                 dim.over(TIME).over(TIME),

@@ -50,12 +50,23 @@ impl Needs {
     }
 }
 
+#[derive(Clone, Copy, Debug)]
+pub enum Shown {
+    /// A freedom's.
+    Position(usize),
+    Speed(usize),
+    /// Among the circuit's states. It is shown no lower than the vapour pressure.
+    Pressure(usize),
+}
+
 /// One channel. It holds indices only, so it serves every case of a sweep.
 #[derive(Clone)]
 pub struct Probe {
     pub info: ChannelInfo,
     pub dim: Dim,
     pub needs: Needs,
+    /// The state that it shows just as it is.
+    pub shows: Option<Shown>,
     read: Arc<dyn Fn(&Instant) -> f64 + Send + Sync>,
 }
 
@@ -148,8 +159,16 @@ impl Catalog {
                 info: ChannelInfo { name, unit },
                 dim,
                 needs,
+                shows: None,
                 read: Arc::new(read),
             });
+        }
+    }
+
+    /// Says what the channel that was last added shows, if a run's state alone gives it.
+    fn showing(&mut self, shown: Shown) {
+        if let Some(probe) = self.probes.last_mut().filter(|probe| probe.needs == Needs::STATE) {
+            probe.shows.get_or_insert(shown);
         }
     }
 

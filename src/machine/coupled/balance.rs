@@ -25,6 +25,7 @@ impl Instant<'_> {
     /// Only each freedom's `applied`.
     pub fn gather_coupled(&mut self, index: usize) {
         if let Some(mut own) = self.couplings[index].take() {
+            self.load_cylinders(index);
             self.gather_forces(index, &mut own);
             self.couplings[index] = Some(own);
         }
@@ -32,8 +33,59 @@ impl Instant<'_> {
 
     #[inline(always)]
     fn balance(&mut self, index: usize, own: &mut Coupling) -> Result<(), Trouble> {
+        self.load_cylinders(index);
+        match own.applied.len() {
+            _ if !own.is_twisted => self.gather_forces(index, own),
+            2 => return self.balance_twisted::<2>(index, own),
+            3 => return self.balance_twisted::<3>(index, own),
+            _ => return self.balance_twisted::<4>(index, own),
+        }
+        self.balance_seats(index, own)
+    }
+
+    #[inline(never)]
+    fn balance_twisted<const N: usize>(
+        &mut self,
+        index: usize,
+        own: &mut Coupling,
+    ) -> Result<(), Trouble> {
+        let (linkage, Some(twists)) = (&self.machine.linkage, &mut own.twists) else {
+            return Ok(());
+        };
+        let terms =
+            twists.reduce::<N>(linkage, index, (&self.motion, &own.chart.seeds), &self.loads);
+        let applied: [f64; N] =
+            std::array::from_fn(|slot| terms.weight[slot] - terms.bias[slot] + terms.loads[slot]);
+        let freedoms = &linkage.mechanisms[index].freedoms[..N];
+        own.inertia.matrix.copy_from_slice(terms.matrix.as_flattened());
+        own.inertia.bias.copy_from_slice(&terms.bias);
+        let mut accelerations = applied;
+        if own.is_idle {
+            own.factor
+                .factorize(terms.matrix.as_flattened(), N, |_| 0.0)
+                .map_err(|slot| Trouble::NoMass(freedoms[slot]))?;
+            own.factor.solve_lower(&mut accelerations);
+            own.factor.solve_upper(&mut accelerations);
+            own.accelerations.copy_from_slice(&accelerations);
+        }
+        for (slot, &freedom) in freedoms.iter().enumerate() {
+            let state = &mut self.freedoms[freedom];
+            (state.reduced.mass, state.reduced.weight) =
+                (terms.matrix[slot][slot], terms.weight[slot]);
+            (state.applied, state.travel.second, state.on_stop) =
+                (applied[slot], accelerations[slot], 0.0);
+        }
+        if own.is_idle {
+            return Ok(());
+        }
+        own.inertia.weight.copy_from_slice(&terms.weight);
+        own.applied.copy_from_slice(&applied);
+        self.balance_seats(index, own)
+    }
+
+    #[inline(never)]
+    fn balance_seats(&mut self, index: usize, own: &mut Coupling) -> Result<(), Trouble> {
         let machine = self.machine;
-        self.gather_forces(index, own);
         self.factorize(index, own)?;
         self.read_seats(index, own, false);
         for (seat, state) in
@@ -57,6 +109,14 @@ impl Instant<'_> {
     }
 
     #[inline(always)]
+    fn load_cylinders(&mut self, index: usize) {
+        for &strut in &self.machine.linkage.mechanisms[index].struts {
+            self.loads.in_struts[strut] =
+                self.load_cylinder(strut, self.motion.struts[strut].length.first);
+            self.cylinders[strut].force = self.cylinders[strut].thrust - self.cylinders[strut].drag;
+        }
+    }
+
     fn gather_forces(&mut self, index: usize, own: &mut Coupling) {
         let (linkage, mechanism) = (&self.machine.linkage, &self.machine.linkage.mechanisms[index]);
         for (slot, (applied, partial)) in own.applied.iter_mut().zip(&self.partials).enumerate() {
@@ -64,12 +124,9 @@ impl Instant<'_> {
                 + self.loads.generalized(linkage, index, partial);
         }
         for &strut in &mechanism.struts {
-            let force = self.load_cylinder(strut, self.motion.struts[strut].length.first);
             for (applied, partial) in own.applied.iter_mut().zip(&self.partials) {
-                *applied += force * partial.struts[strut].length.first;
+                *applied += self.loads.in_struts[strut] * partial.struts[strut].length.first;
             }
-            let now = &mut self.cylinders[strut];
-            (now.force, self.loads.in_struts[strut]) = (now.thrust - now.drag, force);
         }
         for (&freedom, &applied) in mechanism.freedoms.iter().zip(&own.applied) {
             self.freedoms[freedom].applied = applied;
@@ -162,14 +219,18 @@ impl Instant<'_> {
     }
 
     /// What rounding and the solver's error leave uncertain of the scaled forces.
-    fn noise(&self, index: usize, own: &mut Coupling) -> f64 {
+    fn noise(&mut self, index: usize, own: &mut Coupling) -> f64 {
         let mechanism = &self.machine.linkage.mechanisms[index];
         let mut thrusts = 0.0;
         for &strut in &mechanism.struts {
-            own.scratch
-                .iter_mut()
-                .zip(&self.partials)
-                .for_each(|(cell, partial)| *cell = partial.struts[strut].length.first);
+            let slot = mechanism.slot_of(Coordinate::Length(strut));
+            if slot.is_none() {
+                self.find_partials(index, own);
+            }
+            for (other, (cell, partial)) in own.scratch.iter_mut().zip(&self.partials).enumerate() {
+                *cell = slot
+                    .map_or(partial.struts[strut].length.first, |slot| f64::from(slot == other));
+            }
             own.factor.solve_lower(&mut own.scratch);
             thrusts += self.cylinders[strut].thrust.abs() * dot(&own.scratch, &own.scratch).sqrt();
         }

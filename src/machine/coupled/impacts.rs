@@ -53,6 +53,9 @@ impl<'a> Instant<'a> {
             .into_iter()
             .enumerate()
             .for_each(|(place, regime)| self.set_seat(index, place, regime));
+        self.couplings[index]
+            .iter_mut()
+            .for_each(|own| own.take_regimes(&self.machine.seats[index]));
         self.place_coupled(index)?;
         impact.gained = self.kinetic_energy(index) - energy;
         if self.machine.seats[index].iter().all(|seat| seat.drive.is_none()) {

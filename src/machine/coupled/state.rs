@@ -2,7 +2,7 @@
 
 use super::locks::Locks;
 use super::seats::{Seat, SeatState};
-use crate::linkage::{Chart, Frames, Inertia, Motion, Reduced, Seed};
+use crate::linkage::{Chart, Frames, Inertia, Motion, Reduced, Seed, Twists};
 use crate::machine::{Instant, Machine, Regime, Trouble};
 use crate::quantity::Jet;
 use crate::quantity::linear::Cholesky;
@@ -18,6 +18,14 @@ pub struct Coupling {
     pub reserve: f64,
     /// The share of the thrusts that is the solver's own noise, and shakes nothing loose.
     pub noise: f64,
+    pub(super) twists: Option<Twists>,
+    /// Whether the twists may serve: no seat acts that is no coordinate.
+    may_twist: bool,
+    /// Whether no seat acts, and all are coordinates.
+    pub(super) is_idle: bool,
+    /// Whether the pose was placed for the twists, and whether the partials are still to be found.
+    pub(super) is_twisted: bool,
+    lacks_partials: bool,
     pub(super) factor: Cholesky,
     /// For each seat, its derivatives by the coordinates; and those as `Locks` takes them.
     pub(super) rows: Vec<f64>,
@@ -54,6 +62,11 @@ impl Coupling {
                 is_deciding: false,
                 reserve: 1.0,
                 noise: 1e-10,
+                twists: Twists::new(linkage, mechanism),
+                may_twist: false,
+                is_idle: false,
+                is_twisted: false,
+                lacks_partials: false,
                 factor: Cholesky::default(),
                 rows: zeros(seats.len()),
                 scaled_rows: zeros(seats.len()),
@@ -64,6 +77,15 @@ impl Coupling {
                 scratch: zeros(1),
             })
         })
+    }
+
+    /// After its seats have been decided.
+    pub fn take_regimes(&mut self, seats: &[Seat]) {
+        let acts = |state: &SeatState| state.regime != Regime::Moving(0.0);
+        let mut all = seats.iter().zip(&self.seats);
+        self.may_twist = self.twists.is_some()
+            && !all.clone().any(|(seat, state)| seat.slot.is_none() && acts(state));
+        self.is_idle = all.all(|(seat, state)| seat.slot.is_some() && !acts(state));
     }
 
     /// Later iterations start from the frictions as they now are.
@@ -110,11 +132,45 @@ impl Coupling {
 impl Instant<'_> {
     /// Solves the loops and reduces the masses at its freedoms' positions and speeds. The motion's
     /// derivatives are then by time, as if the coordinates had no acceleration.
-    #[inline]
+    #[inline(never)]
     pub fn place_coupled(&mut self, index: usize) -> Result<(), Trouble> {
         self.place_seeded(index, None)?;
         self.freedoms[index].is_by_time = true;
         Ok(())
+    }
+
+    /// Likewise, but the masses may be left for `accelerate_coupled` to reduce.
+    #[inline(always)]
+    pub fn place_for_balance(&mut self, index: usize) -> Result<(), Trouble> {
+        if let Some(own) = self.couplings[index].as_mut().filter(|own| own.may_twist) {
+            let (linkage, mechanism) =
+                (&self.machine.linkage, &self.machine.linkage.mechanisms[index]);
+            for ((seed, added), &freedom) in
+                own.chart.seeds.iter_mut().zip(&mut own.added).zip(&mechanism.freedoms)
+            {
+                let travel = &self.freedoms[freedom].travel;
+                (*seed, *added) = (Seed { value: travel.value, rate: travel.first }, 0.0);
+            }
+            let (motion, partials) = (&mut self.motion, &mut self.partials[..]);
+            if own.chart.place_quickly(Frames { linkage, mechanism, motion, partials }) {
+                (own.is_twisted, own.lacks_partials) = (true, true);
+                return Ok(());
+            }
+        }
+        self.place_coupled(index)
+    }
+
+    pub(super) fn find_partials(&mut self, index: usize, own: &mut Coupling) {
+        if std::mem::take(&mut own.lacks_partials) {
+            let (linkage, mechanism) =
+                (&self.machine.linkage, &self.machine.linkage.mechanisms[index]);
+            own.chart.differentiate(Frames {
+                linkage,
+                mechanism,
+                motion: &mut self.motion,
+                partials: &mut self.partials,
+            });
+        }
     }
 
     /// Likewise at rest, with derivatives by one coordinate. The laws of one freedom then apply to a
@@ -143,6 +199,7 @@ impl Instant<'_> {
             return Err(Trouble::OutOfReach(index, f64::NAN));
         }
         own.added.fill(0.0);
+        (own.is_twisted, own.lacks_partials) = (false, false);
         own.inertia.reduce(&linkage.parts, mechanism, motion, partials);
         for (slot, &freedom) in mechanism.freedoms.iter().enumerate() {
             let reduced = &mut self.freedoms[freedom].reduced;
@@ -162,6 +219,7 @@ impl Instant<'_> {
     }
 
     pub(super) fn add_accelerations_of(&mut self, index: usize, own: &mut Coupling) {
+        self.find_partials(index, own);
         let mechanism = &self.machine.linkage.mechanisms[index];
         for ((added, &wanted), partial) in
             own.added.iter_mut().zip(&own.accelerations).zip(&self.partials)
@@ -212,6 +270,7 @@ impl Instant<'_> {
     pub fn set_seat(&mut self, index: usize, place: usize, regime: Regime) {
         if let Some(own) = &mut self.couplings[index] {
             own.seats[place].regime = regime;
+            own.take_regimes(&self.machine.seats[index]);
         }
         if let Some(slot) = self.machine.seats[index][place].slot {
             self.freedoms[self.machine.linkage.mechanisms[index].freedoms[slot]].regime = regime;

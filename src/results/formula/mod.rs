@@ -130,6 +130,13 @@ impl Measures {
         self.series.iter().map(|series| series.0)
     }
 
+    /// For each series, the channel that it is, if it is no more than one.
+    pub fn bare_channels(&self) -> impl Iterator<Item = Option<usize>> {
+        self.series
+            .iter()
+            .map(|series| if let Term::Slot(slot) = series.1 { Some(slot) } else { None })
+    }
+
     /// Every series, from the sampled channels.
     #[inline]
     pub fn series(&self, parameters: &[Quantity], channels: &[f64], values: &mut [f64]) {

@@ -151,7 +151,9 @@ pub fn first_regimes(system: &mut System, state: &mut [f64]) -> Result<(), Troub
         }
     }
     come_to_rest(system, 0.0, state, &resting)?;
-    for index in (0..machine.seats.len()).filter(|&index| !machine.seats[index].is_empty()) {
+    for index in
+        (0..machine.seats.len()).filter(|&index| machine.linkage.mechanisms[index].is_coupled())
+    {
         decide(system, index, state, &mut Journal::default())?;
     }
     state[system.layout.acting()..].fill(0.0);
