@@ -10,6 +10,8 @@ use rayon::prelude::*;
 
 const DURATION: f64 = 0.2;
 const FINE_STEP: f64 = 2e-5;
+/// As a share of a channel's range.
+const ALLOWED: f64 = 2e-3;
 const STATISTICS: [&str; 4] = ["max", "min", "mean", "rms"];
 
 struct Designer(ChaCha8Rng);
@@ -162,15 +164,22 @@ fn check(seed: u64) -> Result<(), String> {
     }
     let compare = || -> Result<(), String> {
         let auto = solve(&machine, &format!("sample = {FINE_STEP}"))?;
-        let fixed = solve(
-            &machine,
-            &format!("method = 'rk4'\nstep = {FINE_STEP}\nsample = {}", 10.0 * FINE_STEP),
-        )?;
+        let by_rk4 = |step: f64| {
+            solve(
+                &machine,
+                &format!("method = 'rk4'\nstep = {step}\nsample = {}", 10.0 * FINE_STEP),
+            )
+        };
+        let mut fixed = by_rk4(FINE_STEP)?;
         for (index, channel) in channels.iter().enumerate() {
             let dense = auto.channel(channel).unwrap();
             let sparse: Vec<f64> = dense.iter().copied().step_by(10).collect();
+            // On the narrowest loads it may be the fixed step that errs, and then a finer one agrees.
+            if error(&sparse, fixed.channel(channel).unwrap()) > ALLOWED {
+                fixed = by_rk4(0.25 * FINE_STEP)?;
+            }
             let gap = error(&sparse, fixed.channel(channel).unwrap());
-            if gap > 2e-3 {
+            if gap > ALLOWED {
                 return Err(format!("{channel} differs from rk4's by {gap:.1e}"));
             }
             // Between two samples a channel moves no further than it does from one to the next.
