@@ -13,9 +13,15 @@ use std::path::Path;
 /// The pose of the sketch.
 pub fn assembled(machine: &Machine) -> Movement {
     let (mut now, linkage) = (Instant::new(machine), &machine.linkage);
+    let sketched =
+        linkage.freedoms.iter().map(|own| linkage.mechanisms[own.mechanism].sketch.at[own.slot]);
+    let (mut positions, mut speeds): (Vec<f64>, Vec<f64>) = sketched.map(|at| (at, 0.0)).unzip();
     for (index, mechanism) in linkage.mechanisms.iter().enumerate() {
         // It was assembled there, so it is within reach.
-        now.place(index, mechanism.sketch.at[0], 0.0).ok();
+        match mechanism.is_coupled() {
+            true => now.straighten(index, &mut positions, &mut speeds).ok(),
+            false => now.place(index, positions[index], 0.0).ok(),
+        };
     }
     let points = linkage.parts.points.iter().zip(&now.motion.points);
     let bodies = linkage.parts.bodies.iter().enumerate().skip(1);

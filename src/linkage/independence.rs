@@ -10,6 +10,7 @@ use super::{Coordinate, GROUND, Parts, Sketch, Vec2, cross, left_of, length};
 use crate::text::list;
 use nalgebra::DVector;
 use rand::{RngExt, SeedableRng};
+use std::collections::BTreeSet;
 
 const MOST_BODIES: usize = 200;
 /// The share of its row that must be new: for a coordinate to count, and for one to be a good choice.
@@ -174,6 +175,76 @@ pub fn judge(members: &Members, sketch: &Sketch, given: &[Coordinate]) -> Option
             .extend(candidates.iter().filter(|&&own| rows.take(rows.of_coordinate(own), least)));
     }
     Some(Verdict { freedoms, idle, would_do })
+}
+
+/// The bodies that pins, sliders and cylinders join to these, in rising order.
+fn joined_to(parts: &Parts, bodies: impl Iterator<Item = usize>) -> Vec<usize> {
+    let holder = |point: usize| parts.points[point].holders[0];
+    let pins =
+        parts.points.iter().flat_map(|own| own.holders.iter().map(|&body| [own.holders[0], body]));
+    let sliders = parts.sliders.iter().map(|slider| [holder(slider.point), slider.guide]);
+    let struts = parts.struts.iter().map(|strut| strut.ends.map(holder));
+    let pairs: Vec<[usize; 2]> =
+        pins.chain(sliders).chain(struts).filter(|pair| !pair.contains(&GROUND)).collect();
+    let (mut found, mut waiting) = (BTreeSet::new(), bodies.collect::<Vec<_>>());
+    while let Some(body) = waiting.pop() {
+        if body != GROUND && found.insert(body) {
+            waiting.extend(pairs.iter().filter(|pair| pair.contains(&body)).flatten());
+        }
+    }
+    found.into_iter().collect()
+}
+
+/// Where a list has too many coordinates: the places in it, in rising order, of those that `may_go`
+/// and that the rest fix best.
+pub fn spare_coordinates(
+    parts: &Parts,
+    sketch: &Sketch,
+    given: &[Coordinate],
+    may_go: impl Fn(Coordinate) -> bool,
+) -> Vec<usize> {
+    let bodies = joined_to(parts, given.iter().map(|own| own.mover(parts)));
+    let is_own = |body: usize| bodies.binary_search(&body).is_ok();
+    let holds = bodies.iter().flat_map(|&body| {
+        parts.bodies[body].points.iter().map(move |own| Constraint::Hold { body, point: own.0 })
+    });
+    let mut joints: Vec<Constraint> = holds.collect();
+    for (index, slider) in parts.sliders.iter().enumerate() {
+        if is_own(slider.guide) || is_own(parts.points[slider.point].holders[0]) {
+            joints.push(Constraint::OnGuide(index));
+            joints.extend(slider.block.map(|_| Constraint::AlongGuide(index)));
+        }
+    }
+    if bodies.len() > MOST_BODIES {
+        return Vec::new();
+    }
+    let members =
+        Members { parts, bodies: &bodies, points: &[], struts: &[], sliders: &[], joints: &joints };
+    let mut rows = Rows::new(&members, sketch);
+    let (optional, kept): (Vec<usize>, Vec<usize>) =
+        (0..given.len()).partition(|&slot| may_go(given[slot]));
+    let mut fixed: Vec<_> = joints.iter().flat_map(|&joint| rows.of_joint(joint)).collect();
+    fixed.extend(kept.iter().map(|&slot| rows.of_coordinate(given[slot])));
+    let wanted = (3 * bodies.len()).saturating_sub(fixed.len());
+    if wanted == 0
+        || wanted >= optional.len()
+        || !fixed.into_iter().all(|row| rows.take(row, NEW[0]))
+    {
+        return Vec::new();
+    }
+    // Gram and Schmidt's method, taking at each turn the row of which most is new.
+    let mut left: Vec<_> =
+        optional.iter().map(|&slot| (slot, rows.of_coordinate(given[slot]))).collect();
+    let remove = |known: &DVector<f64>, left: &mut [(usize, DVector<f64>)]| {
+        left.iter_mut().for_each(|(_, row)| row.axpy(-known.dot(row), known, 1.0));
+    };
+    rows.basis.iter().for_each(|known| remove(known, &mut left));
+    for _ in 0..wanted {
+        let newest = (0..left.len()).max_by(|&a, &b| left[a].1.norm().total_cmp(&left[b].1.norm()));
+        let (_, taken) = left.remove(newest.unwrap_or(0));
+        remove(&taken.normalize(), &mut left);
+    }
+    left.into_iter().map(|own| own.0).collect()
 }
 
 impl Verdict {

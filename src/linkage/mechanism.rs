@@ -235,7 +235,7 @@ impl Linkage {
     }
 
     /// A moving body's place in the sketch's assembly.
-    pub(super) fn sketched_place(&self, body: usize) -> Placement {
+    pub fn sketched_place(&self, body: usize) -> Placement {
         let (Some(owner), slot) = self.owners[body] else { return [0.0; 3] };
         let mechanism = &self.mechanisms[owner];
         let ([x, y, angle], own) =

@@ -28,6 +28,7 @@ pub use assembly::{Assembly, other_assemblies};
 pub use chart::{Chart, Frames};
 pub use coordinate::{Coordinate, Seed};
 pub use faults::Gap;
+pub use independence::spare_coordinates;
 pub use inertia::{Inertia, Reduced, body_load};
 pub use joints::{Joint, Member, Part};
 pub use loads::Loads;

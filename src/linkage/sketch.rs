@@ -63,12 +63,26 @@ impl Sketch {
         let holders = &parts.points.get(point)?.holders;
         if holders[0] == GROUND {
             Some(parts.bodies[GROUND].arm(point))
+        } else if let Some(place) = self.given(point) {
+            Some(place)
         } else if self.as_written {
             let written = |&body: &usize| parts.bodies[body].arm(point) + parts.bodies[body].centre;
             Some(holders.iter().map(written).sum::<Vec2>() / holders.len() as f64)
         } else {
-            let slot = self.points.binary_search_by_key(&point, |own| own.0).ok()?;
-            Some(self.points[slot].1)
+            None
+        }
+    }
+
+    /// Where a point is, if it has a place of its own here.
+    pub fn given(&self, point: usize) -> Option<Vec2> {
+        let slot = self.points.binary_search_by_key(&point, |own| own.0).ok()?;
+        Some(self.points[slot].1)
+    }
+
+    pub fn put(&mut self, point: usize, place: Vec2) {
+        match self.points.binary_search_by_key(&point, |own| own.0) {
+            Ok(slot) => self.points[slot].1 = place,
+            Err(slot) => self.points.insert(slot, (point, place)),
         }
     }
 

@@ -1,6 +1,6 @@
 //! The machine's structure by name, for drawings.
 
-use super::{Machine, Source};
+use super::{Beam, Hinge, Machine, Source};
 use crate::hydraulics::NodeKind;
 use crate::linkage::GROUND;
 use crate::quantity::Signal;
@@ -56,6 +56,9 @@ impl Machine {
                 .iter()
                 .map(|mechanism| mechanism.name.clone())
                 .collect(),
+            coordinates: self.coordinate_channels(),
+            hinges: self.hinge_layouts(),
+            beams: self.beams.iter().map(|beam| self.beam_layout(beam)).collect(),
             gravity: parts.gravity,
             ground: points_of(GROUND),
             bodies: bodies.collect(),
@@ -78,6 +81,42 @@ impl Machine {
             contacts: contacts.collect(),
             circuit: self.circuit_layout(),
             inputs: varying.map(|input| input.channel.clone()).collect(),
+        }
+    }
+
+    fn coordinate_channels(&self) -> Vec<[String; 2]> {
+        let linkage = &self.linkage;
+        let freedoms = linkage.mechanisms.iter().flat_map(|mechanism| &mechanism.freedoms);
+        let rigid =
+            freedoms.filter(|&&own| self.beam_of(linkage.freedoms[own].coordinate).is_none());
+        rigid
+            .map(|&own| ["position", "velocity"].map(|field| self.freedom_channel(own, field)))
+            .collect()
+    }
+
+    fn hinge_layouts(&self) -> Vec<HingeLayout> {
+        let parts = &self.linkage.parts;
+        let first = self.beams.last().map_or(0, |beam| beam.hinges.end);
+        let layout = |hinge: &Hinge| {
+            let [other, mover] =
+                if hinge.bodies[1] == GROUND { [GROUND, hinge.bodies[0]] } else { hinge.bodies };
+            let mut points = parts.bodies[mover].points.iter().map(|own| &parts.points[own.0]);
+            let at =
+                points.clone().find(|point| point.holders.contains(&other)).or(points.next())?;
+            let [from, to] = hinge.bodies.map(|body| parts.bodies[body].name.clone());
+            Some(HingeLayout { name: hinge.name.clone(), from, to, at: at.name.clone() })
+        };
+        self.hinges[first..].iter().filter_map(layout).collect()
+    }
+
+    fn beam_layout(&self, beam: &Beam) -> BeamLayout {
+        let parts = &self.linkage.parts;
+        let unnamed = beam.axis().filter(|mark| !mark.is_named);
+        BeamLayout {
+            name: beam.name.clone(),
+            segments: beam.segments.clone().map(|body| parts.bodies[body].name.clone()).collect(),
+            unnamed: unnamed.map(|mark| parts.points[mark.point].name.clone()).collect(),
+            clamp: beam.clamp(self).map(|hinge| parts.bodies[hinge.bodies[0]].name.clone()),
         }
     }
 

@@ -2,6 +2,7 @@
 //! the circuit meet: a cylinder trades length and speed for force.
 
 mod balance;
+mod beam;
 mod channels;
 mod chassis;
 mod coupled;
@@ -25,6 +26,7 @@ mod timetable;
 mod trouble;
 
 pub use balance::Actuator;
+pub use beam::{Beam, Mark};
 pub use channels::{Catalog, Needs, Probe, Purpose, Watch};
 pub use coupled::{SLACK, Seat, Sitting};
 pub use cylinder::{Cushion, Cylinder, DryFriction};
@@ -54,6 +56,8 @@ pub struct Machine {
     pub cylinders: Vec<Cylinder>,
     pub springs: Vec<Spring>,
     pub hinges: Vec<Hinge>,
+    /// Their segments are the last of the bodies.
+    pub beams: Vec<Beam>,
     pub forces: Vec<Force>,
     pub torques: Vec<Torque>,
     pub contacts: Vec<Contact>,

@@ -52,7 +52,7 @@ impl PinPeaks {
     pub fn figures(&self, now: &Instant, at_unit: impl Fn(usize) -> String) -> Vec<PinFigures> {
         let (machine, parts) = (now.machine, &now.machine.linkage.parts);
         let row = |((joint, peak), is_loaded): ((&Joint, &Option<Peak>), bool)| {
-            let Peak { square, at, on } = (*peak)?;
+            let Peak { square, at, on } = peak.filter(|_| !machine.is_within_beam(joint.point))?;
             let (name, force) = (&parts.points[joint.point].name, square.sqrt());
             let receiver = match on {
                 _ if is_loaded => None,

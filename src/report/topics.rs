@@ -28,7 +28,12 @@ enum Choice {
     Ending(&'static [&'static str]),
     /// As `Ending`, but only those that are ever other than zero.
     Active(&'static [&'static str]),
-    OfMechanisms(&'static str),
+    /// The positions (0) or the velocities (1).
+    OfFreedoms(usize),
+    OfBeams(&'static str),
+    OfHinges(&'static str),
+    OfContacts(&'static str),
+    AxialForces,
     OfCylinders(&'static str),
     PinForces,
     Signals,
@@ -38,9 +43,11 @@ use {Choice::*, Section::*};
 
 /// The section, the title, the quantity and the channels.
 const TOPICS: &[(Section, &str, &str, Choice)] = &[
-    (Main, "Position", "position", OfMechanisms("position")),
+    (Main, "Position", "position", OfFreedoms(0)),
     (Main, "Pressures", "pressure", Ending(&[".pressure", ".trapped_pressure"])),
-    (Main, "Velocity", "velocity", OfMechanisms("velocity")),
+    (Main, "Tip deflection", "deflection", OfBeams("deflection")),
+    (Main, "Greatest bending moment", "moment", OfBeams("max_moment")),
+    (Main, "Velocity", "velocity", OfFreedoms(1)),
     (Main, "Wheel angles", "angle", Ending(&["steering.left", "steering.right"])),
     (Main, "Ackermann error", "outer − ideal", Ending(&["steering.error"])),
     (Main, "Steering effort", "effort", Active(&["steering.effort", "steering.centring"])),
@@ -48,12 +55,14 @@ const TOPICS: &[(Section, &str, &str, Choice)] = &[
     (Main, "Pressure to move", "pressure", Active(&[".lift_pressure", ".lower_pressure"])),
     (Main, "Capacity", "load", Ending(&[".capacity", ".rating", "vehicle.max_payload"])),
     (Main, "Cylinder force", "force", OfCylinders("force")),
+    (Main, "Contact forces", "force", OfContacts("force")),
+    (Main, "Hinge torques", "torque", OfHinges("torque")),
     (Main, "Axle loads", "load", Ending(&["vehicle.front_load", "vehicle.rear_load"])),
     (Circuit, "Flows", "flow", Active(&[".flow"])),
     (Circuit, "Cavities", "volume", Active(&[".cavity"])),
     (Circuit, "Accumulators", "oil volume", Active(&[".volume"])),
     (Pins, "Pin forces", "force", PinForces),
-    (Pins, "Axial forces", "tension", Active(&[".axial_force"])),
+    (Pins, "Axial forces", "tension", AxialForces),
     (Pins, "Pin stresses", "stress", Active(&[".bearing_pressure", ".shear_stress"])),
     (
         Energy,
@@ -87,8 +96,28 @@ impl Choice {
                 };
                 return all.iter().filter(ends_so).collect();
             }
-            OfMechanisms(field) => {
+            OfFreedoms(order) if layout.coordinates.is_empty() => {
+                let field = ["position", "velocity"][order];
                 layout.mechanisms.iter().map(|name| format!("{name}.{field}")).collect()
+            }
+            OfFreedoms(order) => layout.coordinates.iter().map(|own| own[order].clone()).collect(),
+            OfBeams(field) => {
+                layout.beams.iter().map(|part| format!("{}.{field}", part.name)).collect()
+            }
+            OfHinges(field) => {
+                layout.hinges.iter().map(|part| format!("{}.{field}", part.name)).collect()
+            }
+            OfContacts(field) => {
+                layout.contacts.iter().map(|part| format!("{}.{field}", part.name)).collect()
+            }
+            AxialForces => {
+                let is_link = |channel: &&ChannelInfo| {
+                    channel
+                        .name
+                        .strip_suffix(".axial_force")
+                        .is_some_and(|body| !layout.is_segment(body))
+                };
+                return all.iter().filter(is_link).collect();
             }
             OfCylinders(field) => {
                 layout.cylinders.iter().map(|part| format!("{}.{field}", part.name)).collect()
@@ -163,7 +192,7 @@ pub fn charts(record: &Record) -> Result<Vec<(Section, Chart)>, Error> {
     }
     let count: usize = plans.iter().map(|plan| plan.1.len()).sum();
     let points = MOST_POINTS.min(POINTS_IN_ALL / count.max(1));
-    let mut charts = Vec::new();
+    let (mut charts, is_mixed) = (Vec::new(), record.layout.coordinates.len() > 1);
     for (&(section, title, name, choice), channels) in plans {
         let mut series = Vec::new();
         for channel in &channels {
@@ -173,7 +202,12 @@ pub fn charts(record: &Record) -> Result<Vec<(Section, Chart)>, Error> {
                 trace.iter_mut().for_each(|point| point[1] -= start);
             }
             let is_active = trace.iter().any(|point| point[1].abs() > 1e-15);
-            if is_active || !matches!(choice, Active(_) | PinForces | OfCylinders(_)) {
+            if is_active
+                || !matches!(
+                    choice,
+                    Active(_) | PinForces | AxialForces | OfCylinders(_) | OfContacts(_)
+                )
+            {
                 series.push(Series::new(&channel.name, Style::Line, trace));
             }
         }
@@ -181,6 +215,8 @@ pub fn charts(record: &Record) -> Result<Vec<(Section, Chart)>, Error> {
         let (title, y) = match (name, unit) {
             ("", _) => (title, quantity(&channels)),
             ("force", "N*m") => ("Holding torque", Axis::new("torque", unit)),
+            ("position", "rad") if is_mixed => ("Angle", Axis::new("angle", unit)),
+            ("velocity", "rad/s") if is_mixed => ("Angular speed", Axis::new("speed", unit)),
             ("mass", "kg*m^2") => ("Reduced inertia", Axis::new("inertia", unit)),
             _ => (title, Axis::new(name, unit)),
         };

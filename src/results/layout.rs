@@ -8,6 +8,9 @@ use serde::{Deserialize, Serialize};
 #[serde(default)]
 pub struct Layout {
     pub mechanisms: Vec<String>,
+    /// The channels of each freedom's position and velocity, but for beams' segments. Older files have
+    /// none: each of their mechanisms has one freedom.
+    pub coordinates: Vec<[String; 2]>,
     /// Along -y, m/s².
     pub gravity: f64,
     /// The fixed points.
@@ -16,6 +19,9 @@ pub struct Layout {
     pub cylinders: Vec<CylinderLayout>,
     pub sliders: Vec<SliderLayout>,
     pub springs: Vec<SpringLayout>,
+    /// Without those within beams.
+    pub hinges: Vec<HingeLayout>,
+    pub beams: Vec<BeamLayout>,
     /// Each has the channels `fx` and `fy`.
     pub forces: Vec<ForceLayout>,
     pub contacts: Vec<ContactLayout>,
@@ -23,6 +29,13 @@ pub struct Layout {
     pub circuit: Vec<CircuitPart>,
     /// The channels that show the signals which vary.
     pub inputs: Vec<String>,
+}
+
+impl Layout {
+    /// Whether a body is part of a beam.
+    pub fn is_segment(&self, body: &str) -> bool {
+        self.beams.iter().flat_map(|beam| &beam.segments).any(|segment| segment == body)
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -61,6 +74,27 @@ pub struct SpringLayout {
     pub name: String,
     pub from: String,
     pub to: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct HingeLayout {
+    pub name: String,
+    /// Bodies, or `ground`.
+    pub from: String,
+    pub to: String,
+    /// The pin that the two share, or else a point of the one that moves.
+    pub at: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct BeamLayout {
+    pub name: String,
+    /// Its bodies, from the root. The first two points of each are its ends.
+    pub segments: Vec<String>,
+    /// The points that the scenario does not name.
+    pub unnamed: Vec<String>,
+    /// The body that its root is clamped to, or `ground`.
+    pub clamp: Option<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -104,6 +104,14 @@ impl Scenario {
     }
 
     fn check_ranges(&self, case: &Case) -> Result<(), Error> {
+        if let Some(beam) = case.machine.beams.first() {
+            return Err(Diagnostic::new(
+                format!("an analysis holds every coordinate, so it cannot find how beam `{}` bends", beam.name),
+                format!("use `hydrolink run` with start = {{ {} = \"balance\" }}, or put a [body] in the beam's place", beam.name),
+            )
+            .at(self.place_of("beam", 0))
+            .into());
+        }
         let travels = &case.machine.travels;
         let fault = match travels.iter().position(|travel| travel.range.is_none()) {
             Some(index) => Diagnostic::new(

@@ -1,12 +1,13 @@
 //! From names to indices, at a cost that does not grow with their number.
 
 use super::document::Node;
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 
 /// The things of one kind.
 #[derive(Clone, Debug, Default)]
-pub struct Index<'r>(HashMap<&'r str, usize, BuildHasherDefault<NameHasher>>);
+pub struct Index<'r>(HashMap<Cow<'r, str>, usize, BuildHasherDefault<NameHasher>>);
 
 /// For names of a few letters, the standard hasher costs more than a search of a small machine.
 #[derive(Default)]
@@ -28,12 +29,12 @@ impl Hasher for NameHasher {
 impl<'r> Index<'r> {
     /// Numbers the names in order.
     pub fn of_all(names: impl Iterator<Item = &'r str>) -> Self {
-        Self(names.zip(0..).collect())
+        Self(names.map(Cow::Borrowed).zip(0..).collect())
     }
 
     /// Gives the name's index, which is `index` unless it has one already.
-    pub fn add(&mut self, name: &'r str, index: usize) -> usize {
-        *self.0.entry(name).or_insert(index)
+    pub fn add(&mut self, name: impl Into<Cow<'r, str>>, index: usize) -> usize {
+        *self.0.entry(name.into()).or_insert(index)
     }
 
     pub fn get(&self, name: &str) -> Option<usize> {

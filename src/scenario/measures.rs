@@ -80,7 +80,7 @@ impl Scenario {
     }
 
     /// The metrics and requirements for the catalog's purpose. Those added by `add_metric` apply to
-    /// any. The result serves every case of this scenario.
+    /// any. The result serves every case of this scenario, unless it has a beam.
     pub(crate) fn watch(&self, case: &Case, catalog: &Catalog) -> Result<Watch, Error> {
         let applies = catalog.purpose == self.purpose();
         let metrics: Vec<&Entry> = self

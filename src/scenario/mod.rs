@@ -145,9 +145,9 @@ impl Scenario {
                     .into())
             }
             ["ground", point, ..] => require(self.root.entries_of("ground"), "fixed point", point),
-            ["body", body, "points", point, ..] => {
-                require(self.root.entries_of("body"), "body", body)?;
-                let body = self.root.get("body").and_then(|bodies| bodies.get(body));
+            [table @ ("body" | "beam"), body, "points", point, ..] => {
+                require(self.root.entries_of(table), table, body)?;
+                let body = self.root.get(table).and_then(|bodies| bodies.get(body));
                 require(body.map_or(&[], |body| body.entries_of("points")), "point", point)
             }
             _ => Ok(()),

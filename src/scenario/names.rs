@@ -25,6 +25,7 @@ const LONGEST_NAME: usize = 100;
 const MOST_POINTS: usize = 10_000;
 const LIMITS: &[(&str, usize)] = &[
     ("body", 2000),
+    ("beam", 50),
     ("mechanism", 2000),
     ("line", 5000),
     ("parameters", 2000),
@@ -47,6 +48,17 @@ fn is_word(name: &str) -> bool {
     name.starts_with(|c: char| c.is_alphabetic() || c == '_')
         && name.chars().all(|c| c.is_alphanumeric() || c == '_')
         && !matches!(name, "pi" | "π")
+}
+
+/// The beam that gives this name to one of its own segments, pins or hinges.
+fn beam_that_takes<'r>(root: &'r Node, name: &str) -> Option<&'r str> {
+    root.entries_of("beam").iter().map(|beam| &*beam.key).find(|beam| {
+        let Some(rest) = name.strip_prefix(beam).and_then(|rest| rest.strip_prefix('_')) else {
+            return false;
+        };
+        let number = rest.strip_prefix("pin_").or(rest.strip_prefix("hinge_")).unwrap_or(rest);
+        matches!(rest, "root" | "tip") || number.parse::<u8>().is_ok()
+    })
 }
 
 fn unstorable(entry: &Entry) -> Diagnostic {
@@ -73,6 +85,7 @@ pub fn check_names(root: &Node) -> Vec<Diagnostic> {
     let points = root
         .entries_of("body")
         .iter()
+        .chain(root.entries_of("beam"))
         .flat_map(|body| body.node.entries_of("points"))
         .chain(root.entries_of("ground"));
     if let Some(entry) = points.clone().nth(MOST_POINTS) {
@@ -104,6 +117,11 @@ pub fn check_names(root: &Node) -> Vec<Diagnostic> {
             || kind == "point" && BODY_CHANNELS.contains(&name.as_str())
         {
             (format!("the name `{name}` is reserved"), "choose another".to_owned())
+        } else if let Some(beam) = beam_that_takes(root, name).filter(|_| !is_parameter) {
+            (
+                format!("the name `{name}` is kept for a part of beam `{beam}`"),
+                "choose another".to_owned(),
+            )
         } else if let Some(letters) =
             look_alike(name, &earlier.key).filter(|_| kind == earlier_kind)
         {

@@ -76,10 +76,14 @@ impl<'s> Evaluator<'s> {
         cancel: Option<&AtomicBool>,
     ) -> CaseRecord {
         let computed = self.scenario.case(overrides).and_then(|case| {
+            let own =
+                (!case.machine.beams.is_empty()).then(|| self.probes_of(&case)).transpose()?;
+            let (watch, channels) =
+                own.as_ref().map_or((&self.watch, &self.channels), |own| (&own.0, &own.1));
             let request = Request {
-                watch: &self.watch,
+                watch,
                 parameters: &case.parameters,
-                channels: &self.channels,
+                channels,
                 sink: sink.map(|sink| sink as &mut dyn Sink),
                 with_figures: false,
                 control: Control { cancel, progress: None },
@@ -92,6 +96,15 @@ impl<'s> Evaluator<'s> {
             Ok(None) => self.blank(overrides, CaseStatus::Pending, String::new()),
             Err(error) => self.blank(overrides, CaseStatus::Refused, error.brief()),
         }
+    }
+
+    /// A beam's segments depend on its figures, so each case has indices of its own.
+    fn probes_of(&self, case: &Case) -> Result<(Watch, Vec<Probe>), Error> {
+        let catalog = Catalog::new(&case.machine, self.purpose);
+        let channels = self.channels.iter().map(|known| catalog.find(&known.info.name).cloned());
+        let channels =
+            channels.collect::<Result<_, _>>().map_err(|e| Error::new(e.cause, e.mend))?;
+        Ok((self.scenario.watch(case, &catalog)?, channels))
     }
 
     fn record(&self, case: &Case, summary: Summary) -> CaseRecord {

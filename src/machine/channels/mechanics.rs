@@ -24,6 +24,7 @@ impl Catalog {
         (0..machine.linkage.parts.points.len()).for_each(|index| self.add_point(machine, index));
         (0..machine.linkage.parts.bodies.len()).for_each(|index| self.add_body(machine, index));
         (0..machine.cylinders.len()).for_each(|index| self.add_cylinder(machine, index));
+        (0..machine.beams.len()).for_each(|index| self.add_beam(machine, index));
         self.add_joints(machine);
         self.add_elements(machine);
     }

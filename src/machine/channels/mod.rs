@@ -1,5 +1,6 @@
 //! Every channel that a machine has, and how to read it from an `Instant`.
 
+mod beams;
 mod checks;
 mod circuit;
 mod cushions;
@@ -50,7 +51,7 @@ impl Needs {
     }
 }
 
-/// One channel. It holds indices only, so it serves every case of a sweep.
+/// One channel. It holds indices only, so it serves every case of a sweep that has no beam.
 #[derive(Clone)]
 pub struct Probe {
     pub info: ChannelInfo,

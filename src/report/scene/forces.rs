@@ -39,7 +39,9 @@ impl Stage<'_> {
             name: load.name.clone(),
             frames: self.track(&load.at).into_iter().zip(load.force.iter().copied()).collect(),
         };
-        let weights = movement.layout.bodies.iter().map(|body| {
+        let rigid =
+            movement.layout.bodies.iter().filter(|body| !movement.layout.is_segment(&body.name));
+        let weights = rigid.map(|body| {
             let weight = xy(0.0, -body.mass * movement.layout.gravity);
             let centres = movement.centres(body).into_iter();
             Arrow {

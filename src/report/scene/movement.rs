@@ -23,6 +23,8 @@ pub struct Movement {
     pub places: HashMap<String, Vec<Xy>>,
     /// Of each body, in each frame.
     pub angles: HashMap<String, Vec<f64>>,
+    /// How far each contact's surface has moved along its normal, in each frame.
+    pub advances: HashMap<String, Vec<f64>>,
     pub loads: Vec<Load>,
     pub pin_forces: Vec<Load>,
     /// Two places that should be one.
@@ -61,6 +63,9 @@ impl Movement {
         for contact in &layout.contacts {
             let (name, at, [x, y]) = (contact.name.clone(), contact.at.clone(), contact.normal);
             let force = read(format!("{name}.force"))?.iter().map(|size| size * xy(x, y)).collect();
+            if record.has(&format!("{name}.advance")) {
+                movement.advances.insert(name.clone(), read(format!("{name}.advance"))?);
+            }
             movement.loads.push(Load { name, at, force });
         }
         for pin in record.summary.pins.iter().take(MOST_PIN_FORCES) {

@@ -65,6 +65,13 @@ pub fn coil(length: f64, half_width: f64) -> Vec<Xy> {
     lead([0.0, 0.15]).into_iter().chain(bends).chain(lead([0.85, 1.0])).collect()
 }
 
+/// A torsion spring round the origin, which ends on the x axis at this radius.
+pub fn spiral(radius: f64) -> Vec<Xy> {
+    const STEPS: usize = 60;
+    let at = |share: f64| Xy::from_polar(radius * (1.0 - 0.65 * share), 2.5 * TAU * share);
+    (0..=STEPS).map(|step| at(step as f64 / STEPS as f64)).collect()
+}
+
 /// A strip along the x axis.
 pub fn strip([from, to]: [f64; 2], half_width: f64, fill: Colour, rim: f64) -> Shape {
     let pen = (rim > 0.0).then(|| INK.pen(rim));

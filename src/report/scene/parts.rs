@@ -4,7 +4,7 @@ use super::outline::{bracket, centre_of_mass, coil, rounded_hull, strip, surface
 use super::{Layer, Movement, Pose, Stage};
 use crate::quantity::display::with_unit;
 use crate::report::picture::*;
-use crate::results::{BodyLayout, CylinderLayout, SliderLayout};
+use crate::results::{BodyLayout, ContactLayout, CylinderLayout, SliderLayout};
 use std::collections::{BTreeMap, HashMap};
 use std::f64::consts::{FRAC_PI_2, PI};
 
@@ -15,6 +15,11 @@ const STEEL: Colour = Colour::hex(0xb4bdc6);
 const MOST_PATHS: usize = 4;
 /// A piece that is stretched is drawn at this length.
 const NOMINAL: f64 = 100.0;
+
+fn colours(index: usize) -> (Colour, Colour) {
+    let (fill, rim) = BODY_COLOURS[index % BODY_COLOURS.len()];
+    (Colour::hex(fill), Colour::hex(rim))
+}
 
 impl Movement {
     /// A body's centre of mass in each frame; none if it has no mass.
@@ -51,14 +56,25 @@ impl Movement {
 impl Stage<'_> {
     pub(super) fn add_parts(&mut self) {
         let layout = &self.movement.layout;
-        let mut sizes: Vec<f64> = layout.bodies.iter().map(|body| self.size_of(body)).collect();
+        let (segments, rigid): (Vec<_>, Vec<_>) =
+            layout.bodies.iter().partition(|body| layout.is_segment(&body.name));
+        let beams = layout.beams.iter().map(|beam| {
+            let own = segments.iter().filter(|body| beam.segments.contains(&body.name));
+            own.map(|body| self.size_of(body)).sum()
+        });
+        let mut sizes: Vec<f64> =
+            rigid.iter().map(|body| self.size_of(body)).chain(beams).collect();
         sizes.sort_by(f64::total_cmp);
         let usual = sizes.iter().skip(sizes.len() / 2).find(|&&size| size > 0.0);
         self.weight = usual.map_or(1.0, |size| (size / 70.0).clamp(0.15, 1.0));
         // The largest lie at the back, where they hide nothing.
-        let mut bodies: Vec<_> = layout.bodies.iter().enumerate().collect();
+        let first_beam = rigid.len();
+        let mut bodies: Vec<_> = rigid.into_iter().enumerate().collect();
         bodies.sort_by_key(|(_, body)| std::cmp::Reverse(body.points.len()));
         bodies.into_iter().for_each(|(index, body)| self.add_body(index, body));
+        for (index, beam) in layout.beams.iter().enumerate() {
+            self.add_beam(colours(first_beam + index), beam);
+        }
         layout.sliders.iter().for_each(|slider| self.add_slider(slider));
         layout.cylinders.iter().for_each(|cylinder| self.add_cylinder(cylinder));
         for spring in &layout.springs {
@@ -68,14 +84,8 @@ impl Stage<'_> {
             self.add(Layer::Parts, &spring.name, vec![wire], poses);
             self.name_part(&spring.name, GREY, ends.iter().map(|(a, b)| (a + b) / 2.0).collect());
         }
-        for contact in &layout.contacts {
-            let ([x, y], [across, up]) = (contact.through, contact.normal);
-            let (through, normal) = (self.pixel(xy(x, y)), xy(across, -up));
-            let Some(&near) = self.track(&contact.at).first() else { continue };
-            let at = near - normal * ((near - through) * normal.conj()).re;
-            let pose = Pose { angle: normal.arg() + FRAC_PI_2, ..Pose::at(at) };
-            self.add(Layer::Ground, &contact.name, surface(-45.0, 45.0, 0.0), [pose]);
-        }
+        layout.hinges.iter().for_each(|hinge| self.add_hinge(hinge));
+        layout.contacts.iter().for_each(|contact| self.add_contact(contact));
         self.add_points();
         if let Some(ends) = self.movement.gap {
             let words = format!("gap {}", with_unit((ends[0] - ends[1]).norm(), "m", self.units));
@@ -88,11 +98,27 @@ impl Stage<'_> {
         }
     }
 
-    fn ends(&self, from: &str, to: &str) -> Vec<(Xy, Xy)> {
+    /// The surface reaches as far as its point travels along it, and moves as it advances.
+    fn add_contact(&mut self, contact: &ContactLayout) {
+        let ([x, y], [across, up]) = (contact.through, contact.normal);
+        let (through, normal) = (self.pixel(xy(x, y)), xy(across, -up));
+        let along =
+            self.track(&contact.at).into_iter().map(|at| ((at - through) * normal.conj()).im);
+        let Some([low, high]) = bounds(along) else { return };
+        let advances = self.movement.advances.get(&contact.name).map_or(&[0.0][..], |own| own);
+        let poses = advances.iter().map(|advance| Pose {
+            angle: normal.arg() + FRAC_PI_2,
+            ..Pose::at(through + normal * advance * self.scale)
+        });
+        let poses: Vec<Pose> = poses.collect();
+        self.add(Layer::Ground, &contact.name, surface(low - 45.0, high + 45.0, 0.0), poses);
+    }
+
+    pub(super) fn ends(&self, from: &str, to: &str) -> Vec<(Xy, Xy)> {
         self.track(from).into_iter().zip(self.track(to)).collect()
     }
 
-    fn first_pixel(&self, point: &str) -> Option<Xy> {
+    pub(super) fn first_pixel(&self, point: &str) -> Option<Xy> {
         Some(self.pixel(*self.movement.places.get(point)?.first()?))
     }
 
@@ -113,8 +139,7 @@ impl Stage<'_> {
         let own = |at: Xy| (at - first.at) * Xy::cis(-first.angle);
         let points: Vec<Xy> =
             body.points.iter().filter_map(|p| self.first_pixel(p)).map(own).collect();
-        let (fill, rim) = BODY_COLOURS[index % BODY_COLOURS.len()];
-        let (fill, rim) = (Colour::hex(fill), Colour::hex(rim));
+        let (fill, rim) = colours(index);
         let fill = fill.faded(if points.len() > 2 { 0.6 } else { 0.9 });
         let hull = rounded_hull(&points, self.weight * if points.len() > 1 { 7.0 } else { 11.0 });
         let mut shapes =
@@ -193,6 +218,11 @@ impl Stage<'_> {
         let (movement, weight) = (self.movement, self.weight);
         let neighbours = movement.neighbours();
         let mut points: Vec<&String> = movement.places.keys().collect();
+        let beams = &movement.layout.beams;
+        points.retain(|point| beams.iter().all(|beam| !beam.unnamed.contains(point)));
+        let clamps = beams.iter().filter(|beam| beam.clamp.is_some());
+        let clamps: Vec<&String> =
+            clamps.filter_map(|beam| movement.segments(beam).next()?.points.first()).collect();
         points.sort();
         let mut reaches: HashMap<bool, Vec<(f64, &String)>> = HashMap::new();
         for point in points {
@@ -200,7 +230,9 @@ impl Stage<'_> {
             let (Some(&first), held) = (track.first(), neighbours.get(point.as_str())) else {
                 continue;
             };
-            let is_joint = held.map_or(0, Vec::len) + usize::from(is_fixed) > 1;
+            let is_clamp = clamps.contains(&point);
+            let is_joint =
+                held.map_or(0, Vec::len) + usize::from(is_fixed) > 1 + usize::from(is_clamp);
             if is_fixed && is_joint {
                 let others = held.into_iter().flatten().flat_map(|other| self.track(other));
                 let pulls: Vec<Xy> = others.map(|at| Xy::cis((at - first).arg())).collect();
@@ -236,7 +268,7 @@ impl Stage<'_> {
         }
     }
 
-    fn name_part(&mut self, name: &str, colour: Colour, middles: Vec<Xy>) {
+    pub(super) fn name_part(&mut self, name: &str, colour: Colour, middles: Vec<Xy>) {
         let text = Text::new(Xy::ZERO, name, 11.5).bold().coloured(colour);
         self.label(Layer::Names, text, middles.into_iter().map(Pose::at).collect());
     }

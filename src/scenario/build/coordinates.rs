@@ -24,15 +24,56 @@ impl<'r> Builder<'r> {
             return None;
         }
         for node in nodes {
-            let coordinate = self.coordinate(node)?;
-            if coordinates.contains(&coordinate) {
-                let cause = format!("`{}` is listed twice", coordinate.name(self.parts()));
+            let named = self.coordinates_of(node)?;
+            if coordinates.contains(&named[0]) {
+                let cause = format!("`{}` is listed twice", self.written_name(named[0]));
                 self.reader.fault(&node.place, cause, "list each coordinate once");
                 return None;
             }
-            coordinates.push(coordinate);
+            coordinates.extend(named);
+        }
+        if coordinates.len() > MOST_FREEDOMS {
+            let cause = format!(
+                "with its beams' segments, `coordinate` lists {} freedoms; the limit is {MOST_FREEDOMS}",
+                coordinates.len()
+            );
+            section.fault("coordinate", cause, "give the beams fewer `segments`");
+            return None;
         }
         Some(coordinates).filter(|coordinates| !coordinates.is_empty())
+    }
+
+    /// One, or for a beam the angles of all its segments.
+    fn coordinates_of(&self, node: &Node) -> Option<Vec<Coordinate>> {
+        let name = node.text().map(str::trim);
+        if let Some(beam) = self.machine.beams.iter().find(|beam| Some(&*beam.name) == name) {
+            return Some(beam.segments.clone().map(Coordinate::Angle).collect());
+        }
+        let coordinate = self.coordinate(node)?;
+        if let Some(beam) = self.machine.beam_of(coordinate) {
+            let cause =
+                format!("`{}` is only one segment of a beam", coordinate.name(self.parts()));
+            self.reader.fault(
+                &node.place,
+                cause,
+                format!("write \"{}\", which stands for all", beam.name),
+            );
+            return None;
+        }
+        Some(vec![coordinate])
+    }
+
+    /// Whether a coordinate is of the same beam as the one before it, and so has the same entries.
+    pub(super) fn repeats_beam(&self, coordinates: &[Coordinate], slot: usize) -> bool {
+        let beam =
+            |slot: usize| self.machine.beam_of(coordinates[slot]).map(|own| own.segments.start);
+        slot > 0 && beam(slot).is_some() && beam(slot) == beam(slot - 1)
+    }
+
+    /// As a mechanism's keys name it.
+    pub(super) fn written_name(&self, coordinate: Coordinate) -> String {
+        let beam = self.machine.beam_of(coordinate);
+        beam.map_or_else(|| coordinate.name(self.parts()), |beam| beam.name.clone())
     }
 
     fn coordinate_named(&self, name: &str) -> Option<Coordinate> {
@@ -55,7 +96,17 @@ impl<'r> Builder<'r> {
                 .chain((1..parts.bodies.len()).map(Coordinate::Angle))
                 .chain((0..parts.sliders.len()).map(Coordinate::Slide))
                 .chain(moving.flat_map(|point| [0, 1].map(|axis| Coordinate::Place(point, axis))));
-            let names: Vec<String> = known.map(|own| own.name(parts)).collect();
+            let mut names: Vec<String> = known.map(|own| self.written_name(own)).collect();
+            names.dedup();
+            let is_beam =
+                |name: &str| self.machine.beams.iter().any(|beam| beam.name == name.trim());
+            if let Some(name) = node.text().filter(|name| is_beam(name)) {
+                let cause = format!(
+                    "beam `{name}` has a coordinate for each segment, and one is needed here"
+                );
+                self.reader.fault(&node.place, cause, format!("name a segment, as \"{name}_1\""));
+                return None;
+            }
             self.reader.choose(
                 node,
                 "cylinder or body, slider or point's axis",
@@ -81,7 +132,7 @@ impl<'r> Builder<'r> {
         key: &str,
         coordinates: &[Coordinate],
     ) -> Vec<Option<&'r Node>> {
-        let names: Vec<String> = coordinates.iter().map(|own| own.name(self.parts())).collect();
+        let names: Vec<String> = coordinates.iter().map(|&own| self.written_name(own)).collect();
         let mut given = vec![None; names.len()];
         match section.get(key).map(|node| (node, &node.value)) {
             None => {}
@@ -95,17 +146,20 @@ impl<'r> Builder<'r> {
                     _ => vec![(entry.key.clone(), entry)],
                 });
                 for (name, entry) in flat {
-                    match names.iter().position(|known| *known == name) {
-                        Some(slot) => given[slot] = Some(&entry.node),
-                        None => self.reader.fault(
+                    let slots = (0..names.len()).filter(|&slot| names[slot] == name);
+                    slots.for_each(|slot| given[slot] = Some(&entry.node));
+                    if !names.contains(&name) {
+                        let mut known: Vec<&str> = names.iter().map(String::as_str).collect();
+                        known.dedup();
+                        self.reader.fault(
                             &entry.place,
                             format!("`{name}` is no coordinate of mechanism `{}`", section.name),
-                            suggest(&name, names.iter().map(String::as_str)),
-                        ),
+                            suggest(&name, known),
+                        );
                     }
                 }
             }
-            Some((node, _)) if names.len() == 1 => given[0] = Some(node),
+            Some((node, _)) if names.iter().all(|name| *name == names[0]) => given.fill(Some(node)),
             Some(_) => section.fault(
                 key,
                 format!(

@@ -1,7 +1,9 @@
 //! Each mechanism's sketch, and its assembly.
 
 use super::{Builder, Unassembled};
-use crate::linkage::{Coordinate, Freedom, Linkage, MechanismSpec, Sketch, Vec2, length};
+use crate::linkage::{
+    Coordinate, Freedom, Linkage, MechanismSpec, Sketch, Vec2, length, spare_coordinates,
+};
 
 use crate::quantity::dimension::ANGLE;
 use crate::quantity::display::show;
@@ -12,10 +14,23 @@ impl<'r> Builder<'r> {
     pub(super) fn read_mechanisms(&mut self) -> Vec<MechanismSpec> {
         let mut specs = Vec::new();
         for section in self.root.tables("mechanism") {
-            let Some(coordinates) = self.read_coordinates(&section) else { continue };
+            let Some(mut coordinates) = self.read_coordinates(&section) else { continue };
             self.lookup.mechanisms.add(section.name, specs.len());
-            let sketch = self.read_sketch(&section, &coordinates);
+            let mut sketch = self.read_sketch(&section, &coordinates);
+            // A beam stands for only those angles that its supports and the other coordinates leave free.
+            let may_go = |own: Coordinate| self.machine.beam_of(own).is_some();
+            if self.reader.is_sound() && coordinates.iter().any(|&own| may_go(own)) {
+                for slot in
+                    spare_coordinates(&self.parts, &sketch, &coordinates, may_go).into_iter().rev()
+                {
+                    coordinates.remove(slot);
+                    sketch.at.remove(slot);
+                }
+            }
             specs.push(MechanismSpec { name: section.name.to_owned(), coordinates, sketch });
+        }
+        if self.reader.is_sound() {
+            self.refuse_unlisted_beams(&specs);
         }
         self.freedoms = Freedom::all_of(specs.iter().map(|spec| &spec.coordinates));
         specs
@@ -31,23 +46,37 @@ impl<'r> Builder<'r> {
             );
         }
         let mut sketch = Sketch::new(Vec::new(), points);
-        for (&coordinate, given) in
-            coordinates.iter().zip(self.by_coordinate(section, "sketch_at", coordinates))
-        {
-            let given = given
-                .map(|node| self.reader.value(node, section.key("sketch_at"), coordinate.dim()));
-            let at = given.or_else(|| sketch.value_of(parts, coordinate));
+        let nodes = self.by_coordinate(section, "sketch_at", coordinates);
+        let mut given: Vec<Option<f64>> = Vec::new();
+        for (slot, &coordinate) in coordinates.iter().enumerate() {
+            let read = |node| self.reader.value(node, section.key("sketch_at"), coordinate.dim());
+            given.push(if self.repeats_beam(coordinates, slot) {
+                given[slot - 1]
+            } else {
+                nodes[slot].map(read)
+            });
+        }
+        self.sketch_beams(&mut sketch, coordinates, &mut given);
+        for (slot, (&coordinate, given)) in coordinates.iter().zip(given).enumerate() {
+            let (is_beam, name) =
+                (self.machine.beam_of(coordinate).is_some(), || self.written_name(coordinate));
+            let at = given.or_else(|| sketch.value_of(parts, coordinate).filter(|_| !is_beam));
             match (at, coordinates.len()) {
                 (Some(_), _) => {}
+                (None, _) if self.repeats_beam(coordinates, slot) => {}
                 (None, 1) => section.missing("sketch_at"),
                 (None, _) => section.fault(
                     "sketch_at",
                     format!(
                         "the sketch of `{}` does not show {}",
                         section.name,
-                        coordinate.describe(parts)
+                        if is_beam {
+                            format!("the angle of `{}`", name())
+                        } else {
+                            coordinate.describe(parts)
+                        }
                     ),
-                    format!("add \"{}\" = ... to the table `sketch_at`", coordinate.name(parts)),
+                    format!("add \"{}\" = ... to the table `sketch_at`", name()),
                 ),
             }
             sketch.at.push(at.unwrap_or(f64::NAN));
@@ -64,9 +93,14 @@ impl<'r> Builder<'r> {
         match Linkage::new(std::mem::take(&mut self.parts), specs) {
             Ok(linkage) => self.machine.linkage = linkage,
             Err((fault, parts)) => {
+                let beams = self.machine.beams.iter().zip(self.root.node.entries_of("beam"));
+                let entry = |body: usize| {
+                    let beam = beams.clone().find(|beam| beam.0.segments.contains(&body));
+                    beam.map_or_else(|| &bodies[body - 1], |beam| beam.1)
+                };
                 let place = fault
                     .body
-                    .map(|body| &bodies[body - 1].place)
+                    .map(|body| &entry(body).place)
                     .or(fault.mechanism.map(|index| &mechanisms[index].place));
                 self.reader.fault(place.unwrap_or(self.root.place), fault.cause, fault.mend);
                 return Err(fault.gap.map(|gap| Box::new((*parts, *gap))));

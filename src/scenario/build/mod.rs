@@ -1,5 +1,6 @@
 //! From a scenario's tree, with its parameters' values, to a checked `Machine`.
 
+mod beams;
 mod checks;
 mod circuit;
 mod coordinates;
@@ -85,6 +86,7 @@ pub fn build<'r>(
     };
     root.text("title");
     builder.read_bodies();
+    builder.read_beams();
     builder.read_nodes();
     builder.read_cylinders();
     builder.read_sliders();
@@ -108,6 +110,7 @@ pub fn build<'r>(
         return Err(None);
     }
     builder.assemble(specs)?;
+    builder.unwind_beams();
     builder.read_travels();
     builder.read_drives();
     builder.find_seats();

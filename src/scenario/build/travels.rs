@@ -2,7 +2,7 @@
 
 use super::Builder;
 use crate::linkage::Coordinate;
-use crate::machine::{Seat, Stop, Travel};
+use crate::machine::{Beam, Seat, Stop, Travel};
 use crate::quantity::dimension::TIME;
 use crate::scenario::document::Node;
 use crate::scenario::index::Index;
@@ -14,16 +14,37 @@ impl<'r> Builder<'r> {
     pub(super) fn read_travels(&mut self) {
         let (linkage, holders) = (&self.machine.linkage, self.read_holders());
         let mut travels = vec![Travel::default(); linkage.freedoms.len()];
+        let mut beams = self.machine.beams.clone();
         for (section, mechanism) in self.root.tables("mechanism").iter().zip(&linkage.mechanisms) {
             let given = KEYS.map(|key| self.by_coordinate(section, key, &mechanism.coordinates));
             for (slot, &freedom) in mechanism.freedoms.iter().enumerate() {
-                let travel =
-                    self.read_travel(section, freedom, given.each_ref().map(|nodes| nodes[slot]));
+                if self.repeats_beam(&mechanism.coordinates, slot) {
+                    travels[freedom] = travels[mechanism.freedoms[slot - 1]].clone();
+                    continue;
+                }
+                let mut given = given.each_ref().map(|nodes| nodes[slot]);
+                let is_own = |beam: &&mut Beam| matches!(mechanism.coordinates[slot], Coordinate::Angle(body) if beam.segments.contains(&body));
+                let beam = beams.iter_mut().find(is_own);
+                for key in (2..4).filter(|_| beam.is_some()) {
+                    if let Some(node) = given[key].take() {
+                        let cause = format!("a beam's segments take no `{}`", KEYS[key]);
+                        self.reader.fault(
+                            &node.place,
+                            cause,
+                            "limit its motion by a cylinder's stroke or a [contact]",
+                        );
+                    }
+                }
+                let travel = self.read_travel(section, freedom, given);
+                if let Some(beam) = beam {
+                    beam.is_start_given = given[0].is_some() && !travel.is_balanced;
+                    beam.is_velocity_given = given[1].is_some();
+                }
                 travels[freedom] =
                     Travel { held_by: holders[freedom].unwrap_or(travel.held_by), ..travel };
             }
         }
-        self.machine.travels = travels;
+        (self.machine.travels, self.machine.beams) = (travels, beams);
     }
 
     fn read_travel(

@@ -18,6 +18,23 @@ pub const BODY: Spec = Spec {
     ],
 };
 
+pub const BEAM: Spec = Spec {
+    about: "A uniform link that bends, made of hinged segments. Its name in a mechanism's `coordinate` list stands for their angles.",
+    keys: &[
+        key("points", Kind::Map(&Kind::Point), "in the beam's own frame: x along it from its root, y off its axis"),
+        size("length", LENGTH, "the greatest x of its points unless given").optional().usually(0.0, 100.0),
+        size("mass", MASS, "spread evenly along it").usually(0.0, 1e7),
+        size("bending_stiffness", FORCE.times(AREA), "E I, as \"210 GPa * 4000 cm^4\""),
+        Key { kind: Kind::Map(&Kind::Value(MASS)), ..amount("masses", MASS, "that it carries at its points, by their names").optional() },
+        key("clamp", Kind::Name, "`ground`, a body or an earlier beam, which has the point at the root; without it, that point is a pin").optional(),
+        key("angle", Kind::Value(ANGLE), "of the beam in its clamp, from that body's x axis").or(0.0),
+        key("segments", Kind::Count, "from 3 to 40; 7 unless given, or as many as its points need").optional(),
+        amount("damping_ratio", NONE, "of a vibration at `frequency`; faster ones are damped more").within(0.0, 10.0),
+        size("frequency", FREQUENCY, "its first as a cantilever with its `masses`, unless given").optional(),
+        COUNT,
+    ],
+};
+
 pub const SLIDER: Spec = Spec {
     about: "A point that stays on a straight, frictionless guide.",
     keys: &[
@@ -169,7 +186,7 @@ pub const MECHANISM: Spec = Spec {
         key(
             "coordinate",
             Kind::Names,
-            "each a cylinder (its pin distance), a body (its angle), a slider (its position), or a point's `\"G.x\"` or `\"G.y\"`",
+            "each a cylinder (its pin distance), a body (its angle), a slider (its position), a beam (its segments' angles), or a point's `\"G.x\"` or `\"G.y\"`",
         ),
         key(
             "sketch",

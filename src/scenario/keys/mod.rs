@@ -213,6 +213,7 @@ pub const ROOT: Spec = Spec {
         .optional(),
         key("ground", Kind::Map(&Kind::Point), "The fixed points.").optional(),
         named("body", &linkage::BODY),
+        named("beam", &linkage::BEAM),
         named("slider", &linkage::SLIDER),
         named("pin", &linkage::PIN),
         named("cylinder", &linkage::CYLINDER),

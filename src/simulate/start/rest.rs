@@ -17,11 +17,12 @@ const ARRIVED: f64 = 1e-12;
 /// The work that the forces at rest would do in a typical travel of each, at these positions.
 type Forces<'f> = &'f mut dyn FnMut(&DVector<f64>) -> Result<DVector<f64>, StartFault>;
 
-/// `forces` gives the generalised force on every freedom, with these ones at these positions. Its last
-/// call is for the positions that are found.
+/// `forces` gives the generalised force on every freedom, with these ones at these positions. The search
+/// begins at `first`, and its last call is for the positions that are found.
 pub fn find(
     machine: &Machine,
     freedoms: &[usize],
+    first: &[f64],
     mut forces: impl FnMut(&[f64]) -> Result<DVector<f64>, StartFault>,
 ) -> Result<(), StartFault> {
     let each = |value: &dyn Fn(usize) -> f64| {
@@ -35,7 +36,7 @@ pub fn find(
         Ok(each(&|own| all[own]).component_mul(&scales))
     };
     let limits = [&low, &high].map(|end| end.component_div(&scales));
-    let mut at = each(&|own| machine.travels[own].start).component_div(&scales);
+    let mut at = DVector::from_column_slice(first).component_div(&scales);
     let mut step = DVector::zeros(freedoms.len());
     for _ in 0..MOST_ROUNDS {
         let force = scaled(&at)?;
