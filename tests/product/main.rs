@@ -1,5 +1,6 @@
 //! The product as its users meet it, against truth from outside. One binary, so that it links once.
 
+mod beams;
 mod commands;
 mod common;
 mod components;
@@ -12,6 +13,7 @@ mod faults;
 mod figures;
 mod files;
 mod fuzzed;
+mod hand_statics;
 mod lines;
 mod linkages;
 mod logs;
