@@ -160,8 +160,11 @@ impl Instant<'_> {
     ) -> Result<(), Trouble> {
         let (machine, mechanism) = (self.machine, &self.machine.linkage.mechanisms[index]);
         let which = |is_given: fn(&Beam) -> bool| -> Vec<bool> {
-            let beams = mechanism.coordinates.iter().map(|&own| machine.beam_of(own));
-            beams.map(|beam| beam.is_some_and(|beam| !is_given(beam))).collect()
+            let follows = |(&coordinate, &freedom): (&Coordinate, &usize)| {
+                machine.travels[freedom].prescribed.is_none()
+                    && machine.beam_of(coordinate).is_some_and(|beam| !is_given(beam))
+            };
+            mechanism.coordinates.iter().zip(&mechanism.freedoms).map(follows).collect()
         };
         let own = |all: &[f64]| {
             DVector::from_vec(mechanism.freedoms.iter().map(|&own| all[own]).collect())

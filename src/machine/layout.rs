@@ -1,6 +1,6 @@
 //! The machine's structure by name, for drawings.
 
-use super::{Beam, Hinge, Machine, Source};
+use super::{Beam, Hinge, Machine, Mark, Source};
 use crate::hydraulics::NodeKind;
 use crate::linkage::GROUND;
 use crate::quantity::Signal;
@@ -111,11 +111,13 @@ impl Machine {
 
     fn beam_layout(&self, beam: &Beam) -> BeamLayout {
         let parts = &self.linkage.parts;
+        let name = |mark: Mark| parts.points[mark.point].name.clone();
         let unnamed = beam.axis().filter(|mark| !mark.is_named);
         BeamLayout {
             name: beam.name.clone(),
             segments: beam.segments.clone().map(|body| parts.bodies[body].name.clone()).collect(),
-            unnamed: unnamed.map(|mark| parts.points[mark.point].name.clone()).collect(),
+            unnamed: unnamed.map(name).collect(),
+            weighted: beam.named().filter(|mark| mark.mass > 0.0).map(name).collect(),
             clamp: beam.clamp(self).map(|hinge| parts.bodies[hinge.bodies[0]].name.clone()),
         }
     }

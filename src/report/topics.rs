@@ -47,6 +47,7 @@ const TOPICS: &[(Section, &str, &str, Choice)] = &[
     (Main, "Pressures", "pressure", Ending(&[".pressure", ".trapped_pressure"])),
     (Main, "Tip deflection", "deflection", OfBeams("deflection")),
     (Main, "Greatest bending moment", "moment", OfBeams("max_moment")),
+    (Main, "Contact forces", "force", OfContacts("force")),
     (Main, "Velocity", "velocity", OfFreedoms(1)),
     (Main, "Wheel angles", "angle", Ending(&["steering.left", "steering.right"])),
     (Main, "Ackermann error", "outer − ideal", Ending(&["steering.error"])),
@@ -55,7 +56,6 @@ const TOPICS: &[(Section, &str, &str, Choice)] = &[
     (Main, "Pressure to move", "pressure", Active(&[".lift_pressure", ".lower_pressure"])),
     (Main, "Capacity", "load", Ending(&[".capacity", ".rating", "vehicle.max_payload"])),
     (Main, "Cylinder force", "force", OfCylinders("force")),
-    (Main, "Contact forces", "force", OfContacts("force")),
     (Main, "Hinge torques", "torque", OfHinges("torque")),
     (Main, "Axle loads", "load", Ending(&["vehicle.front_load", "vehicle.rear_load"])),
     (Circuit, "Flows", "flow", Active(&[".flow"])),
@@ -176,6 +176,16 @@ fn widest_first<'c>(
     Ok(ranked.into_iter().map(|(_, channel)| channel).collect())
 }
 
+/// Whether the curves lie so far apart that one chart would hide their movement.
+fn look_flat(record: &Record, channels: &[&ChannelInfo]) -> Result<bool, Error> {
+    let mut ranges = Vec::new();
+    for channel in channels {
+        ranges.extend(bounds(record.channel(&channel.name)?));
+    }
+    let widest = ranges.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
+    Ok(bounds(ranges.into_iter().flatten()).is_some_and(|[low, high]| widest < 0.2 * (high - low)))
+}
+
 /// Every chart against the result's own axis. Each series is named by its channel.
 pub fn charts(record: &Record) -> Result<Vec<(Section, Chart)>, Error> {
     let extra = if record.is_run() { &[] } else { STATIC_TOPICS };
@@ -192,12 +202,15 @@ pub fn charts(record: &Record) -> Result<Vec<(Section, Chart)>, Error> {
     }
     let count: usize = plans.iter().map(|plan| plan.1.len()).sum();
     let points = MOST_POINTS.min(POINTS_IN_ALL / count.max(1));
-    let (mut charts, is_mixed) = (Vec::new(), record.layout.coordinates.len() > 1);
+    let (mut charts, is_mixed) =
+        (Vec::new(), record.is_run() && record.layout.coordinates.len() > 1);
     for (&(section, title, name, choice), channels) in plans {
         let mut series = Vec::new();
+        let is_travel =
+            matches!(choice, OfFreedoms(0)) && is_mixed && look_flat(record, &channels)?;
         for channel in &channels {
             let mut trace = record.trace(&channel.name, points)?;
-            if section == Energy {
+            if section == Energy || is_travel {
                 let start = trace[0][1];
                 trace.iter_mut().for_each(|point| point[1] -= start);
             }
@@ -215,6 +228,8 @@ pub fn charts(record: &Record) -> Result<Vec<(Section, Chart)>, Error> {
         let (title, y) = match (name, unit) {
             ("", _) => (title, quantity(&channels)),
             ("force", "N*m") => ("Holding torque", Axis::new("torque", unit)),
+            ("position", "rad") if is_travel => ("Turn since the start", Axis::new("angle", unit)),
+            ("position", _) if is_travel => ("Travel since the start", Axis::new("travel", unit)),
             ("position", "rad") if is_mixed => ("Angle", Axis::new("angle", unit)),
             ("velocity", "rad/s") if is_mixed => ("Angular speed", Axis::new("speed", unit)),
             ("mass", "kg*m^2") => ("Reduced inertia", Axis::new("inertia", unit)),

@@ -93,6 +93,8 @@ pub struct BeamLayout {
     pub segments: Vec<String>,
     /// The points that the scenario does not name.
     pub unnamed: Vec<String>,
+    /// The points at which it carries a mass.
+    pub weighted: Vec<String>,
     /// The body that its root is clamped to, or `ground`.
     pub clamp: Option<String>,
 }

@@ -40,7 +40,10 @@ fn frequency(results: &Results, channel: &str) -> f64 {
     let (times, values) = (results.channel("time").unwrap(), results.channel(channel).unwrap());
     let rises = (1..values.len()).filter(|&row| values[row - 1] < 0.0 && values[row] >= 0.0);
     let rises: Vec<f64> = rises
-        .map(|row| times[row] - (times[row] - times[row - 1]) * values[row] / (values[row] - values[row - 1]))
+        .map(|row| {
+            times[row]
+                - (times[row] - times[row - 1]) * values[row] / (values[row] - values[row - 1])
+        })
         .collect();
     TAU * (rises.len() - 1) as f64 / (rises[rises.len() - 1] - rises[0])
 }
@@ -70,7 +73,7 @@ const DISC: &str = "
     gravity = 0
     ground.O = [0, 0]
     body.disc = { points = { O = [0, 0], R = [0.2, 0] }, centre = 'O', mass = 5, inertia = 2 }
-    mechanism.m = { coordinate = 'disc', sketch_at = 0, start = 0.7 }
+    mechanism.m = { coordinate = 'disc', sketch_at = 0, start = '0.7 rad' }
     simulation = { duration = 3, rtol = 1e-9 }
 ";
 
@@ -85,11 +88,12 @@ fn a_damped_torsion_pendulum_in_any_unit() {
         ("200", "3"),
     ] {
         let results = run(&format!(
-            "{DISC}hinge.h = {{ from = 'ground', to = 'disc', angle = 0.2, stiffness = {stiffness}, damping = {damping} }}"
+            "{DISC}hinge.h = {{ from = 'ground', to = 'disc', angle = '0.2 rad', stiffness = {stiffness}, damping = {damping} }}"
         ));
         for time in [0.3, 1.2, 3.0] {
             let (fade, (sine, cosine)) = (0.5 * (-decay * time).exp(), (damped * time).sin_cos());
-            let (angle, omega) = (fade * (cosine + decay / damped * sine), -fade * 100.0 / damped * sine);
+            let (angle, omega) =
+                (fade * (cosine + decay / damped * sine), -fade * 100.0 / damped * sine);
             assert_near(at(&results, "h.angle", time), 0.2 + angle, 1e-6);
             assert_near(at(&results, "h.torque", time), -200.0 * angle - 3.0 * omega, 1e-5);
         }
@@ -98,7 +102,9 @@ fn a_damped_torsion_pendulum_in_any_unit() {
 
 #[test]
 fn a_hinge_to_the_ground_counts_its_angle_the_other_way() {
-    let results = run(&format!("{DISC}hinge.h = {{ from = 'disc', to = 'ground', angle = 0.2, stiffness = 200 }}"));
+    let results = run(&format!(
+        "{DISC}hinge.h = {{ from = 'disc', to = 'ground', angle = '0.2 rad', stiffness = 200 }}"
+    ));
     assert_near(last(&results, "disc.angle"), -0.2 + 0.9 * 30.0_f64.cos(), 1e-5);
     assert_near(first(&results, "h.torque"), 180.0, 1e-12);
 }
@@ -112,8 +118,16 @@ fn a_hinge_joins_two_mechanisms_and_keeps_their_momentum() {
         mechanism.n = {{ coordinate = 'wheel', sketch_at = 0 }}
         hinge.shaft = {{ from = 'disc', to = 'wheel', stiffness = 150 }}"
     ));
-    assert_near(frequency(&results, "shaft.angle"), (150.0_f64 * (1.0 / 2.0 + 1.0 / 6.0)).sqrt(), 1e-6);
-    assert_near(2.0 * last(&results, "disc.angle") + 6.0 * last(&results, "wheel.angle"), 1.4, 1e-7);
+    assert_near(
+        frequency(&results, "shaft.angle"),
+        (150.0_f64 * (1.0 / 2.0 + 1.0 / 6.0)).sqrt(),
+        1e-6,
+    );
+    assert_near(
+        2.0 * last(&results, "disc.angle") + 6.0 * last(&results, "wheel.angle"),
+        1.4,
+        1e-7,
+    );
 }
 
 #[test]
@@ -121,7 +135,11 @@ fn a_cantilever_is_exact_under_a_tip_load_and_its_own_weight() {
     for segments in [3, 4, 7, 12] {
         let text = format!("{BEAM}{CLAMP}{AT_REST}beam.jib.segments = {segments}\n");
         let loaded = run(&format!("gravity = 0\n{text}force.load = {{ at = 'T', y = -10 }}"));
-        assert_near(first(&loaded, "jib.deflection"), -10.0 * LENGTH.powi(3) / (3.0 * RIGIDITY), 1e-8);
+        assert_near(
+            first(&loaded, "jib.deflection"),
+            -10.0 * LENGTH.powi(3) / (3.0 * RIGIDITY),
+            1e-8,
+        );
         assert_near(first(&loaded, "jib.moment_1"), -10.0 * LENGTH, 1e-8);
         let sagged = run(&format!("gravity = {GRAVITY}\n{text}"));
         assert_near(last(&sagged, "T.y"), -WEIGHT * LENGTH.powi(3) / (8.0 * RIGIDITY), 1e-8);
@@ -161,8 +179,9 @@ fn a_simply_supported_and_a_propped_beam() {
 #[test]
 fn first_frequencies_converge_at_fourth_order() {
     let unit = (RIGIDITY / (MASS * LENGTH.powi(3))).sqrt();
-    let cantilever = (format!("{BEAM}{CLAMP}"), "T", 1.875_104_068_711_961_f64.powi(2) * unit, 1e-5);
-    let simple = (format!("{}{ROLLER}", with_middle(BEAM)), "M", PI * PI * unit, 1e-4);
+    let cantilever =
+        (format!("{BEAM}{CLAMP}"), "T", 1.875_104_068_711_961_f64.powi(2) * unit, 1e-6);
+    let simple = (format!("{}{ROLLER}", with_middle(BEAM)), "M", PI * PI * unit, 2e-6);
     for (text, point, exact, finest) in [cantilever, simple] {
         let errors = [5, 7, 9, 17].map(|segments| {
             let [found, damping] = slowest_mode(
@@ -173,19 +192,49 @@ fn first_frequencies_converge_at_fourth_order() {
             assert_near(damping, 0.05 * found / exact, 1e-3);
             (found / exact - 1.0).abs()
         });
-        println!("{point}: {errors:?}");
         let order = (errors[2] / errors[3]).ln() / (17.0_f64 / 9.0).ln();
-        assert!(order > 3.8 && errors[0] < 1e-2 && errors[3] < finest, "{errors:?}");
+        assert!(order > 3.8 && errors[0] < 1e-3 && errors[3] < finest, "{errors:?}");
     }
 }
 
 #[test]
 fn a_large_deflection_follows_the_elastica() {
     // With `P L² / EI` = 2, the elliptic integrals put the tip 0.49346 L down and 0.16064 L in.
-    let results = run(&format!("gravity = 0\n{BEAM}{CLAMP}{AT_REST}force.load = {{ at = 'T', y = -250e3 }}"));
-    println!("{} {}", first(&results, "T.y") / LENGTH, 1.0 - first(&results, "T.x") / LENGTH);
-    assert_near(first(&results, "T.y"), -0.49346 * LENGTH, 1e-3);
-    assert_near(LENGTH - first(&results, "T.x"), 0.16064 * LENGTH, 1e-3);
+    let text =
+        format!("gravity = 0\n{BEAM}{CLAMP}{AT_REST}force.load = {{ at = 'T', y = -250e3 }}\n");
+    for (segments, error) in [(7, 4e-3), (21, 5e-4)] {
+        let results = run(&format!("{text}beam.jib.segments = {segments}"));
+        assert_near(first(&results, "T.y"), -0.49346 * LENGTH, error);
+        assert_near(LENGTH - first(&results, "T.x"), 0.16064 * LENGTH, error);
+        assert!(results.warnings().is_empty());
+    }
+    assert!(warns(&run(&format!("{text}beam.jib.segments = 3")), "bends too sharply"));
+}
+
+#[test]
+fn a_thrust_near_eulers_load_magnifies_a_deflection() {
+    // A cantilever under a thrust `k² EI` and a side load Q deflects by `Q (tan kL - kL) / (k³ EI)`.
+    let k = 1.4 / LENGTH;
+    let results = run(&format!(
+        "gravity = 0\n{BEAM}{CLAMP}{AT_REST}force.load = {{ at = 'T', x = {}, y = 10 }}",
+        -k * k * RIGIDITY
+    ));
+    let exact = 10.0 * (1.4_f64.tan() - 1.4) / (k.powi(3) * RIGIDITY);
+    assert_near(first(&results, "T.y"), exact, 3e-2);
+}
+
+#[test]
+fn a_beam_starts_as_one_body_with_the_drive_that_moves_it() {
+    for drive in ["velocity = 2", "position = [[0, '1 rad'], [1, '3 rad']]"] {
+        let results = run(&format!(
+            "gravity = 0
+            {BEAM}
+            mechanism.m.sketch_at = '1 rad'
+            drive.d = {{ coordinate = 'jib_1', {drive} }}
+            simulation = {{ duration = 0.01, rtol = 1e-9 }}"
+        ));
+        assert_near(last(&results, "T.y"), LENGTH * 1.02_f64.sin(), 1e-8);
+    }
 }
 
 #[test]
@@ -244,7 +293,9 @@ fn the_boom_rests_as_hand_statics_say_wherever_it_starts() {
     for length in [1.75, 2.05, 2.6] {
         let results = finish(&over(
             "boom-bending",
-            &format!("gravity = {GRAVITY}\nmechanism.crane.start.lift = {length}\nsimulation.duration = 0.1"),
+            &format!(
+                "gravity = {GRAVITY}\nmechanism.crane.start.lift = {length}\nsimulation.duration = 0.1"
+            ),
         ));
         assert_near(last(&results, "lift.length"), length, 1e-9);
         let (foot, eye) = ((0.35_f64, -1.1_f64), (2.0_f64, -0.25_f64));
@@ -253,7 +304,11 @@ fn the_boom_rests_as_hand_statics_say_wherever_it_starts() {
         let across = GRAVITY * (foot.1.atan2(foot.0) + between - eye.1.atan2(eye.0)).cos();
         let thrust = across * (490.0 * 4.0 + 500.0 * 8.0) * length / (a * b * between.sin());
         assert_near(last(&results, "lift.thrust"), thrust, 1e-3);
-        assert_near(last(&results, "boom.C.moment"), -across * (490.0 / 8.0 * 18.0 + 500.0 * 6.0), 1e-3);
+        assert_near(
+            last(&results, "boom.C.moment"),
+            -across * (490.0 / 8.0 * 18.0 + 500.0 * 6.0),
+            1e-3,
+        );
     }
 }
 
@@ -271,12 +326,14 @@ fn a_sweep_may_change_the_segments_and_move_a_point_across_them() {
         require.exact = 'abs(share - 1) < 1e-6'"
     );
     shop.write("a.toml", text_over("", &text));
-    let flags = ["--vary", "along=0.5 m:4 m:4", "--vary", "pieces=5:11:3", "-o", "a.h5", "--no-report"];
+    let flags =
+        ["--vary", "along=0.5 m:4 m:4", "--vary", "pieces=5:11:3", "-o", "a.h5", "--no-report"];
     let outcome = shop.hydrolink(&[&["sweep", "a.toml"], &flags[..]].concat());
     assert_eq!(outcome.code, 0, "{}{}", outcome.stdout, outcome.stderr);
     shop.hydrolink(&["export", "a.h5", "-c", "share", "-o", "a.csv"]);
     let table = std::fs::read_to_string(shop.path("a.csv")).unwrap();
-    let shares: Vec<f64> = table.lines().skip(1).map(|row| row.rsplit(',').next().unwrap().parse().unwrap()).collect();
+    let shares: Vec<f64> =
+        table.lines().skip(1).map(|row| row.rsplit(',').next().unwrap().parse().unwrap()).collect();
     assert_eq!(shares.len(), 12);
     shares.into_iter().for_each(|share| assert_near(share, 1.0, 1e-6));
 }
@@ -293,18 +350,25 @@ fn a_faulty_beam_is_refused_at_its_line() {
         ("beam.boom.bending_stiffness = '210 GPa'", "`bending_stiffness`"),
         ("beam.boom.masses.X = 3", "unknown point of this beam"),
         ("beam.boom.masses.T = -3", "not negative"),
-        ("beam.boom.angle = 1", "no effect without `clamp`"),
+        ("beam.boom.angle = 0", "no effect without `clamp`"),
         ("beam.boom.clamp = 'grund'", "did you mean `ground`"),
         ("beam.boom.clamp = 'boom'", "beam above this one"),
-        ("beam.fly = { points.U = [1, 0], mass = 1, bending_stiffness = 1, clamp = 'boom' }", "shares no point"),
+        (
+            "beam.fly = { points.U = [1, 0], mass = 1, bending_stiffness = 1, clamp = 'boom' }",
+            "shares no point",
+        ),
         ("beam.fly = { points.T = [0, 0], mass = 1, bending_stiffness = 1 }", "has no length"),
-        ("beam.fly = { points.T = [1, 0], mass = 1, bending_stiffness = 1 }", "no mechanism has it"),
+        (
+            "beam.fly = { points.T = [1, 0], mass = 1, bending_stiffness = 1 }",
+            "no mechanism has it",
+        ),
         ("ground.boom_pin_2 = [0, 0]", "kept for a part of beam"),
         ("mechanism.crane.coordinate = ['lift', 'boom_2']", "only one segment"),
         ("mechanism.crane.coordinate = ['boom', 'boom']", "`boom` is listed twice"),
         ("mechanism.crane.stops.boom = [0, 1]", "take no `stops`"),
         ("mechanism.crane.start.boom = '3 kg'", "an angle"),
-        ("drive.d = { coordinate = 'boom', velocity = 1 }", "name a segment"),
+        ("drive.d = { coordinate = 'boom', velocity = 1 }", "did you mean `boom_1`"),
+        ("mechanism.crane.start.boom = '30 deg'", "would kink it"),
         ("fit.vary = ['load']", "cannot find how"),
     ] {
         let scenario = hydrolink::Scenario::from_toml(&text_over("boom-bending", text));
@@ -312,6 +376,8 @@ fn a_faulty_beam_is_refused_at_its_line() {
         assert!(message.contains(words) && message.contains("scenario:3"), "{text}\n{message}");
     }
     let refusal = |error: Option<hydrolink::Error>| error.unwrap().to_string();
-    assert!(refusal(over("boom-bending", "ground.T = [8, 1.5]").run().err()).contains("cannot stretch"));
+    assert!(
+        refusal(over("boom-bending", "ground.T = [8, 1.5]").run().err()).contains("cannot stretch")
+    );
     assert!(refusal(shipped("boom-bending").analyze().err()).contains("how beam `boom` bends"));
 }

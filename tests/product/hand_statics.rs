@@ -76,7 +76,8 @@ fn the_shield_sets_at_the_stations_pressure_and_yields_at_the_valves() {
     let canopy = (4200.0, pose.on("canopy", "E", [-1.45, 0.05]));
     let masses = [canopy, (2600.0, (e + q + g + i) / 4.0), (280.0, g), (260.0, i)];
     let of_roof = |about: Place| {
-        let press = |contact: &str, point: &str| pose.read(contact) * (about - pose.place(point)).re;
+        let press =
+            |contact: &str, point: &str| pose.read(contact) * (about - pose.place(point)).re;
         press("roof_front.force", "tip") + press("roof_back.force", "back")
     };
     let leg = -(of_roof(pole) + moment_of_weights(pole, &masses)) / pose.lever(pole, "A", "C");

@@ -126,6 +126,21 @@ fn check_draws_the_linkage_or_its_gap() {
 }
 
 #[test]
+fn a_page_of_several_freedoms_charts_each_coordinate_and_draws_a_beam_as_one_part() {
+    let page = text(&with_result("run", "hitch-road", &[]), &["plot", "a.h5"], "b.html");
+    let data = page.split("id=\"data\">").nth(1).unwrap().split("</script>").next().unwrap();
+    let data: serde_json::Value = serde_json::from_str(data).unwrap();
+    let first = |chart: usize, series: usize| &data["charts"][chart]["series"][series]["name"];
+    assert_eq!([first(0, 0), first(0, 1), first(1, 0)], ["G.y", "ram.length", "chassis.angle"]);
+
+    let shop = with_result("run", "boom-bending", &["--set", "simulation.duration=0.5"]);
+    let overview = text(&shop, &["plot", "a.h5"], "a.svg");
+    assert!(overview.contains(">boom<") && overview.contains(">boom.deflection<"));
+    assert!(!overview.contains("boom_pin") && !overview.contains(">boom_2<"));
+    assert!(made(&shop, &["plot", "a.h5", "--frames", "3"], "a.gif").starts_with(b"GIF"));
+}
+
+#[test]
 fn the_page_of_a_million_samples_is_small_and_keeps_a_spike() {
     let shop = Workshop::new();
     shop.write(

@@ -13,7 +13,7 @@ impl Movement {
 }
 
 impl Stage<'_> {
-    /// One bar, with a tick at each hinge and a lug for each point off its axis.
+    /// One bar, with a tick at each hinge a lug for each point off its axis, and a disc for each mass.
     pub(super) fn add_beam(&mut self, (fill, rim): (Colour, Colour), beam: &BeamLayout) {
         let (movement, half) = (self.movement, 6.0 * self.weight);
         let pen = rim.pen(1.3 * self.weight.max(0.5));
@@ -43,6 +43,15 @@ impl Stage<'_> {
                 self.name_part(&beam.name, rim, ends.iter().map(|(a, b)| (a + b) / 2.0).collect());
             }
             self.add(Layer::Parts, &beam.name, shapes, poses);
+        }
+        for point in &beam.weighted {
+            let disc = Shape::Disc(Xy::ZERO, 1.7 * half, fill, Some(pen));
+            self.add(
+                Layer::Parts,
+                &beam.name,
+                vec![disc],
+                self.track(point).into_iter().map(Pose::at),
+            );
         }
     }
 

@@ -98,15 +98,6 @@ impl<'r> Builder<'r> {
                 .chain(moving.flat_map(|point| [0, 1].map(|axis| Coordinate::Place(point, axis))));
             let mut names: Vec<String> = known.map(|own| self.written_name(own)).collect();
             names.dedup();
-            let is_beam =
-                |name: &str| self.machine.beams.iter().any(|beam| beam.name == name.trim());
-            if let Some(name) = node.text().filter(|name| is_beam(name)) {
-                let cause = format!(
-                    "beam `{name}` has a coordinate for each segment, and one is needed here"
-                );
-                self.reader.fault(&node.place, cause, format!("name a segment, as \"{name}_1\""));
-                return None;
-            }
             self.reader.choose(
                 node,
                 "cylinder or body, slider or point's axis",

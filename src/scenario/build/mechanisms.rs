@@ -102,7 +102,16 @@ impl<'r> Builder<'r> {
                     .body
                     .map(|body| &entry(body).place)
                     .or(fault.mechanism.map(|index| &mechanisms[index].place));
-                self.reader.fault(place.unwrap_or(self.root.place), fault.cause, fault.mend);
+                let beam =
+                    fault.body.and_then(|body| self.machine.beam_of(Coordinate::Angle(body)));
+                let mend = match beam.filter(|_| fault.gap.is_some()) {
+                    Some(beam) => format!(
+                        "give `{}` an angle in `sketch_at` that roughly agrees with the other coordinates; or {}",
+                        beam.name, fault.mend
+                    ),
+                    None => fault.mend,
+                };
+                self.reader.fault(place.unwrap_or(self.root.place), fault.cause, mend);
                 return Err(fault.gap.map(|gap| Box::new((*parts, *gap))));
             }
         }

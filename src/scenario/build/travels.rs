@@ -1,7 +1,7 @@
 //! Each freedom's start and limits, and what holds it in an analysis.
 
 use super::Builder;
-use crate::linkage::Coordinate;
+use crate::linkage::{Coordinate, Mechanism};
 use crate::machine::{Beam, Seat, Stop, Travel};
 use crate::quantity::dimension::TIME;
 use crate::scenario::document::Node;
@@ -14,7 +14,7 @@ impl<'r> Builder<'r> {
     pub(super) fn read_travels(&mut self) {
         let (linkage, holders) = (&self.machine.linkage, self.read_holders());
         let mut travels = vec![Travel::default(); linkage.freedoms.len()];
-        let mut beams = self.machine.beams.clone();
+        let mut beams = Vec::new();
         for (section, mechanism) in self.root.tables("mechanism").iter().zip(&linkage.mechanisms) {
             let given = KEYS.map(|key| self.by_coordinate(section, key, &mechanism.coordinates));
             for (slot, &freedom) in mechanism.freedoms.iter().enumerate() {
@@ -22,29 +22,46 @@ impl<'r> Builder<'r> {
                     travels[freedom] = travels[mechanism.freedoms[slot - 1]].clone();
                     continue;
                 }
-                let mut given = given.each_ref().map(|nodes| nodes[slot]);
-                let is_own = |beam: &&mut Beam| matches!(mechanism.coordinates[slot], Coordinate::Angle(body) if beam.segments.contains(&body));
-                let beam = beams.iter_mut().find(is_own);
-                for key in (2..4).filter(|_| beam.is_some()) {
-                    if let Some(node) = given[key].take() {
-                        let cause = format!("a beam's segments take no `{}`", KEYS[key]);
-                        self.reader.fault(
-                            &node.place,
-                            cause,
-                            "limit its motion by a cylinder's stroke or a [contact]",
-                        );
-                    }
-                }
+                let given = given.each_ref().map(|nodes| nodes[slot]);
                 let travel = self.read_travel(section, freedom, given);
-                if let Some(beam) = beam {
-                    beam.is_start_given = given[0].is_some() && !travel.is_balanced;
-                    beam.is_velocity_given = given[1].is_some();
+                if let Some(beam) = self.machine.beam_of(mechanism.coordinates[slot]) {
+                    let start = given[0].filter(|_| !travel.is_balanced);
+                    self.check_beam_travel(beam, mechanism, [start, given[1], given[2], given[3]]);
+                    beams.push((beam.segments.start, [start.is_some(), given[1].is_some()]));
                 }
                 travels[freedom] =
                     Travel { held_by: holders[freedom].unwrap_or(travel.held_by), ..travel };
             }
         }
-        (self.machine.travels, self.machine.beams) = (travels, beams);
+        self.machine.travels = travels;
+        for beam in &mut self.machine.beams {
+            let given = beams.iter().find(|own| own.0 == beam.segments.start);
+            [beam.is_start_given, beam.is_velocity_given] = given.map_or([false; 2], |own| own.1);
+        }
+    }
+
+    /// One value for all its segments would kink a beam that is not free to turn.
+    fn check_beam_travel(&self, beam: &Beam, mechanism: &Mechanism, given: [Option<&Node>; 4]) {
+        let is_listed = |body| mechanism.slot_of(Coordinate::Angle(body)).is_some();
+        let turns = !beam.is_clamped && beam.segments.clone().all(is_listed);
+        for (key, node) in KEYS.into_iter().zip(given) {
+            let Some(node) = node else { continue };
+            let (cause, mend) = match key {
+                "start" | "velocity" if turns => continue,
+                "start" | "velocity" => (
+                    format!(
+                        "beam `{}` follows its supports and the other coordinates, so a `{key}` of its own would kink it",
+                        beam.name
+                    ),
+                    "leave it out, and it starts straight; with start = \"balance\" it starts sagged",
+                ),
+                _ => (
+                    format!("a beam's segments take no `{key}`"),
+                    "limit its motion by a cylinder's stroke or a [contact]",
+                ),
+            };
+            self.reader.fault(&node.place, cause, mend);
+        }
     }
 
     fn read_travel(

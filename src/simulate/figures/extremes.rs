@@ -30,6 +30,11 @@ fn wanted(machine: &Machine) -> Vec<(String, Kind, String)> {
         }
         want(&strut.name, "trapped_pressure", Kind::Max, "highest cushion pressure in");
     }
+    for beam in &machine.beams {
+        want(&beam.name, "max_moment", Kind::Max, "greatest bending moment in");
+        want(&beam.name, "deflection", Kind::Min, "least tip deflection of");
+        want(&beam.name, "deflection", Kind::Max, "greatest tip deflection of");
+    }
     for drive in &machine.drives {
         want(&drive.name, "force", Kind::Max, "greatest force of");
         want(&drive.name, "force", Kind::Min, "least force of");
@@ -52,9 +57,12 @@ impl Extremes {
         let (kinds, channels): (Vec<Kind>, Vec<_>) = found.unzip();
         let ranges = machine.travels.iter().flat_map(|_| [Kind::Min, Kind::Max]);
         let is_free = machine.travels.iter().all(|travel| travel.prescribed.is_none());
+        let least = if channels.is_empty() && is_free { Needs::STATE } else { Needs::FORCES };
         Self {
             observer: settings.observer(ranges.chain(kinds)),
-            needs: if channels.is_empty() && is_free { Needs::STATE } else { Needs::FORCES },
+            needs: channels
+                .iter()
+                .fold(least, |needs, channel: &(Probe, String)| needs.and(channel.0.needs)),
             channels,
         }
     }
@@ -81,7 +89,11 @@ impl Extremes {
             let name = format!("final position of {}", linkage.freedom_name(index));
             let note =
                 format!("it moved between {} and {}", coordinate.show(low), coordinate.show(high));
-            summary.findings.push(Figure::new(name, last, coordinate.dim().si_unit()).noting(note));
+            if now.machine.beam_of(coordinate).is_none() {
+                summary
+                    .findings
+                    .push(Figure::new(name, last, coordinate.dim().si_unit()).noting(note));
+            }
             if now.couplings[linkage.freedoms[index].mechanism].is_none() {
                 summary.warnings.extend(now.singular_warnings(index, [low, high]));
             }

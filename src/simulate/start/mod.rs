@@ -1,5 +1,6 @@
 //! The state at t = 0: positions, pressures, and each mechanism's regime.
 
+mod beams;
 mod fault;
 mod lines;
 mod pressures;
@@ -17,7 +18,6 @@ use crate::machine::{DriveKind, Machine, Needs, Regime, StartPressure, Trouble};
 use crate::quantity::dimension::{LENGTH, PRESSURE};
 use crate::quantity::display::show;
 use fault::fault;
-use std::collections::BTreeSet;
 
 fn explain(system: &System, trouble: Trouble) -> StartFault {
     let (cause, mend) = system.now.explain(trouble);
@@ -53,7 +53,7 @@ pub fn start<'a>(
             }
         }
     }
-    straighten_beams(&mut system, &mut state)?;
+    beams::straighten(&mut system.now, &mut state).map_err(|trouble| explain(&system, trouble))?;
     place(&mut system, &state)?;
     find_places_of_rest(&mut system, &mut state)?;
     (0..machine.linkage.mechanisms.len()).try_for_each(|index| check_mechanism(&system, index))?;
@@ -72,28 +72,6 @@ pub fn start<'a>(
 fn place(system: &mut System, state: &[f64]) -> Result<(), StartFault> {
     system.take_state(0.0, state).map_err(|trouble| explain(system, trouble))?;
     system.now.remember_poses();
-    Ok(())
-}
-
-fn straighten_beams(system: &mut System, state: &mut [f64]) -> Result<(), StartFault> {
-    let machine = system.now.machine;
-    let owners =
-        machine.beams.iter().filter_map(|beam| machine.linkage.owner_of_body(beam.segments.start));
-    let owners: BTreeSet<usize> =
-        owners.filter(|&own| machine.linkage.mechanisms[own].is_coupled()).collect();
-    for index in owners {
-        let freedoms = 0..machine.travels.len();
-        let (mut positions, mut speeds): (Vec<f64>, Vec<f64>) = freedoms
-            .clone()
-            .map(|own| (state[Layout::position(own)], state[Layout::speed(own)]))
-            .unzip();
-        let straightened = system.now.straighten(index, &mut positions, &mut speeds);
-        straightened.map_err(|trouble| explain(system, trouble))?;
-        for own in freedoms {
-            (state[Layout::position(own)], state[Layout::speed(own)]) =
-                (positions[own], speeds[own]);
-        }
-    }
     Ok(())
 }
 

@@ -1,10 +1,10 @@
-//! The limits of cylinders, drives, springs and contacts.
+//! The limits of cylinders, drives, springs, beams and contacts.
 
 use super::circuit::overpressure;
 use super::watch::Watch;
 use crate::machine::{Drive, DriveKind, Instant, Machine, Source};
 use crate::quantity::Signal;
-use crate::quantity::dimension::{LENGTH, PRESSURE};
+use crate::quantity::dimension::{ANGLE, LENGTH, PRESSURE};
 use crate::quantity::display::show;
 use crate::results::Figure;
 use std::f64::consts::{FRAC_PI_4, PI};
@@ -17,6 +17,8 @@ const MOST_OVERTRAVEL: f64 = 0.05;
 const MOST_DEPTH: f64 = 0.25;
 /// A spring may be squeezed to this share of its length.
 const SOLID: f64 = 0.1;
+/// A beam may bend by this angle at one hinge, rad.
+const MOST_BEND: f64 = PI / 6.0;
 
 /// `start` is the machine at t = 0.
 pub fn watch(start: &Instant, watches: &mut Vec<Watch>) {
@@ -47,6 +49,7 @@ pub fn watch(start: &Instant, watches: &mut Vec<Watch>) {
         let length = spring.length.min(start.springs[index][0]);
         watches.extend((spring.stiffness * length > 0.0).then(|| solid_spring(index, length)));
     }
+    watches.extend((0..machine.beams.len()).map(kinked_beam));
     for (index, contact) in machine.contacts.iter().enumerate() {
         let owner = machine.linkage.owner_of_point(contact.at);
         watches
@@ -196,6 +199,23 @@ fn solid_spring(index: usize, length: f64) -> Watch {
                 "spring `{}` is squeezed to under {} at {when}: a real one would be solid long before, and this one can pass through itself; stiffen it, or add `stops` or a [contact]",
                 machine.springs[index].name,
                 show(SOLID * length, LENGTH)
+            )
+        },
+    )
+}
+
+fn kinked_beam(index: usize) -> Watch {
+    Watch::new(
+        move |now, _| {
+            let bend =
+                |hinge: usize| (now.hinges[hinge][0] - now.machine.hinges[hinge].angle).abs();
+            now.machine.beams[index].hinges.clone().map(bend).fold(0.0, f64::max) / MOST_BEND
+        },
+        move |machine, worst, when| {
+            format!(
+                "beam `{}` bends too sharply for its segments from {when}, by up to {} at one hinge; check its `bending_stiffness` and whether it buckles, or give it more `segments`",
+                machine.beams[index].name,
+                show(worst * MOST_BEND, ANGLE)
             )
         },
     )
