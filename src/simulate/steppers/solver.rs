@@ -23,6 +23,9 @@ const SUMS: f64 = 1.0;
 const EXPLICIT_STEP: f64 = 6.0 + FOLLOWING;
 /// The credit that BDF starts with, in evaluations, beside that for three Jacobians.
 const ALLOWANCE: f64 = 120.0;
+/// A later try also gets this share of what waiting for it has cost. Where the factors are dense, the
+/// first steps cost more than the allowance, however much the later ones would save.
+const STAKE: f64 = 0.5;
 
 /// BDF's account with `auto`, in evaluations.
 #[derive(Clone, Copy, Debug, Default)]
@@ -186,7 +189,8 @@ impl Solver {
         let is_stiffer = self.votes >= PATIENCE[0] && self.held_size < 0.3 * self.account.rival;
         if !self.is_stiff && (self.votes >= self.patience || is_stiffer) {
             let bdf = self.bdf.get_or_insert_with(|| Bdf::new(system).into());
-            let allowance = ALLOWANCE + 3.0 * bdf.newton.setup_cost();
+            let waited = EXPLICIT_STEP * (self.votes - PATIENCE[0]).max(0.0);
+            let allowance = ALLOWANCE + 3.0 * bdf.newton.setup_cost() + STAKE * waited;
             // It may risk no more than the explicit steps have just cost.
             if EXPLICIT_STEP * self.votes >= bdf.newton.setup_cost() {
                 bdf.wanted = self.held_size;
