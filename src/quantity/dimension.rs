@@ -35,6 +35,7 @@ dimensions! {
     FORCE = dim(1, 1, -2, 0), "a force", "N";
     TORQUE = dim(2, 1, -2, 0), "a torque or an energy", "N*m";
     TORSIONAL_STIFFNESS = dim(2, 1, -2, -1), "a torque per angle", "N*m/rad";
+    TORSIONAL_DAMPING = dim(2, 1, -1, -1), "a torque per angular speed", "N*m*s/rad";
     POWER = dim(2, 1, -3, 0), "a power", "W";
     PRESSURE = dim(-1, 1, -2, 0), "a pressure", "Pa";
     PRESSURE_RATE = dim(-1, 1, -3, 0), "a rate of pressure", "Pa/s";

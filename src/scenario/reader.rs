@@ -34,7 +34,10 @@ pub struct Section<'r> {
 
 /// The value as the key means it. A pressure is gauge, unless it is one of these.
 fn from_datum(quantity: Quantity, key: &Key, dim: Dim) -> Result<f64, ExprError> {
-    let value = quantity.as_dim(dim)?;
+    // Data sheets leave the radian out of a torsion spring's and damper's units.
+    let is_per_radian = matches!(dim, TORSIONAL_STIFFNESS | TORSIONAL_DAMPING)
+        && quantity.dim == dim.without_angle();
+    let value = quantity.as_dim(if is_per_radian { quantity.dim } else { dim })?;
     match (key.name, quantity.datum) {
         ("vapour_pressure", Datum::Gauge | Datum::Absolute) => Ok(value + ATMOSPHERE),
         ("drop" | "amplitude" | "bulk_modulus", Datum::Absolute) => Err(ExprError::new(

@@ -208,7 +208,8 @@ fn a_large_deflection_follows_the_elastica() {
         assert_near(LENGTH - first(&results, "T.x"), 0.16064 * LENGTH, error);
         assert!(results.warnings().is_empty());
     }
-    assert!(warns(&run(&format!("{text}beam.jib.segments = 3")), "bends too sharply"));
+    let coarse = format!("{}beam.jib.segments = 3", text.replace("-250e3", "-500e3"));
+    assert!(warns(&run(&coarse), "bends too sharply"));
 }
 
 #[test]
@@ -310,6 +311,15 @@ fn the_boom_rests_as_hand_statics_say_wherever_it_starts() {
             1e-3,
         );
     }
+}
+
+#[test]
+fn the_boom_has_converged_and_its_finest_cut_is_not_too_stiff_to_run() {
+    let moment = |segments: usize| {
+        let text = format!("beam.boom.segments = {segments}\nsimulation.duration = 0.6");
+        last(&finish(&over("boom-bending", &text)), "boom.C.moment")
+    };
+    assert_near(moment(7), moment(40), 1e-4);
 }
 
 #[test]

@@ -144,9 +144,10 @@ pub const HINGE: Spec = Spec {
     keys: &[
         key("from", Kind::Name, "a body, or `ground`"),
         key("to", Kind::Name, "a body, or `ground`"),
-        amount("stiffness", TORQUE.over(ANGLE), "it may be 0").required(),
+        amount("stiffness", TORSIONAL_STIFFNESS, "it may be 0; a plain torque is per radian")
+            .required(),
         key("angle", Kind::Value(ANGLE), "at which the spring is free").or(0.0),
-        amount("damping", TORQUE.over(ANGULAR_SPEED), ""),
+        amount("damping", TORSIONAL_DAMPING, ""),
     ],
 };
 
