@@ -323,6 +323,27 @@ fn the_boom_has_converged_and_its_finest_cut_is_not_too_stiff_to_run() {
 }
 
 #[test]
+fn two_beams_on_two_cylinders_rest_in_any_order_of_coordinates() {
+    for list in ["'lift', 'boom', 'crowd', 'stick'", "'stick', 'crowd', 'boom', 'lift'"] {
+        let text = format!(
+            "beam.boom.points.G = [6, 0.4]
+            beam.stick = {{ points = {{ J = [0, 0.3], T = [0.8, 0], U = [4, 0] }}, mass = 150, bending_stiffness = 3e6 }}
+            cylinder.crowd = {{ from = 'G', to = 'J', bore = 0.08, rod = 0.04, length = [1.4, 2.6], annulus = 'D' }}
+            node.D = {{ volume = '1 L', pressure = 'balance' }}
+            mechanism.crane.coordinate = [{list}]
+            mechanism.crane.sketch_at = {{ stick = '-55 deg', crowd = 2 }}
+            mechanism.crane.start = {{ stick = 'balance', crowd = 2.3, lift = 2.2 }}
+            simulation.duration = 0.02"
+        );
+        let results = finish(&over("boom-bending", &text));
+        // Beyond its pin, the stick is a cantilever of 120 kg.
+        let reach = last(&results, "U.x") - last(&results, "T.x");
+        assert_near(last(&results, "stick.T.moment"), -120.0 * 9.81 * reach / 2.0, 1e-3);
+        assert_near(last(&results, "crowd.length"), 2.3, 1e-8);
+    }
+}
+
+#[test]
 fn a_sweep_may_change_the_segments_and_move_a_point_across_them() {
     let shop = Workshop::new();
     let beam = BEAM.replace("T = [4, 0]", "M = ['along', 0], T = [4, 0]");
@@ -358,6 +379,7 @@ fn a_faulty_beam_is_refused_at_its_line() {
         ("beam.boom.points.C = ['2 kg', 0]", "a length"),
         ("beam.boom.length = 0", "more than zero"),
         ("beam.boom.bending_stiffness = '210 GPa'", "`bending_stiffness`"),
+        ("beam.boom.bending_stiffness = 1e18", "hardly bends"),
         ("beam.boom.masses.X = 3", "unknown point of this beam"),
         ("beam.boom.masses.T = -3", "not negative"),
         ("beam.boom.angle = 0", "no effect without `clamp`"),

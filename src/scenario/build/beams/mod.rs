@@ -6,7 +6,7 @@ mod spacing;
 use super::Builder;
 use crate::linkage::{Body, GROUND, Point, Vec2};
 use crate::machine::{Beam, Hinge, Mark};
-use crate::quantity::dimension::{LENGTH, MASS};
+use crate::quantity::dimension::{FREQUENCY, LENGTH, MASS};
 use crate::quantity::display::show;
 use crate::scenario::document::Node;
 use crate::scenario::reader::Section;
@@ -15,6 +15,8 @@ use std::borrow::Cow;
 
 const USUAL_SEGMENTS: usize = 7;
 const MOST_SEGMENTS: usize = 40;
+/// A run must follow a beam's ringing, so a first frequency above these is slow, and is refused, Hz.
+const HIGH_FREQUENCY: [f64; 2] = [300.0, 5000.0];
 /// A point within this share of the length from an end is at that end.
 const AT_END: f64 = 1e-9;
 /// A uniform cantilever's first `omega² m L³ / EI`.
@@ -55,6 +57,7 @@ impl<'r> Builder<'r> {
     pub(super) fn read_beams(&mut self) {
         for section in self.root.tables("beam") {
             let plan = self.read_plan(&section);
+            self.check_frequency(&section, &plan);
             let places = plan.points.iter().map(|own| own.place.re).collect();
             let spans = Spans::new(plan.length, places, section.has("clamp"));
             let hinges = spans.hinges(read_segments(&section, spans.fewest_segments()));
@@ -126,6 +129,22 @@ impl<'r> Builder<'r> {
         let [mass, rigidity, count] =
             ["mass", "bending_stiffness", "count"].map(|key| section.number(key));
         Plan { length, mass, rigidity, count, points }
+    }
+
+    fn check_frequency(&self, section: &Section, plan: &Plan) {
+        let hertz = plan.frequency() / std::f64::consts::TAU;
+        if hertz > HIGH_FREQUENCY[0] && self.reader.is_sound() {
+            let cause = format!(
+                "beam `{}` hardly bends: it rings at {}, and a run must take very short steps",
+                section.name,
+                show(hertz, FREQUENCY)
+            );
+            let mend = "check its `bending_stiffness`, mass and length, or write it as a [body]";
+            match hertz > HIGH_FREQUENCY[1] {
+                true => section.fault("bending_stiffness", cause, mend),
+                false => self.reader.warn(section.place_of("bending_stiffness"), cause, mend),
+            }
+        }
     }
 
     /// The body that its root is clamped to.
