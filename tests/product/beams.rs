@@ -404,7 +404,7 @@ fn a_faulty_beam_is_refused_at_its_line() {
         ("fit.vary = ['load']", "cannot find how"),
     ] {
         let scenario = hydrolink::Scenario::from_toml(&text_over("boom-bending", text));
-        let message = scenario.and_then(|own| own.run()).err().expect(text).to_string();
+        let message = scenario.and_then(|own| own.run()).expect_err(text).to_string();
         assert!(message.contains(words) && message.contains("scenario:3"), "{text}\n{message}");
     }
     let refusal = |error: Option<hydrolink::Error>| error.unwrap().to_string();

@@ -35,7 +35,7 @@ const LISTS: [&str; 3] = ["['foot', 'link']", "['one', 'two']", "['B.x', 'link']
 
 fn refusal(text: &str) -> String {
     let scenario = Scenario::from_toml(&text_over("", text));
-    scenario.and_then(|scenario| scenario.run()).err().expect("it is refused").to_string()
+    scenario.and_then(|scenario| scenario.run()).expect_err("it is refused").to_string()
 }
 
 /// Naya et al. 2011 and Peiret et al. 2018, manoeuvre M1, as F. González published it: the time,
