@@ -1,5 +1,6 @@
 //! The product as its users meet it, against truth from outside. One binary, so that it links once.
 
+mod beams;
 mod commands;
 mod common;
 mod components;
@@ -15,6 +16,7 @@ mod freedoms;
 mod fuzzed;
 mod grid_commands;
 mod grids;
+mod hand_statics;
 mod lines;
 mod linkages;
 mod logs;
