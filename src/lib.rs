@@ -35,6 +35,7 @@ mod simulate;
 mod simulation;
 mod study;
 mod text;
+mod vocabulary;
 
 pub use api::Results;
 pub use error::Error;

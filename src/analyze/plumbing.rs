@@ -43,7 +43,7 @@ impl<'a> Plumbing<'a> {
             }
         }
         // Leakage past a piston is too slow to let a pressure go.
-        let valves = circuit.devices.iter().filter(|device| device.kind != "cylinder");
+        let valves = circuit.devices.iter().filter(|device| !device.law.is_internal());
         let ports = valves.flat_map(|device| &device.ports).map(|port| port.1);
         let line_ends = circuit.lines.iter().flat_map(|line| line.ends);
         ports.chain(line_ends).for_each(|node| joined[node].clear());

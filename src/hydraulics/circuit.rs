@@ -87,13 +87,33 @@ pub trait Component: std::fmt::Debug + Send + Sync {
     }
 
     /// The energy that it holds, J.
-    fn stored_energy(&self, _pressures: &[f64]) -> f64 {
+    fn stored_energy(&self, _pressures: &[f64], _states: &[f64]) -> f64 {
         0.0
+    }
+
+    /// Whether it keeps oil at its node, as a chamber does.
+    fn holds_oil(&self) -> bool {
+        false
+    }
+
+    /// Whether it lies within another part, and so is no valve of the circuit's.
+    fn is_internal(&self) -> bool {
+        false
+    }
+
+    /// The nodes that it could draw empty, whose `Ports::fillings` it reads.
+    fn inlets(&self) -> Vec<usize> {
+        Vec::new()
     }
 
     /// A threshold worth an event: how far above it the component is.
     fn threshold(&self, _pressures: &[f64]) -> Option<Threshold> {
         None
+    }
+
+    /// What its states, or the side that it is on, add to the margin of a threshold that jumps.
+    fn threshold_shift(&self, _states: &[f64], _above: bool) -> f64 {
+        0.0
     }
 
     /// For one that does nothing until some pressure is reached: how far past that it is, Pa.
@@ -158,6 +178,24 @@ impl Ports<'_> {
     #[inline]
     pub fn drive(&mut self, from: usize, to: usize, flow: f64) {
         self.ledger.supplied -= self.carry(from, to, flow);
+    }
+
+    /// Power from outside that friction turns into heat before it reaches the oil, W.
+    #[inline]
+    pub fn waste(&mut self, power: f64) {
+        self.ledger.supplied += power;
+        self.dissipate(power);
+    }
+
+    /// Heat that comes from no flow, W.
+    #[inline]
+    pub fn dissipate(&mut self, power: f64) {
+        self.ledger.dissipated += power;
+    }
+
+    /// The growth of the oil that it holds, beyond that which the pressure's change brings.
+    pub fn take_in(&mut self, node: usize, flow: f64) {
+        self.ledger.inflow[node] -= flow;
     }
 
     /// Oil that the component holds at a node's pressure, and its derivative by that pressure.

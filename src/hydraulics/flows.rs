@@ -2,7 +2,6 @@
 
 use super::circuit::{Circuit, Device, Ledger, NodeKind, Ports};
 use super::junctions::{self, Cluster, Surroundings};
-use super::limit::Limit;
 use super::line::{Ends, LineState};
 
 /// A junction's state is its cavity divided by this, m³/Pa: the compliance of a spoonful of oil.
@@ -305,18 +304,12 @@ impl<'a> Flows<'a> {
 
     fn list_inlets(&mut self) {
         let circuit = self.circuit;
-        for limit in circuit.devices.iter().flat_map(|device| device.law.limits()) {
-            let Limit::Sucks { ends, .. } = limit else { continue };
-            self.inlets.extend(ends.into_iter().filter_map(
-                |node| match circuit.nodes[node].kind {
-                    NodeKind::Volume { volume, .. } => Some((node, volume)),
-                    NodeKind::Junction { .. } => {
-                        Some((node, NEAR_THE_END * circuit.line_volume_at(node)))
-                    }
-                    NodeKind::Tank | NodeKind::Source(_) => None,
-                },
-            ));
-        }
+        let inlets = circuit.devices.iter().flat_map(|device| device.law.inlets());
+        self.inlets.extend(inlets.filter_map(|node| match circuit.nodes[node].kind {
+            NodeKind::Volume { volume, .. } => Some((node, volume)),
+            NodeKind::Junction { .. } => Some((node, NEAR_THE_END * circuit.line_volume_at(node))),
+            NodeKind::Tank | NodeKind::Source(_) => None,
+        }));
     }
 
     /// Starts from the present pressures: fills the states and sets the lines flowing.
@@ -416,7 +409,9 @@ impl<'a> Flows<'a> {
                 .circuit
                 .devices
                 .iter()
-                .map(|device| device.law.stored_energy(&self.pressures))
+                .map(|device| {
+                    device.law.stored_energy(&self.pressures, &states[device.states.clone()])
+                })
                 .sum::<f64>()
     }
 }

@@ -13,5 +13,5 @@ mod steady;
 pub use circuit::{Circuit, Component, Hose, Node, NodeKind, Ports, TANK, Threshold};
 pub use flows::Flows;
 pub use fluid::{Fluid, Medium, PRESETS, preset};
-pub use limit::Limit;
+pub use limit::{Breach, Limit, Patience, Sight};
 pub use line::{Excitation, Friction, Line, Wave, choose_grids, lumped_scales};

@@ -99,7 +99,7 @@ impl Machine {
         let devices = circuit
             .devices
             .iter()
-            .filter(|device| device.kind != "cylinder")
+            .filter(|device| !device.law.is_internal())
             .map(|device| part(&device.name, device.kind, &device.ports));
         let lines = circuit
             .lines

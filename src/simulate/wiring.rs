@@ -1,7 +1,7 @@
 //! What reads what within one evaluation, known from how the machine is connected.
 
 use super::layout::Layout;
-use crate::hydraulics::{Limit, NodeKind};
+use crate::hydraulics::NodeKind;
 use crate::machine::{Gauge, Instant, Source};
 
 /// Something that an evaluation works out, or starts from.
@@ -131,11 +131,9 @@ impl Wiring {
             self.add(flows, device.states.clone().map(own_state).map(Item::State));
             let prompt = inputs.iter().filter(|input| input.1 == 0.0);
             self.add(flows, prompt.map(|input| Item::Input(input.0)));
-            for limit in device.law.limits() {
-                let Limit::Sucks { ends, .. } = limit else { continue };
-                let cavities = ends.into_iter().filter_map(|node| circuit.nodes[node].kind.state());
-                self.add(flows, cavities.map(own_state).map(Item::State));
-            }
+            let inlets = device.law.inlets().into_iter();
+            let cavities = inlets.filter_map(|node| circuit.nodes[node].kind.state());
+            self.add(flows, cavities.map(own_state).map(Item::State));
             for rate in device.states.clone().map(own_state).map(Item::Rate) {
                 self.add(rate, inputs.iter().map(|input| Item::Input(input.0)).chain([flows]));
             }

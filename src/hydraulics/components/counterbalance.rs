@@ -1,28 +1,70 @@
 //! A counterbalance valve: a relief from the load (`from`) that a pilot helps to open, beside a
 //! check valve that lets oil in to the load.
 //!
-//! The poppet is lifted by `dp + ratio (p_pilot - p_to)`, so back pressure raises the setting by
-//! `1 + ratio`: the spring chamber is not vented. The pilot takes no flow.
+//! The poppet is lifted by `p_from - p_vent + ratio (p_pilot - p_vent)`. The spring chamber is at
+//! `to` unless it is vented, so back pressure raises the setting by `1 + ratio`. The pilot and the
+//! vent take no flow.
 
-use super::Seat;
-use crate::hydraulics::{Component, Limit, Ports, Threshold};
-use crate::quantity::Dim;
+use super::prelude::*;
+
+pub const MODEL: Model = Model {
+    table: "counterbalance",
+    spec: Spec {
+        about: "A relief valve from the load (`from`) that pilot pressure helps to open, with a check valve the other way.",
+        keys: &[
+            FROM,
+            TO,
+            PILOT,
+            node("vent", "the spring chamber's node, as `tank` for a valve that back pressure does not affect; `to` unless given").optional(),
+            RATIO,
+            CRACK,
+            FULL,
+            FLOW_AT_FULL,
+            SEAT_CURVE,
+            size("check_drop", PRESSURE, "at which the check valve passes `flow`, or the last flow of `curve`").or(5e5),
+            LAG,
+            RESONANCE,
+            DAMPING_RATIO,
+        ],
+    },
+    read,
+    symbol,
+};
 
 #[derive(Debug)]
-pub struct Counterbalance {
-    pub from: usize,
-    pub to: usize,
-    pub pilot: usize,
-    pub ratio: f64,
-    pub seat: Seat,
+struct Counterbalance {
+    from: usize,
+    to: usize,
+    pilot: usize,
+    vent: usize,
+    ratio: f64,
+    seat: Seat,
     /// From `to` to `from`; it answers at once.
-    pub check: Seat,
+    check: Seat,
+}
+
+fn read(sheet: &mut dyn DataSheet) -> Box<dyn Component> {
+    let ([from, to], pilot) = (sheet.ends(), sheet.port("pilot"));
+    let vent = sheet.maybe_port("vent").unwrap_or(to);
+    let (seat, full) = (Seat::read(sheet), sheet.number("check_drop"));
+    let check = Seat::new(0.2 * full, full, seat.rating());
+    Box::new(Counterbalance { from, to, pilot, vent, ratio: sheet.number("ratio"), seat, check })
+}
+
+fn symbol(_: &[&str]) -> Symbol {
+    let bypass = [1.0, -1.0]
+        .map(|side| thin(&[(0.0, 20.0 * side), (38.0, 20.0 * side), (38.0, 9.0 * side)]));
+    let check = ball().into_iter().map(|mark| mark.moved(|(x, y)| (38.0 + 0.8 * x, -0.8 * y)));
+    let marks = [pressure_valve(false), vec![own_pilot(1.0)], bypass.into(), check.collect()];
+    Symbol::in_line(marks.concat(), 45.0)
+        .with_pilot("pilot", (-14.0, 0.0))
+        .with_pilot("vent", (27.0, 0.0))
 }
 
 impl Counterbalance {
     fn lifting(&self, pressures: &[f64]) -> f64 {
-        pressures[self.from] - pressures[self.to]
-            + self.ratio * (pressures[self.pilot] - pressures[self.to])
+        pressures[self.from] - pressures[self.vent]
+            + self.ratio * (pressures[self.pilot] - pressures[self.vent])
     }
 }
 
@@ -54,8 +96,6 @@ impl Component for Counterbalance {
     }
 
     fn limits(&self) -> Vec<Limit> {
-        self.seat
-            .response
-            .limits(0.0, &[Limit::Relieves { flow: self.seat.flow }, self.check.passes(-1.0)])
+        self.seat.response.limits(0.0, [self.seat.relieves(), self.check.passes(-1.0)])
     }
 }

@@ -3,17 +3,46 @@
 //! Below `drop`, and backwards, the compensator is wide open and the valve is a plain orifice. The
 //! compensator answers at once, so the start-up surge of a real one is missing.
 
-use super::signed_root;
-use crate::hydraulics::{Component, Ports};
+use super::prelude::*;
+
+pub const MODEL: Model = Model {
+    table: "flow_control",
+    spec: Spec {
+        about: "A pressure-compensated flow control.",
+        keys: &[
+            FROM,
+            TO,
+            key("flow", Kind::Signal(FLOW), "its setting").within(0.0, 1e3).usually(0.0, 0.5),
+            size("drop", PRESSURE, "the least at which it regulates").or(7e5).usually(1e3, 5e8),
+        ],
+    },
+    read,
+    symbol,
+};
 
 #[derive(Debug)]
-pub struct FlowControl {
-    pub from: usize,
-    pub to: usize,
+struct FlowControl {
+    from: usize,
+    to: usize,
     /// An input.
-    pub flow: usize,
+    flow: usize,
     /// The least drop at which it regulates.
-    pub drop: f64,
+    drop: f64,
+}
+
+fn read(sheet: &mut dyn DataSheet) -> Box<dyn Component> {
+    let [from, to] = sheet.ends();
+    Box::new(FlowControl {
+        from,
+        to,
+        flow: sheet.signal("flow", "setting"),
+        drop: sheet.number("drop"),
+    })
+}
+
+fn symbol(_: &[&str]) -> Symbol {
+    let marks = [vec![frame(14.0, 16.0)], throttle(), arrow((-11.0, 9.0), (11.0, -9.0))];
+    Symbol::in_line(marks.concat(), 14.0)
 }
 
 impl Component for FlowControl {

@@ -17,6 +17,10 @@ impl Component for Leak {
         ports.outputs[0] = flow;
     }
 
+    fn is_internal(&self) -> bool {
+        true
+    }
+
     fn outputs(&self) -> &'static [(&'static str, Dim)] {
         &[("leakage", FLOW)]
     }

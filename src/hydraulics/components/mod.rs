@@ -1,28 +1,40 @@
-//! One component a file, each with its law and where that law stops being valid.
+//! One component a file: its keys, reading, law, limits, channels and symbol.
 
 mod accumulator;
 mod counterbalance;
 mod flow_control;
 mod leak;
+mod model;
 mod orifice;
+mod parts;
 mod pilot_check;
 mod poppet;
 mod pump;
-mod response;
 mod spool;
 
-pub use accumulator::Accumulator;
-pub use counterbalance::Counterbalance;
-pub use flow_control::FlowControl;
 pub use leak::Leak;
-pub use orifice::{Edge, Orifice};
-pub use pilot_check::PilotCheck;
-pub use poppet::{Poppet, Seat};
-pub use pump::Pump;
-pub use response::Response;
-pub use spool::{Centre, Spool};
+pub use model::{DataSheet, FROM, Model, TO};
 
-/// `sqrt(drop)` with its sign, made linear below 1 kPa so that its slope stays finite.
-fn signed_root(drop: f64) -> f64 {
-    drop / drop.abs().max(1e3).sqrt()
+/// In the order of the manual, and of their states and channels.
+pub const MODELS: &[&Model] = &[
+    &pump::MODEL,
+    &orifice::MODEL,
+    &poppet::RELIEF,
+    &poppet::CHECK,
+    &pilot_check::MODEL,
+    &counterbalance::MODEL,
+    &flow_control::MODEL,
+    &spool::MODEL,
+    &accumulator::MODEL,
+];
+
+/// What a component's file is written with.
+mod prelude {
+    pub use super::model::{DataSheet, FROM, Model, TO, node};
+    pub use super::parts::*;
+    pub use crate::hydraulics::{Breach, Component, Limit, Ports, TANK, Threshold};
+    pub use crate::quantity::display::{show, significant};
+    pub use crate::quantity::{Curve, Dim, dimension::*};
+    pub use crate::vocabulary::keys::{Key, Kind, Spec, amount, key, size};
+    pub use crate::vocabulary::symbol::*;
 }

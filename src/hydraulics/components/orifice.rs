@@ -1,59 +1,47 @@
-//! A sharp-edged orifice: `q = opening Cd A sqrt(2/ρ) dp / (dp² + pt²)^(1/4)`.
-//!
-//! The flow is laminar below `pt = (ρ/2) (150 ν / (Cd d))²`. The law has no inertia and no choking
-//! by cavitation, and does not suit a bore much longer than it is wide.
+//! An orifice, or any restriction by its data sheet: an `Edge`, of which a signal opens a share.
 
-use crate::hydraulics::{Component, Fluid, Ports};
-use std::f64::consts::FRAC_PI_4;
+use super::prelude::*;
 
-const TRANSITION_REYNOLDS: f64 = 150.0;
-
-/// The flow law of one fully open edge.
-#[derive(Clone, Copy, Debug)]
-pub struct Edge {
-    gain: f64,
-    transition_squared: f64,
-}
-
-impl Edge {
-    pub fn new(fluid: &Fluid, diameter: f64, discharge: f64) -> Self {
-        let transition = 0.5
-            * fluid.density
-            * (TRANSITION_REYNOLDS * fluid.viscosity / (discharge * diameter)).powi(2);
-        Self {
-            gain: discharge * FRAC_PI_4 * diameter * diameter * (2.0 / fluid.density).sqrt(),
-            // An inviscid fluid still needs a finite slope at zero.
-            transition_squared: transition.max(1e-2).powi(2),
-        }
-    }
-
-    /// The edge that passes `flow` at `drop` when the flow is turbulent.
-    pub fn rated(fluid: &Fluid, flow: f64, drop: f64) -> Self {
-        let area = flow / (0.65 * (2.0 * drop / fluid.density).sqrt());
-        Self::new(fluid, (area / FRAC_PI_4).sqrt(), 0.65)
-    }
-
-    /// Passes the flow and returns it.
-    #[inline(always)]
-    pub fn pass(&self, ports: &mut Ports, from: usize, to: usize, opening: f64) -> f64 {
-        if opening <= 0.0 {
-            return 0.0;
-        }
-        let drop = ports.drop(from, to);
-        let flow =
-            opening * self.gain * drop / (drop * drop + self.transition_squared).sqrt().sqrt();
-        ports.pass(from, to, flow);
-        flow
-    }
-}
+pub const MODEL: Model = Model {
+    table: "orifice",
+    spec: Spec {
+        about: "A sharp-edged orifice, a valve by its opening, or a filter or a cooler by its data sheet: give `diameter`, or `flow` and `drop`, or `curve`.",
+        keys: &[
+            FROM,
+            TO,
+            size("diameter", LENGTH, "").optional().usually(0.0, 0.3),
+            size("discharge", NONE, "the coefficient").or(0.65).usually(0.05, 1.0),
+            Key { about: "at `drop`, when it is wide open", ..EDGE_FLOW },
+            EDGE_DROP,
+            EDGE_CURVE,
+            key("opening", Kind::Signal(NONE), "the share of its area").or(1.0).within(0.0, 1.0),
+        ],
+    },
+    read,
+    symbol: |_| Symbol::in_line(throttle(), 10.0),
+};
 
 #[derive(Debug)]
-pub struct Orifice {
-    pub from: usize,
-    pub to: usize,
-    pub edge: Edge,
+struct Orifice {
+    from: usize,
+    to: usize,
+    edge: Edge,
     /// An input.
-    pub opening: usize,
+    opening: usize,
+}
+
+fn read(sheet: &mut dyn DataSheet) -> Box<dyn Component> {
+    let [from, to] = sheet.ends();
+    let rated_by = ["curve", "flow", "drop"].into_iter().find(|key| sheet.has(key));
+    let edge = match rated_by {
+        None => Edge::new(&sheet.fluid(), sheet.needed("diameter"), sheet.number("discharge")),
+        Some(key) => {
+            sheet.one_of(&["diameter", key]);
+            sheet.only_with("discharge", "diameter");
+            Edge::read(sheet)
+        }
+    };
+    Box::new(Orifice { from, to, edge, opening: sheet.command("opening", 0.0) })
 }
 
 impl Component for Orifice {
@@ -63,5 +51,10 @@ impl Component for Orifice {
 
     fn evaluate(&self, ports: &mut Ports) {
         ports.outputs[0] = self.edge.pass(ports, self.from, self.to, ports.inputs[self.opening]);
+    }
+
+    /// It has no spool for flow forces to move, so only a curve can end.
+    fn limits(&self) -> Vec<Limit> {
+        self.edge.curve().map(|curve| curve.limit(0..1, 0.0)).into_iter().collect()
     }
 }

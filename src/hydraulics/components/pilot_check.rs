@@ -3,17 +3,47 @@
 //! The poppet is lifted by `dp + ratio max(0, p_pilot - p_from)`: the pilot piston drains to `from`.
 //! The pilot takes no flow, and there is no decompression stage.
 
-use super::Seat;
-use crate::hydraulics::{Component, Limit, Ports};
-use crate::quantity::Dim;
+use super::prelude::*;
+
+pub const MODEL: Model = Model {
+    table: "pilot_check",
+    spec: Spec {
+        about: "A check valve, free from `from` to `to`, that pilot pressure opens both ways.",
+        keys: &[
+            FROM,
+            TO,
+            PILOT,
+            RATIO,
+            CRACK,
+            FULL,
+            FLOW_AT_FULL,
+            SEAT_CURVE,
+            LAG,
+            RESONANCE,
+            DAMPING_RATIO,
+        ],
+    },
+    read,
+    symbol,
+};
 
 #[derive(Debug)]
-pub struct PilotCheck {
-    pub from: usize,
-    pub to: usize,
-    pub pilot: usize,
-    pub ratio: f64,
-    pub seat: Seat,
+struct PilotCheck {
+    from: usize,
+    to: usize,
+    pilot: usize,
+    ratio: f64,
+    seat: Seat,
+}
+
+fn read(sheet: &mut dyn DataSheet) -> Box<dyn Component> {
+    let ([from, to], pilot) = (sheet.ends(), sheet.port("pilot"));
+    Box::new(PilotCheck { from, to, pilot, ratio: sheet.number("ratio"), seat: Seat::read(sheet) })
+}
+
+fn symbol(_: &[&str]) -> Symbol {
+    Symbol::in_line([vec![frame(14.0, 16.0)], ball()].concat(), 14.0)
+        .with_pilot("pilot", (-14.0, 0.0))
 }
 
 impl PilotCheck {
@@ -45,6 +75,6 @@ impl Component for PilotCheck {
     }
 
     fn limits(&self) -> Vec<Limit> {
-        self.seat.response.limits(0.0, &[self.seat.passes(0.0)])
+        self.seat.response.limits(0.0, [self.seat.passes(0.0)])
     }
 }

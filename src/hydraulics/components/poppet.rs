@@ -1,57 +1,36 @@
-//! Relief and check valves: `q = flow clamp((dp - crack) / (full - crack), 0, 1) sqrt(dp / full)`.
-//!
-//! With a `Response`, the opening trails that value, and a valve still closing lets oil back. There
-//! is no hysteresis, seat leakage or flow force.
+//! Relief and check valves: a `Seat` that the drop across it lifts.
 
-use super::{Response, signed_root};
-use crate::hydraulics::{Component, Limit, Ports, Threshold};
-use crate::quantity::{
-    Dim,
-    dimension::{FLOW, NONE},
+use super::prelude::*;
+
+const KEYS: &[Key] =
+    &[FROM, TO, CRACK, FULL, FLOW_AT_FULL, SEAT_CURVE, LAG, RESONANCE, DAMPING_RATIO];
+
+pub const RELIEF: Model = Model {
+    table: "relief",
+    spec: Spec { about: "A relief valve.", keys: KEYS },
+    read: |sheet| read(sheet, true),
+    symbol: |_| Symbol::in_line([pressure_valve(false), vec![own_pilot(1.0)]].concat(), 27.0),
 };
 
-/// A spring-loaded seat, which the pilot-operated valves share.
-#[derive(Clone, Copy, Debug)]
-pub struct Seat {
-    pub crack: f64,
-    pub full: f64,
-    /// At `full`.
-    pub flow: f64,
-    pub response: Response,
-}
-
-impl Seat {
-    pub const OUTPUTS: &[(&str, Dim)] = &[("flow", FLOW), ("opening", NONE)];
-
-    /// The opening, 0 to 1, when this pressure lifts the poppet.
-    #[inline]
-    pub fn opening(&self, ports: &mut Ports, lifting: f64) -> f64 {
-        let wanted = ((lifting - self.crack) / (self.full - self.crack)).clamp(0.0, 1.0);
-        self.response.follow(ports, wanted).clamp(0.0, 1.0)
-    }
-
-    /// The flow, either way, through an opening.
-    pub fn flow_at(&self, opening: f64, drop: f64) -> f64 {
-        self.flow * opening * signed_root(drop) / self.full.sqrt()
-    }
-
-    /// Its rating as a check valve, for flow of this sign, or of either if 0.
-    pub fn passes(&self, sense: f64) -> Limit {
-        Limit::Passes { flow: self.flow, drop: self.full, sense }
-    }
-
-    pub fn threshold(&self, lifting: f64) -> Threshold {
-        Threshold { margin: lifting - self.crack, verbs: ["closes", "opens"], jumps: false }
-    }
-}
+pub const CHECK: Model = Model {
+    table: "check",
+    spec: Spec { about: "A check valve.", keys: KEYS },
+    read: |sheet| read(sheet, false),
+    symbol: |_| Symbol::in_line(ball(), 10.0),
+};
 
 #[derive(Debug)]
-pub struct Poppet {
-    pub from: usize,
-    pub to: usize,
-    pub seat: Seat,
+struct Poppet {
+    from: usize,
+    to: usize,
+    seat: Seat,
     /// A relief valve's opening is an event; a check valve's is routine.
-    pub relieves: bool,
+    relieves: bool,
+}
+
+fn read(sheet: &mut dyn DataSheet, relieves: bool) -> Box<dyn Component> {
+    let [from, to] = sheet.ends();
+    Box::new(Poppet { from, to, seat: Seat::read(sheet), relieves })
 }
 
 impl Component for Poppet {
@@ -84,10 +63,7 @@ impl Component for Poppet {
     }
 
     fn limits(&self) -> Vec<Limit> {
-        let rating = match self.relieves {
-            true => Limit::Relieves { flow: self.seat.flow },
-            false => self.seat.passes(1.0),
-        };
-        self.seat.response.limits(0.0, &[rating])
+        let rating = if self.relieves { self.seat.relieves() } else { self.seat.passes(1.0) };
+        self.seat.response.limits(0.0, [rating])
     }
 }

@@ -5,7 +5,7 @@ mod symbols;
 
 use super::picture::{BLUE, GREY, INK, Picture, Shape, Text, Xy, shortened, text_width, xy};
 use crate::results::{CircuitPart, Layout};
-use symbols::{Side, Symbol};
+use crate::vocabulary::symbol::Side;
 
 const ROW: f64 = 112.0;
 const COLUMN: f64 = 176.0;
@@ -25,7 +25,8 @@ pub struct Diagram {
 fn rails<'l>(layout: &'l Layout, parts: &'l [CircuitPart]) -> Vec<&'l str> {
     let of_kind = |kind: &'static str| layout.circuit.iter().filter(move |part| part.kind == kind);
     let sources = of_kind("source").map(|node| node.name.as_str());
-    let pumped = of_kind("pump").flat_map(|pump| &pump.ports).map(|port| port.1.as_str());
+    let pumped = parts.iter().filter(|part| symbols::of(part).supplies);
+    let pumped = pumped.flat_map(|pump| pump.ports.iter().take(2)).map(|port| port.1.as_str());
     let mut rails: Vec<&str> = Vec::new();
     for seed in sources.chain(pumped).chain(of_kind("node").map(|node| node.name.as_str())) {
         let mut waiting = std::collections::VecDeque::from([seed]);
@@ -76,10 +77,21 @@ impl Board<'_> {
 
     fn place(&mut self, part: &CircuitPart) {
         let rails: Vec<Option<usize>> = part.ports.iter().map(|port| self.rail(&port.1)).collect();
-        let symbol = Symbol::of(&part.kind, matches!(rails[..], [from, to, ..] if from > to));
-        let ports = || symbol.ports.iter().zip(&rails);
+        let symbol = match symbols::of(part) {
+            symbol if symbol.turns && matches!(rails[..], [from, to, ..] if from > to) => {
+                symbol.turned_over()
+            }
+            symbol => symbol,
+        };
+        let wired: Vec<((Xy, Side), Option<usize>)> = (part.ports.iter().zip(&rails))
+            .filter_map(|((key, _), &rail)| {
+                let port = symbol.ports.iter().find(|port| port.key == key)?;
+                Some(((xy(port.at.0, port.at.1), port.side), rail))
+            })
+            .collect();
+        let ports = || wired.iter().copied();
         let rails_on =
-            |side| ports().filter(move |port| port.0.1 == side).filter_map(|port| *port.1);
+            |side| ports().filter(move |port| port.0.1 == side).filter_map(|port| port.1);
         // Just under the lowest rail that it feeds, or else just over the highest that feeds it.
         let over = rails_on(Side::Below).max().map(|rail| rail + 1);
         let gap = over.or(rails_on(Side::Above).min()).unwrap_or(0);
@@ -94,14 +106,17 @@ impl Board<'_> {
         self.columns[column].extend(gaps);
 
         let centre = xy(LEFT + COLUMN * column as f64, -ROW * gap as f64);
-        for (index, (&(offset, side), &rail)) in ports().enumerate() {
-            let lane = centre.re - symbol.half_width - 8.0 - 5.0 * index as f64;
+        for (index, ((offset, side), rail)) in ports().enumerate() {
+            let lane = match side == Side::Pilot && offset.re > 0.0 {
+                true => centre.re + offset.re,
+                false => centre.re - symbol.half_width - 8.0 - 5.0 * index as f64,
+            };
             self.wire(centre + offset, side, rail, lane);
         }
         let picture = &mut self.diagram.picture;
         picture
             .shapes
-            .extend(symbol.shapes.iter().map(|shape| shape.clone().moved(|at| at + centre)));
+            .extend(symbol.marks.iter().map(|mark| symbols::shape(mark).moved(|at| at + centre)));
         let beside = centre + symbol.half_width + 7.0;
         let name = shortened(&part.name, NAME_SIZE, true, COLUMN - symbol.half_width - 48.0);
         picture.add(Text::new(beside - xy(0.0, 15.0), name, NAME_SIZE).bold());

@@ -211,7 +211,7 @@ impl Builder<'_> {
         for device in &circuit.devices {
             for &(_, node) in &device.ports {
                 connections[node].device = true;
-                connections[node].chamber |= device.kind == "accumulator";
+                connections[node].chamber |= device.law.holds_oil();
             }
         }
         let read = LazyCell::new(|| {

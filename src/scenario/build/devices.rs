@@ -1,282 +1,137 @@
-//! Valves, pumps, accumulators, and the controllers that work them.
+//! Hands each component its table to read.
 
 use super::Builder;
-use crate::hydraulics::components::*;
-use crate::hydraulics::{Component, TANK};
-use crate::machine::{Controller, Gauge, Source};
-use crate::quantity::dimension::{ANGLE, NONE, PRESSURE, VOLUME};
-use crate::quantity::display::show;
+use crate::hydraulics::components::{DataSheet, MODELS};
+use crate::hydraulics::{Fluid, TANK};
+use crate::machine::Source;
+use crate::quantity::dimension::{ANGLE, NONE, VOLUME};
+use crate::quantity::{Curve, Dim};
 use crate::scenario::document::Node;
+use crate::scenario::keys::Kind;
 use crate::scenario::reader::Section;
 use std::f64::consts::TAU;
 
-type Device = (Vec<(&'static str, usize)>, Box<dyn Component>);
+struct Sheet<'s, 'r> {
+    builder: &'s mut Builder<'r>,
+    section: Section<'r>,
+    ports: &'s mut Vec<(&'static str, usize)>,
+}
 
-fn read_response(section: &Section) -> Response {
-    section.one_of(&["lag", "frequency"]);
-    match (section.number("lag"), section.maybe("frequency")) {
-        (_, Some(frequency)) => Response::Oscillator {
-            omega: TAU * frequency,
-            damping_ratio: section.number("damping_ratio"),
-        },
-        (0.0, None) => Response::Instant,
-        (lag, None) => Response::Lag(lag),
+impl DataSheet for Sheet<'_, '_> {
+    fn fluid(&self) -> Fluid {
+        self.builder.machine.circuit.fluid
+    }
+
+    fn has(&self, key: &str) -> bool {
+        self.section.has(key)
+    }
+
+    fn one_of(&self, keys: &[&'static str]) -> Option<&'static str> {
+        self.section.one_of(keys)
+    }
+
+    fn maybe(&self, key: &str) -> Option<f64> {
+        self.section.maybe(key)
+    }
+
+    fn per_radian(&self, key: &str) -> f64 {
+        let (section, dim) = (&self.section, VOLUME.over(ANGLE));
+        let quantity =
+            section.node.get(key).and_then(|node| section.reader.parameters.quantity(node).ok());
+        match quantity.is_some_and(|quantity| quantity.dim == dim) {
+            true => section.maybe_as(key, dim).unwrap_or(f64::NAN),
+            false => section.number(key) / TAU,
+        }
+    }
+
+    fn pair(&self, key: &str) -> Option<[f64; 2]> {
+        let Kind::Pair(dim) = self.section.key(key).kind else { return None };
+        self.section.pair_as(key, dim)
+    }
+
+    fn choice(&self, key: &str) -> Option<usize> {
+        self.section.choice(key)
+    }
+
+    fn rows(&self, key: &str, dims: [Dim; 2]) -> Option<Curve> {
+        let curve = self.builder.read_rows(self.section.get(key)?, self.section.key(key), dims)?;
+        curve.rows.iter().all(|row| !(row.0 + row.1).is_nan()).then_some(curve)
+    }
+
+    fn table(&mut self, key: &str) -> Option<Box<dyn DataSheet + '_>> {
+        let section = self.section.table(key)?;
+        Some(Box::new(Sheet { builder: self.builder, section, ports: self.ports }))
+    }
+
+    fn maybe_port(&mut self, key: &'static str) -> Option<usize> {
+        let node = self.builder.node(&self.section, key)?;
+        self.ports.push((key, node));
+        Some(node)
+    }
+
+    fn ends(&mut self) -> [usize; 2] {
+        let ends = self.builder.node_pair(&self.section);
+        self.ports.extend(["from", "to"].into_iter().zip(ends));
+        ends
+    }
+
+    fn is_fixed(&self, node: usize) -> bool {
+        node == TANK || self.builder.machine.circuit.nodes[node].kind.state().is_none()
+    }
+
+    fn signal(&mut self, key: &str, field: &str) -> usize {
+        self.builder.input(&self.section, key, field)
+    }
+
+    fn is_controlled(&mut self) -> bool {
+        let (lookup, name) = (&mut self.builder.lookup, self.section.name);
+        lookup.valves.add(name, self.builder.machine.circuit.devices.len());
+        lookup.controllers.get(name).is_some()
+    }
+
+    fn command(&mut self, key: &str, least: f64) -> usize {
+        let controller = self.builder.lookup.controllers.get(self.section.name);
+        match (self.is_controlled(), controller) {
+            (true, Some(controller)) => {
+                let source = Source::Controller(controller, least);
+                self.builder.add_input(&self.section, [key; 2], NONE, source)
+            }
+            _ => self.signal(key, key),
+        }
+    }
+
+    fn missing(&self, key: &str) {
+        self.section.missing(key);
+    }
+
+    fn fault(&self, key: &str, cause: &str, mend: &str) {
+        self.section.fault(key, cause, mend);
     }
 }
 
-fn read_seat(section: &Section) -> Seat {
-    let (crack, full) = (section.number("crack"), section.number("full"));
-    if full <= crack {
-        section.fault(
-            "full",
-            format!(
-                "`full`, {}, is not above `crack`, {}",
-                show(full, PRESSURE),
-                show(crack, PRESSURE)
-            ),
-            "give the whole pressure at which it is wide open",
-        );
-    }
-    Seat { crack, full, flow: section.number("flow"), response: read_response(section) }
-}
-
-/// Whether a controller can work a device of this kind.
-fn is_worked(kind: &str) -> bool {
-    matches!(kind, "spool" | "orifice")
-}
-
-type DeviceReader<'r> = fn(&mut Builder<'r>, &Section) -> Device;
-
-impl<'r> Builder<'r> {
+impl Builder<'_> {
     pub(super) fn read_devices(&mut self) {
-        let kinds: [(&str, DeviceReader<'r>); 9] = [
-            ("pump", Self::read_pump),
-            ("orifice", Self::read_orifice),
-            ("relief", |builder, section| builder.read_poppet(section, true)),
-            ("check", |builder, section| builder.read_poppet(section, false)),
-            ("pilot_check", Self::read_pilot_check),
-            ("counterbalance", Self::read_counterbalance),
-            ("flow_control", Self::read_flow_control),
-            ("spool", Self::read_spool),
-            ("accumulator", Self::read_accumulator),
-        ];
         for (index, controller) in self.root.node.entries_of("controller").iter().enumerate() {
             if let Some(valve) = controller.node.get("valve").and_then(|valve| valve.text()) {
                 self.lookup.controllers.add(valve.trim(), index);
             }
         }
-        for (kind, read) in kinds {
-            for section in self.root.tables(kind) {
-                let (ports, law) = read(self, &section);
-                if is_worked(kind) {
-                    self.lookup.valves.add(section.name, self.machine.circuit.devices.len());
-                }
-                self.machine.circuit.add(section.name, kind, ports, law);
+        for model in MODELS {
+            for section in self.root.tables(model.table) {
+                let mut ports = Vec::new();
+                let law = (model.read)(&mut Sheet { builder: self, section, ports: &mut ports });
+                self.machine.circuit.add(section.name, model.table, ports, law);
             }
         }
     }
 
-    fn read_pump(&mut self, section: &Section) -> Device {
-        let [from, to] = self.node_pair(section);
-        let (input, scale) = if section.one_of(&["flow", "displacement"]) == Some("displacement") {
-            let quantity = section
-                .get("displacement")
-                .and_then(|node| self.reader.parameters.quantity(node).ok());
-            let per_radian = match quantity
-                .is_some_and(|quantity| quantity.dim == VOLUME.over(ANGLE))
-            {
-                true => section.maybe_as("displacement", VOLUME.over(ANGLE)).unwrap_or(f64::NAN),
-                false => section.number("displacement") / TAU,
-            };
-            (self.needed_input(section, "speed"), per_radian)
-        } else {
-            section.one_of(&["flow", "speed"]);
-            (self.needed_input(section, "flow"), 1.0)
-        };
-        let (leakage, cutoff) = (section.number("leakage"), section.pair_as("cutoff", PRESSURE));
-        let response = read_response(section);
-        if cutoff.is_none() && !matches!(response, Response::Instant) {
-            let key = if section.has("lag") { "lag" } else { "frequency" };
-            let cause =
-                format!("a pump's `{key}` is that of its `cutoff`, and has no effect without one");
-            section.fault(key, cause, "give `cutoff`, or ramp the flow in its signal");
-        }
-        (
-            vec![("from", from), ("to", to)],
-            Box::new(Pump { from, to, input, scale, leakage, cutoff, response }),
-        )
-    }
-
-    fn needed_input(&mut self, section: &Section, name: &str) -> usize {
-        if !section.has(name) {
-            section.missing(name);
-        }
-        self.input(section, name, name)
-    }
-
-    /// A valve's own signal, or the output of the controller that names the valve.
-    fn valve_input(&mut self, section: &Section, name: &str, least: f64) -> usize {
-        match self.lookup.controllers.get(section.name) {
-            Some(controller) => {
-                self.add_input(section, [name; 2], NONE, Source::Controller(controller, least))
-            }
-            None => self.input(section, name, name),
-        }
-    }
-
-    fn read_orifice(&mut self, section: &Section) -> Device {
-        let [from, to] = self.node_pair(section);
-        let edge = Edge::new(
-            &self.machine.circuit.fluid,
-            section.number("diameter"),
-            section.number("discharge"),
-        );
-        (
-            vec![("from", from), ("to", to)],
-            Box::new(Orifice {
-                from,
-                to,
-                edge,
-                opening: self.valve_input(section, "opening", 0.0),
-            }),
-        )
-    }
-
-    fn read_poppet(&mut self, section: &Section, relieves: bool) -> Device {
-        let [from, to] = self.node_pair(section);
-        (
-            vec![("from", from), ("to", to)],
-            Box::new(Poppet { from, to, seat: read_seat(section), relieves }),
-        )
-    }
-
-    fn read_pilot_check(&mut self, section: &Section) -> Device {
-        let ([from, to], pilot) =
-            (self.node_pair(section), self.node(section, "pilot").unwrap_or(TANK));
-        let law = PilotCheck {
-            from,
-            to,
-            pilot,
-            ratio: section.number("ratio"),
-            seat: read_seat(section),
-        };
-        (vec![("from", from), ("to", to), ("pilot", pilot)], Box::new(law))
-    }
-
-    fn read_counterbalance(&mut self, section: &Section) -> Device {
-        let ([from, to], pilot) =
-            (self.node_pair(section), self.node(section, "pilot").unwrap_or(TANK));
-        let (seat, full) = (read_seat(section), section.number("check_drop"));
-        let check = Seat { crack: 0.2 * full, full, flow: seat.flow, response: Response::Instant };
-        (
-            vec![("from", from), ("to", to), ("pilot", pilot)],
-            Box::new(Counterbalance {
-                from,
-                to,
-                pilot,
-                ratio: section.number("ratio"),
-                seat,
-                check,
-            }),
-        )
-    }
-
-    fn read_flow_control(&mut self, section: &Section) -> Device {
-        let [from, to] = self.node_pair(section);
-        (
-            vec![("from", from), ("to", to)],
-            Box::new(FlowControl {
-                from,
-                to,
-                flow: self.input(section, "flow", "setting"),
-                drop: section.number("drop"),
-            }),
-        )
-    }
-
-    fn read_spool(&mut self, section: &Section) -> Device {
-        let [p, t, a] = ["p", "t", "a"].map(|key| self.node(section, key).unwrap_or(TANK));
-        let (b, overlap) = (self.node(section, "b"), section.number("overlap"));
-        let flow = section.number("flow");
-        let spool = Spool {
-            p,
-            t,
-            a,
-            b,
-            edge: Edge::rated(&self.machine.circuit.fluid, flow, section.number("drop")),
-            flow,
-            overlap,
-            centre: [Centre::Closed, Centre::Open, Centre::Tandem, Centre::Float]
-                [section.choice("centre").unwrap_or(0)],
-            transition: section.maybe("transition").unwrap_or(overlap + 0.3 * (1.0 - overlap)),
-            command: self.valve_input(section, "command", -1.0),
-            response: read_response(section),
-        };
-        (
-            [("p", p), ("t", t), ("a", a)].into_iter().chain(b.map(|b| ("b", b))).collect(),
-            Box::new(spool),
-        )
-    }
-
-    fn read_accumulator(&mut self, section: &Section) -> Device {
-        let node = self.node(section, "node");
-        if node.is_some_and(|node| self.machine.circuit.nodes[node].kind.state().is_none()) {
-            section.fault(
-                "node",
-                "an accumulator has no effect on a source or the tank",
-                "put it on a [node]",
-            );
-        }
-        let node = node.unwrap_or(TANK);
-        let law = Accumulator {
-            node,
-            volume: section.number("volume"),
-            precharge: section.number("precharge"),
-            exponent: section.number("exponent"),
-        };
-        (vec![("node", node)], Box::new(law))
-    }
-
-    fn valve(&self, node: &Node) -> Option<usize> {
+    /// The device that a controller names.
+    pub(super) fn valve(&self, node: &Node) -> Option<usize> {
         self.lookup.valves.of(node).or_else(|| {
-            let valves =
-                self.machine.circuit.devices.iter().filter(|device| is_worked(device.kind));
-            self.reader.choose(node, "spool or orifice", valves.map(|device| &*device.name));
+            let names = self.machine.circuit.devices.iter().map(|device| &*device.name);
+            let worked = names.filter(|name| self.lookup.valves.get(name).is_some());
+            self.reader.choose(node, "spool or orifice or pump", worked);
             None
         })
-    }
-
-    pub(super) fn read_controllers(&mut self) {
-        let mut is_taken = vec![false; self.machine.circuit.devices.len()];
-        for section in self.root.tables("controller") {
-            let valve = section.get("valve").and_then(|node| self.valve(node));
-            if valve.is_some_and(|valve| std::mem::replace(&mut is_taken[valve], true)) {
-                section.fault(
-                    "valve",
-                    "another controller already works this valve",
-                    "keep one of the two",
-                );
-            }
-            let Some((measure, dim)) = self.gauge(&section, "measure") else { continue };
-            let derivative_time = section.number("derivative_time");
-            if derivative_time > 0.0 && matches!(measure, Gauge::Pressure(_)) {
-                section.fault(
-                    "derivative_time",
-                    "a controller of pressure can have no derivative action",
-                    "remove `derivative_time`",
-                );
-            }
-            let controller = Controller {
-                name: section.name.to_owned(),
-                measure,
-                dim,
-                target: self.input_as(&section, "target", "target", dim),
-                gain: section.maybe_as("gain", NONE.over(dim)).unwrap_or(f64::NAN),
-                integral_time: section.maybe("integral_time").unwrap_or(f64::INFINITY),
-                derivative_time,
-                dead_band: section.maybe_as("dead_band", dim).unwrap_or(0.0),
-            };
-            self.machine.controllers.push(controller);
-        }
     }
 }

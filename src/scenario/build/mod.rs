@@ -2,6 +2,7 @@
 
 mod checks;
 mod circuit;
+mod controllers;
 mod coordinates;
 mod devices;
 mod drives;
@@ -46,7 +47,7 @@ struct Lookup<'r> {
     sliders: Index<'r>,
     mechanisms: Index<'r>,
     nodes: Index<'r>,
-    /// The spools and orifices, among the devices.
+    /// The devices that a controller can work.
     valves: Index<'r>,
     /// By the names of the valves that they work.
     controllers: Index<'r>,

@@ -1,23 +1,10 @@
-//! The keys of the fluid, nodes, valves, pumps and lines.
+//! The keys of the fluid, nodes, lines and controllers.
 
 use super::{Key, Kind, Spec, amount, key, size};
 use crate::hydraulics::PRESETS;
+use crate::hydraulics::components::{FROM, TO};
 use crate::quantity::{ATMOSPHERE, dimension::*};
 
-const FROM: Key = key("from", Kind::Name, "a node");
-const TO: Key = key("to", Kind::Name, "a node");
-const CRACK: Key = amount("crack", PRESSURE, "the pressure at which it starts to open")
-    .required()
-    .usually(500.0, 5e8);
-const FULL: Key = size("full", PRESSURE, "the pressure at which it is wide open").usually(1e3, 5e8);
-const FLOW_AT_FULL: Key = size("flow", FLOW, "at `full`").usually(0.0, 0.5);
-const LAG: Key = amount("lag", TIME, "the time constant with which it follows").usually(0.0, 2.0);
-const RESONANCE: Key =
-    size("frequency", FREQUENCY, "in place of `lag`: the natural frequency with which it follows")
-        .optional();
-const DAMPING_RATIO: Key = size("damping_ratio", NONE, "with `frequency`").or(0.7);
-const PILOT: Key = key("pilot", Kind::Name, "a node");
-const RATIO: Key = size("ratio", NONE, "the pilot's area over the seat's");
 const EXPANSION: Key = amount(
     "expansion",
     NONE.over(PRESSURE),
@@ -78,104 +65,6 @@ pub const SOURCE: Spec = Spec {
         .usually(500.0, 5e8)],
 };
 
-pub const PUMP: Spec = Spec {
-    about: "A displacement pump: give `flow`, or `displacement` and `speed`.",
-    keys: &[
-        key("from", Kind::Name, "a node; `tank` unless given").optional(),
-        TO,
-        key("flow", Kind::Signal(FLOW), "").optional().usually(0.0, 0.5),
-        size("displacement", VOLUME, "for one revolution").optional().usually(0.0, 0.05),
-        key("speed", Kind::Signal(ANGULAR_SPEED), "").optional().usually(0.0, 900.0),
-        amount("leakage", CONDUCTANCE, "back to `from`, as \"0.1 L/min/MPa\"").usually(0.0, 1e-7),
-        key(
-            "cutoff",
-            Kind::Pair(PRESSURE),
-            "a pressure compensator: the flow falls to zero between these rises",
-        )
-        .optional()
-        .usually(1e3, 5e8),
-        LAG,
-        RESONANCE,
-        DAMPING_RATIO,
-    ],
-};
-
-pub const ORIFICE: Spec = Spec {
-    about: "A sharp-edged orifice, or a valve by its opening.",
-    keys: &[
-        FROM,
-        TO,
-        size("diameter", LENGTH, "").usually(0.0, 0.3),
-        size("discharge", NONE, "the coefficient").or(0.65).usually(0.05, 1.0),
-        key("opening", Kind::Signal(NONE), "the share of its area").or(1.0).within(0.0, 1.0),
-    ],
-};
-
-const POPPET: &[Key] = &[FROM, TO, CRACK, FULL, FLOW_AT_FULL, LAG, RESONANCE, DAMPING_RATIO];
-pub const RELIEF: Spec = Spec { about: "A relief valve.", keys: POPPET };
-pub const CHECK: Spec = Spec { about: "A check valve.", keys: POPPET };
-
-pub const PILOT_CHECK: Spec = Spec {
-    about: "A check valve, free from `from` to `to`, that pilot pressure opens both ways.",
-    keys: &[FROM, TO, PILOT, RATIO, CRACK, FULL, FLOW_AT_FULL, LAG, RESONANCE, DAMPING_RATIO],
-};
-
-pub const COUNTERBALANCE: Spec = Spec {
-    about: "A relief valve from the load (`from`) that pilot pressure helps to open, with a check valve the other way.",
-    keys: &[
-        FROM,
-        TO,
-        PILOT,
-        RATIO,
-        CRACK,
-        FULL,
-        FLOW_AT_FULL,
-        size("check_drop", PRESSURE, "at which the check valve passes `flow`").or(5e5),
-        LAG,
-        RESONANCE,
-        DAMPING_RATIO,
-    ],
-};
-
-pub const FLOW_CONTROL: Spec = Spec {
-    about: "A pressure-compensated flow control.",
-    keys: &[
-        FROM,
-        TO,
-        key("flow", Kind::Signal(FLOW), "its setting").within(0.0, 1e3).usually(0.0, 0.5),
-        size("drop", PRESSURE, "the least at which it regulates").or(7e5).usually(1e3, 5e8),
-    ],
-};
-
-pub const SPOOL: Spec = Spec {
-    about: "A directional valve. A positive command opens p-a and b-t, a negative one p-b and a-t.",
-    keys: &[
-        key("p", Kind::Name, "a node"),
-        key("t", Kind::Name, "a node"),
-        key("a", Kind::Name, "a node"),
-        key("b", Kind::Name, "a node").optional(),
-        size("flow", FLOW, "through one edge at `drop`").usually(0.0, 0.5),
-        size("drop", PRESSURE, "").usually(1e3, 5e8),
-        amount("overlap", NONE, "the share of the travel before an edge opens").within(0.0, 0.99),
-        key("command", Kind::Signal(NONE), "needed unless a controller gives it").within(-1.0, 1.0),
-        key("centre", Kind::Choice(&["closed", "open", "tandem", "float"]), "joined in neutral: nothing, all ports, p and t, or a, b and t").or(0.0),
-        size("transition", NONE, "the travel at which the centre's passages are shut; 0.3 of the way from `overlap` to 1 unless given").optional().within(0.01, 1.0),
-        LAG,
-        RESONANCE,
-        DAMPING_RATIO,
-    ],
-};
-
-pub const ACCUMULATOR: Spec = Spec {
-    about: "A gas accumulator.",
-    keys: &[
-        key("node", Kind::Name, "a node with a volume"),
-        size("volume", VOLUME, "of the gas at the precharge").usually(0.0, 0.5),
-        amount("precharge", PRESSURE, "").required().usually(1e3, 5e8),
-        size("exponent", NONE, "1.4 for a quick change, 1 for a slow one").or(1.4).within(1.0, 3.0),
-    ],
-};
-
 const WALL: Spec = Spec {
     about: "A thin elastic pipe wall.",
     keys: &[
@@ -209,9 +98,9 @@ pub const LINE: Spec = Spec {
 };
 
 pub const CONTROLLER: Spec = Spec {
-    about: "A PID controller that gives a spool its command, or an orifice its opening.",
+    about: "A PID controller that gives a spool or a pump its command, or an orifice its opening.",
     keys: &[
-        key("valve", Kind::Name, "a spool or an orifice"),
+        key("valve", Kind::Name, "a spool, an orifice or a pump"),
         key("measure", Kind::Name, "a position, length, angle, x, y or pressure channel"),
         key("target", Kind::AnySignal, "for that channel"),
         key(

@@ -1,5 +1,6 @@
 //! Every key of a scenario, declared once with its unit, default and meaning. The reader, the check
 //! for unknown keys, the JSON Schema and the reference page all come from these tables.
+//! A component's keys are in its own file.
 
 pub mod checks;
 pub mod circuit;
@@ -10,7 +11,10 @@ mod schema;
 pub use manual::markdown;
 pub use schema::json_schema;
 
-use crate::quantity::{Dim, STANDARD_GRAVITY, dimension::*};
+pub use crate::vocabulary::keys::*;
+
+use crate::hydraulics::components::MODELS;
+use crate::quantity::{STANDARD_GRAVITY, dimension::*};
 
 /// A spelling that is also read, and the key that it stands for.
 pub const OTHER_SPELLINGS: &[(&str, &str)] = &[
@@ -21,120 +25,6 @@ pub const OTHER_SPELLINGS: &[(&str, &str)] = &[
     ("minimise", "minimize"),
     ("optimise", "optimize"),
 ];
-
-#[derive(Debug)]
-pub struct Spec {
-    pub about: &'static str,
-    pub keys: &'static [Key],
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Key {
-    pub name: &'static str,
-    pub kind: Kind,
-    pub about: &'static str,
-    pub presence: Presence,
-    pub bound: Bound,
-    /// A value other than 0 whose size lies outside this draws a warning.
-    pub usual: [f64; 2],
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Kind {
-    Value(Dim),
-    Signal(Dim),
-    /// `[low, high]`.
-    Pair(Dim),
-    /// A value, a pair or a signal whose dimension depends on what it belongs to.
-    AnyValue,
-    AnyPair,
-    AnySignal,
-    /// One of this kind, or a table of them by a mechanism's coordinates.
-    ByCoordinate(&'static Kind),
-    /// `[[x, y], ...]`.
-    Rows,
-    Count,
-    Point,
-    /// A point, or the name of one.
-    Place,
-    Name,
-    Names,
-    Text,
-    Choice(&'static [&'static str]),
-    /// A path, or `{ csv = "..." }`.
-    Csv,
-    Table(&'static Spec),
-    /// Tables under names of the user's choice.
-    Named(&'static Spec),
-    List(&'static Spec),
-    /// Names of the user's choice, each with a value of this kind.
-    Map(&'static Kind),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Presence {
-    Required,
-    Optional,
-    /// For a choice, its index.
-    Default(f64),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Bound {
-    Any,
-    Positive,
-    NotNegative,
-    Within(f64, f64),
-}
-
-pub const fn key(name: &'static str, kind: Kind, about: &'static str) -> Key {
-    Key {
-        name,
-        kind,
-        about,
-        presence: Presence::Required,
-        bound: Bound::Any,
-        usual: [0.0, f64::INFINITY],
-    }
-}
-
-/// A required value above zero.
-pub const fn size(name: &'static str, dim: Dim, about: &'static str) -> Key {
-    Key { bound: Bound::Positive, ..key(name, Kind::Value(dim), about) }
-}
-
-/// A value of zero or more, zero unless given.
-pub const fn amount(name: &'static str, dim: Dim, about: &'static str) -> Key {
-    Key { bound: Bound::NotNegative, ..key(name, Kind::Value(dim), about) }.or(0.0)
-}
-
-impl Key {
-    pub const fn or(self, default: f64) -> Key {
-        Key { presence: Presence::Default(default), ..self }
-    }
-
-    pub const fn optional(self) -> Key {
-        Key { presence: Presence::Optional, ..self }
-    }
-
-    pub const fn required(self) -> Key {
-        Key { presence: Presence::Required, ..self }
-    }
-
-    pub const fn within(self, low: f64, high: f64) -> Key {
-        Key { bound: Bound::Within(low, high), ..self }
-    }
-
-    pub const fn usually(self, low: f64, high: f64) -> Key {
-        Key { usual: [low, high], ..self }
-    }
-}
-
-impl Spec {
-    pub fn find(&self, name: &str) -> Option<&'static Key> {
-        self.keys.iter().find(|key| key.name == name)
-    }
-}
 
 const fn named(name: &'static str, spec: &'static Spec) -> Key {
     key(name, Kind::Named(spec), spec.about).optional()
@@ -197,64 +87,71 @@ pub const SIMULATION: Spec = Spec {
     ],
 };
 
-pub const ROOT: Spec = Spec {
-    about: "A hydrolink scenario.",
-    keys: &[
-        key("format", Kind::Count, "1"),
-        key("title", Kind::Text, "shown on results").optional(),
-        key("extends", Kind::Text, "a scenario whose tables this one is merged over, key by key")
-            .optional(),
-        amount("gravity", ACCELERATION, "acts along -y").or(STANDARD_GRAVITY).usually(0.0, 200.0),
-        key(
-            "parameters",
-            Kind::Map(&Kind::AnyValue),
-            "Named values for expressions, `--set`, sweeps and fits.",
-        )
-        .optional(),
-        key("ground", Kind::Map(&Kind::Point), "The fixed points.").optional(),
-        named("body", &linkage::BODY),
-        named("slider", &linkage::SLIDER),
-        named("pin", &linkage::PIN),
-        named("cylinder", &linkage::CYLINDER),
-        named("spring", &linkage::SPRING),
-        named("hinge", &linkage::HINGE),
-        named("force", &linkage::FORCE_ON_POINT),
-        named("torque", &linkage::TORQUE_ON_BODY),
-        named("contact", &linkage::CONTACT),
-        named("mechanism", &linkage::MECHANISM),
-        named("drive", &linkage::DRIVE),
-        table("fluid", &circuit::FLUID),
-        named("node", &circuit::NODE),
-        named("source", &circuit::SOURCE),
-        named("pump", &circuit::PUMP),
-        named("orifice", &circuit::ORIFICE),
-        named("relief", &circuit::RELIEF),
-        named("check", &circuit::CHECK),
-        named("pilot_check", &circuit::PILOT_CHECK),
-        named("counterbalance", &circuit::COUNTERBALANCE),
-        named("flow_control", &circuit::FLOW_CONTROL),
-        named("spool", &circuit::SPOOL),
-        named("accumulator", &circuit::ACCUMULATOR),
-        named("line", &circuit::LINE),
-        named("controller", &circuit::CONTROLLER),
-        table("simulation", &SIMULATION),
-        table("analysis", &checks::ANALYSIS),
-        table("fit", &checks::FIT),
-        table("capacity", &checks::CAPACITY),
-        table("vehicle", &checks::VEHICLE),
-        table("steering", &checks::STEERING),
-        key(
-            "metrics",
-            Kind::Map(&Kind::Text),
-            "Expressions of `max min mean rms final when` over channels.",
-        )
-        .optional(),
-        key(
-            "require",
-            Kind::Map(&Kind::Text),
-            "Comparisons that must hold; the exit status is 1 if one does not.",
-        )
-        .optional(),
-        table("optimize", &checks::OPTIMIZE),
-    ],
+pub const ROOT: Spec = Spec { about: "A hydrolink scenario.", keys: &ROOT_KEYS };
+
+const ROOT_KEYS: [Key; BEFORE_COMPONENTS.len() + MODELS.len() + AFTER_COMPONENTS.len()] = {
+    let mut keys = [BEFORE_COMPONENTS[0]; _];
+    let (before, mut index) = (BEFORE_COMPONENTS.len(), 0);
+    while index < keys.len() {
+        keys[index] = match index.checked_sub(before) {
+            None => BEFORE_COMPONENTS[index],
+            Some(own) if own < MODELS.len() => named(MODELS[own].table, &MODELS[own].spec),
+            Some(own) => AFTER_COMPONENTS[own - MODELS.len()],
+        };
+        index += 1;
+    }
+    keys
 };
+
+const BEFORE_COMPONENTS: &[Key] = &[
+    key("format", Kind::Count, "1"),
+    key("title", Kind::Text, "shown on results").optional(),
+    key("extends", Kind::Text, "a scenario whose tables this one is merged over, key by key")
+        .optional(),
+    amount("gravity", ACCELERATION, "acts along -y").or(STANDARD_GRAVITY).usually(0.0, 200.0),
+    key(
+        "parameters",
+        Kind::Map(&Kind::AnyValue),
+        "Named values for expressions, `--set`, sweeps and fits.",
+    )
+    .optional(),
+    key("ground", Kind::Map(&Kind::Point), "The fixed points.").optional(),
+    named("body", &linkage::BODY),
+    named("slider", &linkage::SLIDER),
+    named("pin", &linkage::PIN),
+    named("cylinder", &linkage::CYLINDER),
+    named("spring", &linkage::SPRING),
+    named("hinge", &linkage::HINGE),
+    named("force", &linkage::FORCE_ON_POINT),
+    named("torque", &linkage::TORQUE_ON_BODY),
+    named("contact", &linkage::CONTACT),
+    named("mechanism", &linkage::MECHANISM),
+    named("drive", &linkage::DRIVE),
+    table("fluid", &circuit::FLUID),
+    named("node", &circuit::NODE),
+    named("source", &circuit::SOURCE),
+];
+
+const AFTER_COMPONENTS: &[Key] = &[
+    named("line", &circuit::LINE),
+    named("controller", &circuit::CONTROLLER),
+    table("simulation", &SIMULATION),
+    table("analysis", &checks::ANALYSIS),
+    table("fit", &checks::FIT),
+    table("capacity", &checks::CAPACITY),
+    table("vehicle", &checks::VEHICLE),
+    table("steering", &checks::STEERING),
+    key(
+        "metrics",
+        Kind::Map(&Kind::Text),
+        "Expressions of `max min mean rms final when` over channels.",
+    )
+    .optional(),
+    key(
+        "require",
+        Kind::Map(&Kind::Text),
+        "Comparisons that must hold; the exit status is 1 if one does not.",
+    )
+    .optional(),
+    table("optimize", &checks::OPTIMIZE),
+];

@@ -155,11 +155,13 @@ impl Guard {
                 now.flows.cavitation_guard(node, &state[system.layout.circuit.clone()])
             }
             Guard::Threshold(device) => {
-                let margin = now.machine.circuit.devices[device]
-                    .law
-                    .threshold(&now.flows.pressures)
-                    .map_or(0.0, |threshold| threshold.margin);
-                1e-3 + if now.flows.above[device] { margin } else { -margin }
+                let (above, device) =
+                    (now.flows.above[device], &now.machine.circuit.devices[device]);
+                let states = &state[system.layout.circuit.clone()][device.states.clone()];
+                let margin =
+                    device.law.threshold(&now.flows.pressures).map_or(0.0, |own| own.margin)
+                        + device.law.threshold_shift(states, above);
+                1e-3 + if above { margin } else { -margin }
             }
             Guard::Kink(index) => {
                 let (kink, is_pressed) = system.kinks[index];
@@ -193,7 +195,7 @@ impl Guard {
                     && above.is_none_or(|dead| is_free(index) && within()[1] < dead.last_safe)
             }
             Guard::Threshold(device) => match circuit.devices[device].ports[..] {
-                [(_, node)] => {
+                [(_, node)] if circuit.devices[device].states.is_empty() => {
                     let margin = circuit.devices[device].law.threshold(&now.flows.pressures);
                     let at = now.flows.pressures[node] - margin.map_or(f64::NAN, |own| own.margin);
                     stays(system, dense, Gauge::Pressure(node), at, !now.flows.above[device])

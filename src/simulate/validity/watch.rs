@@ -1,5 +1,6 @@
 //! One law of one part, and how far it has been strained.
 
+use crate::hydraulics::Patience;
 use crate::machine::{Instant, Machine};
 use std::sync::Arc;
 
@@ -9,16 +10,6 @@ pub type Notes = [f64; 3];
 type Strain = dyn Fn(&Instant, &[f64], &mut Notes) -> f64 + Send + Sync;
 /// The machine, the greatest strain, and the time from which it was too great, in words.
 type Warning = dyn Fn(&Machine, f64, &str) -> String + Send + Sync;
-
-/// How long a law may be overused, over the whole run, before that matters.
-#[derive(Clone, Copy)]
-pub struct Patience {
-    pub seconds: f64,
-    /// Of the run, if that is shorter.
-    pub share: f64,
-    /// A strain that matters however brief it is.
-    pub strain: f64,
-}
 
 #[derive(Clone)]
 pub struct Watch {
@@ -49,7 +40,7 @@ impl Watch {
         Self {
             strain: Arc::new(strain),
             warning: Arc::new(warning),
-            patience: Patience { seconds: 0.0, share: 0.0, strain: f64::INFINITY },
+            patience: Patience::NONE,
             notes: [0.0; 3],
             first: None,
             worst: 0.0,
@@ -65,9 +56,5 @@ impl Watch {
 
     pub fn lasting(self, seconds: f64, share: f64) -> Self {
         Self { patience: Patience { seconds, share, ..self.patience }, ..self }
-    }
-
-    pub fn or_reaching(self, strain: f64) -> Self {
-        Self { patience: Patience { strain, ..self.patience }, ..self }
     }
 }

@@ -1,6 +1,17 @@
 //! How a valve's moving part follows what is asked of it. It stores and spends no energy.
 
-use crate::hydraulics::{Limit, Ports};
+use crate::hydraulics::components::prelude::*;
+use std::f64::consts::TAU;
+
+/// Of the full travel.
+const MOST_OVERSHOOT: f64 = 0.25;
+
+pub const LAG: Key =
+    amount("lag", TIME, "the time constant with which it follows").usually(0.0, 2.0);
+pub const RESONANCE: Key =
+    size("frequency", FREQUENCY, "in place of `lag`: the natural frequency with which it follows")
+        .optional();
+pub const DAMPING_RATIO: Key = size("damping_ratio", NONE, "with `frequency`").or(0.7);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Response {
@@ -15,6 +26,18 @@ pub enum Response {
 }
 
 impl Response {
+    pub fn read(sheet: &dyn DataSheet) -> Self {
+        sheet.one_of(&["lag", "frequency"]);
+        match (sheet.number("lag"), sheet.maybe("frequency")) {
+            (_, Some(frequency)) => Response::Oscillator {
+                omega: TAU * frequency,
+                damping_ratio: sheet.number("damping_ratio"),
+            },
+            (0.0, None) => Response::Instant,
+            (lag, None) => Response::Lag(lag),
+        }
+    }
+
     pub fn state_scales(self) -> Vec<f64> {
         match self {
             Response::Instant => vec![],
@@ -34,9 +57,9 @@ impl Response {
     }
 
     /// A valve's own limits, with that of a travel from `least` to 1.
-    pub fn limits(self, least: f64, own: &[Limit]) -> Vec<Limit> {
+    pub fn limits(self, least: f64, own: impl IntoIterator<Item = Limit>) -> Vec<Limit> {
         let swings = matches!(self, Response::Oscillator { .. });
-        own.iter().copied().chain(swings.then_some(Limit::Overshoots { least })).collect()
+        own.into_iter().chain(swings.then(|| overshoot(least))).collect()
     }
 
     /// The present position, with the rates of the states written.
@@ -61,4 +84,16 @@ impl Response {
             }
         }
     }
+}
+
+fn overshoot(least: f64) -> Limit {
+    Limit::new(
+        move |sight| (sight.states[0] - 1.0).max(least - sight.states[0]) / MOST_OVERSHOOT,
+        |Breach { part, worst, when, .. }| {
+            format!(
+                "{part} swings past the end of its travel at {when}, by up to {:.0} % of it: the travel is clipped, not stopped, so it stays there too long and rebounds too far; raise `damping_ratio`, or use `lag`",
+                100.0 * worst * MOST_OVERSHOOT
+            )
+        },
+    )
 }
