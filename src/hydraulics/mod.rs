@@ -14,4 +14,4 @@ pub use circuit::{Circuit, Component, Hose, Node, NodeKind, Ports, TANK, Thresho
 pub use flows::Flows;
 pub use fluid::{Fluid, Medium, PRESETS, preset};
 pub use limit::{Breach, Limit, Patience, Sight};
-pub use line::{Excitation, Friction, Line, Wave, choose_grids, lumped_scales};
+pub use line::{Column, Excitation, Friction, Line, Wall, Wave, choose_grids, lumped_scales};

@@ -17,6 +17,7 @@ mod fuzzed;
 mod grid_commands;
 mod grids;
 mod hand_statics;
+mod hoses;
 mod lines;
 mod linkages;
 mod logs;

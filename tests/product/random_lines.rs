@@ -101,8 +101,16 @@ impl Network {
 }
 
 /// The worst error of `auto` and of `bdf`.
-fn compare(seed: u64) -> [f64; 2] {
-    let network = Network::new(seed);
+fn compare(seed: u64, has_hoses: bool) -> [f64; 2] {
+    let mut network = Network::new(seed);
+    if has_hoses {
+        let wall = format!(
+            "expansion = {}, wall_damping = {}",
+            network.size(2e-10, 1.5e-9),
+            network.size(0.02, 0.3)
+        );
+        network.text = network.text.replace(", length = ", &format!(", {wall}, length = "));
+    }
     let scenario = over("", &network.text);
     let mut fine = scenario.clone();
     fine.set("simulation.step", "1e-5").unwrap();
@@ -111,7 +119,8 @@ fn compare(seed: u64) -> [f64; 2] {
         let reaches = (length / WAVE_SPEED / FINE_TICK).ceil().max(4.0);
         fine.set(&format!("line.l{}.reaches", index + 1), &reaches.to_string()).unwrap();
     }
-    let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("lines-{seed}.toml"));
+    let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR"))
+        .join(format!("lines-{seed}-{has_hoses}.toml"));
     std::fs::write(&path, text_over("", &network.text)).unwrap();
     let pressures = |scenario: &hydrolink::Scenario| -> Vec<Vec<f64>> {
         let results = scenario.run().unwrap();
@@ -140,8 +149,18 @@ fn compare(seed: u64) -> [f64; 2] {
 
 #[test]
 fn random_networks_agree_with_a_fine_grid_and_a_fixed_step() {
-    let count = std::env::var("HYDROLINK_NETWORKS").map_or(16, |count| count.parse().unwrap());
-    let errors: Vec<[f64; 2]> = (0..count).into_par_iter().map(compare).collect();
+    compare_many(16, false);
+}
+
+#[test]
+fn random_networks_of_damped_hoses_agree_too() {
+    compare_many(8, true);
+}
+
+fn compare_many(usual: u64, has_hoses: bool) {
+    let count = std::env::var("HYDROLINK_NETWORKS").map_or(usual, |count| count.parse().unwrap());
+    let errors: Vec<[f64; 2]> =
+        (0..count).into_par_iter().map(|seed| compare(seed, has_hoses)).collect();
     println!("{count} networks: at worst {:.1e}", largest(errors.as_flattened()));
     let is_wrong = |own: &(usize, &[f64; 2])| !own.1.iter().all(|&error| error < ALLOWED);
     let wrong: Vec<_> = errors.iter().enumerate().filter(is_wrong).collect();

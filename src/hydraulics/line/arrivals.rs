@@ -102,7 +102,11 @@ impl Arrivals {
             if self.knots.len() == 1 {
                 self.knots.push(wave.next_arrivals());
             }
-            self.look_ahead(line, wave, 1 + usize::from(is_crowded));
+            self.look_ahead(
+                line,
+                wave,
+                1 + usize::from(is_crowded && wave.knows_second_arrivals()),
+            );
             self.reach = self.knots.len() - 1;
         }
         wave.time_of(self.reach)
@@ -115,7 +119,7 @@ impl Arrivals {
         for (ahead, raw) in (2..=most).zip(wave.later_arrivals()) {
             let ticks = ahead as f64;
             let knot = match ahead {
-                2 => wave.second_arrivals(),
+                2 if wave.knows_second_arrivals() => wave.second_arrivals(),
                 _ => [0, 1].map(|end| raw[end] + (ticks - 1.0) * self.miss[end]),
             };
             bends += second_difference(self.knots[ahead - 2], self.knots[ahead - 1], knot);

@@ -7,6 +7,8 @@ use crate::hydraulics::Fluid;
 /// A tick below this, s, costs more than it shows, unless an input is as quick.
 const SHORT_TICK: f64 = 1e-4;
 const MOST_REACHES: f64 = 2000.0;
+/// The fewest that show the damping of a wall in the slowest waves.
+const WALL_REACHES: f64 = 8.0;
 /// A line may be lumped if its transit is no longer than this, s, and its laminar resistance no
 /// more than this share of its impedance.
 const LUMPED_TRANSIT: f64 = 1e-3;
@@ -60,7 +62,8 @@ pub fn choose_grids(lines: &mut [Line], fluid: &Fluid, inputs: &[Excitation], rt
             // wave on the way, fewer serve.
             let damping = line.damping(fluid);
             let for_viscosity = ((125.0 * damping).min(200.0) / coarseness).max(4.0 * damping);
-            let reaches = (line.transit() / tick).max(for_viscosity);
+            let for_wall = if line.wall.is_elastic() { 0.0 } else { WALL_REACHES / coarseness };
+            let reaches = (line.transit() / tick).max(for_viscosity).max(for_wall);
             line.reaches = (reaches - 1e-9).ceil().clamp(2.0, MOST_REACHES) as usize;
         }
     }
@@ -68,7 +71,8 @@ pub fn choose_grids(lines: &mut [Line], fluid: &Fluid, inputs: &[Excitation], rt
 
 /// The scales of the states that a line needs to be lumped; none if it may not be.
 pub fn lumped_scales(line: &Line, fluid: &Fluid, rtol: f64) -> Vec<f64> {
-    let is_plain = line.reaches == 0 && line.climb == 0.0 && fluid.air == 0.0;
+    let is_plain =
+        line.reaches == 0 && line.climb == 0.0 && fluid.air == 0.0 && line.wall.is_elastic();
     let is_short = line.transit() <= LUMPED_TRANSIT * coarseness(rtol).min(1.5)
         && line.damping(fluid) <= LUMPED_DAMPING;
     if is_plain && is_short { Lump::new(line, fluid).state_scales() } else { Vec::new() }

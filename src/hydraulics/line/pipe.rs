@@ -1,5 +1,6 @@
 //! What a line is.
 
+use super::wall::Wall;
 use crate::hydraulics::Fluid;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,7 +18,9 @@ pub struct Line {
     pub ends: [usize; 2],
     pub length: f64,
     pub diameter: f64,
+    /// Of a wave's front.
     pub wave_speed: f64,
+    pub wall: Wall,
     /// Gravity times the rise of `to` over `from`, m²/s².
     pub climb: f64,
     pub roughness: f64,
@@ -43,6 +46,11 @@ impl Line {
     /// A wave's time from end to end, s.
     pub fn transit(&self) -> f64 {
         self.length / self.wave_speed
+    }
+
+    /// The wave speed that its ringing shows, which a lagging wall makes less than the front's.
+    pub fn ringing_speed(&self) -> f64 {
+        self.wave_speed * self.wall.slowing(self.transit())
     }
 
     pub fn tick(&self) -> f64 {

@@ -4,10 +4,11 @@
 //! What will reach each end at the next tick is therefore known, and the solver sees that end as a
 //! known pressure behind the impedance Z. Friction is the mean of that at a reach's two ends, the
 //! far one taken implicitly, which makes the method second order. Vapour and free air are lumped at
-//! the grid points.
+//! the grid points. A wall that lags takes its share of each wave as friction does.
 
 use super::friction::{Memory, SteadyFriction};
 use super::pipe::Line;
+use super::wall::Creep;
 use crate::hydraulics::Fluid;
 use crate::quantity::ATMOSPHERE;
 
@@ -51,9 +52,12 @@ pub struct Wave {
     /// Now, and what will be left of them at the next tick.
     unsteady_drops: [Vec<f64>; 2],
     memory: Memory,
+    creep: Option<Creep>,
     friction: SteadyFriction,
     impedance: f64,
-    /// The impedance with the friction that a change of flow meets on arrival.
+    /// The friction that a change of flow meets on arrival.
+    prompt_friction: f64,
+    /// The impedance with that friction, and with what the wall gives within a tick.
     pub(super) resistance: f64,
     pub tick: f64,
     /// When its clock was started, s, and the ticks since.
@@ -79,7 +83,10 @@ impl Wave {
         let friction = SteadyFriction::new(line, fluid, line.length / reaches);
         let (impedance, mut memory) = (line.impedance(fluid), Memory::new(line, fluid, &friction));
         memory.recall(points, profile.drops.iter().map(|drop| drop / reaches));
-        let resistance = impedance + 0.5 * (friction.laminar + memory.prompt_resistance());
+        let prompt_friction = 0.5 * (friction.laminar + memory.prompt_resistance());
+        let creep = Creep::new(&line.wall, &pressures, line.tick(), impedance);
+        let resistance = (impedance + prompt_friction)
+            / (1.0 + creep.as_ref().map_or(0.0, |creep| creep.prompt));
         let air = fluid.air * ATMOSPHERE * line.area() * line.length / (reaches - 1.0).max(1.0);
         let mut wave = Self {
             envelope: pressures.iter().map(|&p| [p, p]).collect(),
@@ -98,6 +105,8 @@ impl Wave {
             end_terms: [[0.0; 2]; 3],
             unsteady_drops: [vec![0.0; points], vec![0.0; points]],
             memory,
+            creep,
+            prompt_friction,
             resistance,
             friction,
             impedance,
@@ -188,11 +197,25 @@ impl Wave {
             let far = last - near;
             lost[0] += 0.5 * (self.drops[near - 1] + self.drops[near]) + self.climb;
             lost[1] += 0.5 * (self.drops[far] + self.drops[far + 1]) + self.climb;
-            let leaving = |point: usize, against: usize| {
-                2.0 * self.meeting(point).0 - self.arriving[point][against]
+            let Some(creep) = &self.creep else {
+                let leaving = |point: usize, against: usize| {
+                    2.0 * self.meeting(point).0 - self.arriving[point][against]
+                };
+                return [leaving(near, 0) + lost[0], leaving(far, 1) - lost[1]];
             };
-            [leaving(near, 0) + lost[0], leaving(far, 1) - lost[1]]
+            lost[0] -= creep.swells[near] + if near > 1 { creep.swells[near - 1] } else { 0.0 };
+            lost[1] += creep.swells[far] + if near > 1 { creep.swells[far + 1] } else { 0.0 };
+            [(0, near, 0, lost[0]), (1, far, last, -lost[1])].map(|(end, point, edge, gained)| {
+                let (pressure, stiff) = (self.meeting(point).0, 1.0 + creep.prompt);
+                let leaving = pressure + stiff * (pressure - self.arriving[point][end]);
+                (leaving + gained + creep.relief[edge] + near as f64 * creep.trend[end]) / stiff
+            })
         })
+    }
+
+    /// Whether `second_arrivals` holds: a lagging wall at an end answers to that end's pressure.
+    pub fn knows_second_arrivals(&self) -> bool {
+        self.creep.is_none()
     }
 
     pub fn has_voids(&self) -> bool {
@@ -292,7 +315,7 @@ impl Wave {
                 lost += (steady + unsteady) * flow;
                 carried += flow;
                 let leaving = self.impedance * flow - 0.5 * (steady + unsteady) - self.climb;
-                (leaving, 0.5 * (steady + lasting) - (self.resistance - self.impedance) * flow)
+                (leaving, 0.5 * (steady + lasting) - self.prompt_friction * flow)
             };
             if point < last {
                 let (leaving, meeting) = side(after, steady_after);
@@ -309,11 +332,25 @@ impl Wave {
                 self.end_terms[0][1] = meeting;
             }
         }
+        self.yield_to_wall();
         self.lifted += 0.5 * self.climb * carried * self.tick;
         // The trapezoidal rule in time.
         self.dissipated += 0.5
             * (std::mem::replace(&mut self.friction_power, 0.5 * lost) + 0.5 * lost)
             * self.tick;
+    }
+
+    /// Takes from each arriving wave what the wall swallows at both ends of its reach.
+    fn yield_to_wall(&mut self) {
+        let Some(creep) = &mut self.creep else { return };
+        self.dissipated += creep.advance(&self.pressures);
+        let (last, softer) = (self.pressures.len() - 1, 1.0 / (1.0 + creep.prompt));
+        for (point, arriving) in self.arriving.iter_mut().enumerate() {
+            for (wave, sender) in arriving.iter_mut().zip([point.max(1) - 1, (point + 1).min(last)])
+            {
+                *wave = (*wave - creep.swells[sender] + creep.relief[point]) * softer;
+            }
+        }
     }
 
     /// Compression, motion and height, with what has come in at the ends since the last tick, J.
@@ -327,6 +364,7 @@ impl Wave {
             self.pressures[0] * self.flows[0][1] - self.pressures[last] * self.flows[last][0];
         sum * self.tick / (4.0 * self.impedance)
             + self.lifted
+            + self.creep.as_ref().map_or(0.0, Creep::stored_energy)
             + 0.5 * (power_now + power_then) * (time - self.time_of(0))
     }
 

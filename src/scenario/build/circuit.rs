@@ -2,10 +2,10 @@
 
 use super::Builder;
 use crate::hydraulics::{
-    Circuit, Fluid, Friction, Hose, Line, Node, NodeKind, PRESETS, TANK, preset,
+    Circuit, Column, Fluid, Friction, Hose, Line, Node, NodeKind, PRESETS, TANK, Wall, preset,
 };
 use crate::machine::StartPressure;
-use crate::quantity::dimension::{NONE, PRESSURE};
+use crate::quantity::dimension::{NONE, PRESSURE, SPEED};
 use crate::quantity::{display::show, evaluate, parse};
 use crate::scenario::document;
 use crate::scenario::reader::Section;
@@ -13,6 +13,7 @@ use std::cell::LazyCell;
 use std::collections::HashSet;
 
 const MOST_REACHES: f64 = 100_000.0;
+const MOST_LOSS_FACTOR: f64 = 1.0;
 
 /// A plain number, which may be followed by its unit.
 fn read_celsius(section: &Section) -> Option<f64> {
@@ -55,6 +56,41 @@ fn read_fluid(section: Section) -> Fluid {
         vapour_pressure: section.maybe("vapour_pressure").unwrap_or(base.vapour_pressure),
         air: section.number("air"),
         highest_pressure: section.maybe("highest_pressure").unwrap_or(base.highest_pressure),
+    }
+}
+
+/// A line's wall, and the speed of a wave's front in it.
+fn read_wall(section: &Section, fluid: &Fluid, length: f64, diameter: f64) -> (Wall, f64) {
+    section.one_of(&["wave_speed", "wall", "expansion"]);
+    let column = Column { length, density: fluid.density, softness: fluid.bulk_modulus.recip() };
+    // Korteweg's formula.
+    let korteweg = |wall: Section| diameter / (wall.number("thickness") * wall.number("modulus"));
+    let expansion = section.table("wall").map_or(0.0, korteweg) + section.number("expansion");
+    let (speed, mut loss_factor) = (section.maybe("wave_speed"), section.number("wall_damping"));
+    let in_fluid = (fluid.bulk_modulus / fluid.density).sqrt();
+    let is_rigid = speed.map_or(expansion == 0.0, |speed| speed >= (1.0 - 1e-9) * in_fluid);
+    if loss_factor > MOST_LOSS_FACTOR {
+        section.fault(
+            "wall_damping",
+            format!("a wall's loss factor may be at most {MOST_LOSS_FACTOR}"),
+            "give it as a share, such as 0.1 or \"10 %\"",
+        );
+        loss_factor = 0.0;
+    } else if loss_factor > 0.0 && is_rigid {
+        section.fault(
+            "wall_damping",
+            format!("the wall of line `{}` is rigid, so it can damp nothing", section.name),
+            format!(
+                "give its `expansion` or its `wall`, or a `wave_speed` below the fluid's own {}",
+                show(in_fluid, SPEED)
+            ),
+        );
+        loss_factor = 0.0;
+    }
+    match speed {
+        Some(speed) if loss_factor > 0.0 => Wall::by_speed(column, speed, loss_factor),
+        Some(speed) => (Wall::default(), speed),
+        None => Wall::by_expansion(column, expansion, loss_factor),
     }
 }
 
@@ -170,20 +206,14 @@ impl Builder<'_> {
                     "give fewer, or leave the key out",
                 );
             }
-            section.one_of(&["wave_speed", "wall", "expansion"]);
-            // Korteweg's formula.
-            let wall = section
-                .table("wall")
-                .map_or(0.0, |wall| diameter / (wall.number("thickness") * wall.number("modulus")));
-            let softness = 1.0 / fluid.bulk_modulus + wall + section.number("expansion");
+            let (wall, wave_speed) = read_wall(&section, &fluid, length, diameter);
             self.machine.circuit.lines.push(Line {
                 name: section.name.to_owned(),
                 ends: self.node_pair(&section),
                 length,
                 diameter,
-                wave_speed: section
-                    .maybe("wave_speed")
-                    .unwrap_or((softness * fluid.density).sqrt().recip()),
+                wave_speed,
+                wall,
                 climb: self.parts.gravity * rise,
                 roughness: section.number("roughness"),
                 friction: [Friction::Unsteady, Friction::Steady, Friction::None]

@@ -85,6 +85,8 @@ pub const LINE: Spec = Spec {
             .usually(20.0, 1e4),
         key("wall", Kind::Table(&WALL), "").optional(),
         EXPANSION,
+        amount("wall_damping", NONE, "the wall's loss factor, tan δ; about 0.1 for rubber")
+            .usually(0.0, 0.5),
         key("rise", Kind::Value(LENGTH), "of `to` over `from`").or(0.0),
         amount("roughness", LENGTH, "of the wall").usually(0.0, 5e-3),
         key(

@@ -36,7 +36,8 @@ fn wave_speed(line: &Line, fluid: &Fluid, pressure: f64, rise: f64) -> f64 {
     // Air is lumped at the inner points.
     let air = if line.reaches > 1 { fluid.air } else { 0.0 };
     let softness = air * ATMOSPHERE / (absolute * (absolute + rise));
-    line.wave_speed / (1.0 + fluid.density * line.wave_speed.powi(2) * softness).sqrt()
+    let speed = line.ringing_speed();
+    speed / (1.0 + fluid.density * speed.powi(2) * softness).sqrt()
 }
 
 impl Lines {

@@ -26,7 +26,7 @@ pub fn watch(machine: &Machine, watches: &mut Vec<Watch>) {
     }
     for (index, line) in circuit.lines.iter().enumerate() {
         let part = move |machine: &Machine| format!("line `{}`", machine.circuit.lines[index].name);
-        let softness = (fluid.density * line.wave_speed.powi(2)).recip();
+        let softness = line.wall.softening() / (fluid.density * line.wave_speed.powi(2));
         watches.push(swollen(part, softness - fluid.bulk_modulus.recip(), line.ends));
         watches.push(drained_line(index, line.area() * line.length));
         watches.push(racing_line(index, MOST_MACH * line.wave_speed * line.area()));
