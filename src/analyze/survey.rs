@@ -135,7 +135,9 @@ fn extent_of_several(analysis: &mut Analysis, index: usize) -> Extent {
     for (&freedom, &at) in mechanism.freedoms.iter().zip(&mechanism.sketch.at) {
         (sketch[freedom], start[freedom]) = (at, machine.travels[freedom].start);
     }
-    let is_placed = analysis.place_coupled(index, &sketch).is_ok();
+    // A beam's segments cannot be held while another coordinate moves, so they follow, unbent.
+    let has_beam = mechanism.coordinates.iter().any(|&own| machine.beam_of(own).is_some());
+    let is_placed = !has_beam && analysis.place_coupled(index, &sketch).is_ok();
     for (&freedom, &coordinate) in mechanism.freedoms.iter().zip(&mechanism.coordinates) {
         let dead_points =
             if is_placed { analysis.dead_points_along(freedom, &sketch) } else { [None; 2] };
@@ -146,8 +148,16 @@ fn extent_of_several(analysis: &mut Analysis, index: usize) -> Extent {
         extent.reach.extend(bounds.map(|bounds| format!("`{name}` alone {bounds}")));
     }
     let mut tightest = (NEAR_MISS, None);
-    for pose in std::iter::once(start).chain((0..stations.count()).map(|own| stations.pose(own))) {
-        match (analysis.place_coupled(index, &pose), &analysis.now.couplings[index]) {
+    for mut pose in
+        std::iter::once(start).chain((0..stations.count()).map(|own| stations.pose(own)))
+    {
+        let mut speeds = vec![0.0; pose.len()];
+        let straightened = match has_beam {
+            true => analysis.now.straighten(index, &mut pose, &mut speeds),
+            false => Ok(()),
+        };
+        let placed = straightened.and_then(|()| analysis.place_coupled(index, &pose));
+        match (placed, &analysis.now.couplings[index]) {
             (Err(trouble), _) if extent.blocked.is_empty() => {
                 let (cause, mend) = analysis.now.explain(trouble);
                 extent.blocked.push(format!("{cause}; {mend}"));
@@ -164,6 +174,12 @@ fn extent_of_several(analysis: &mut Analysis, index: usize) -> Extent {
             mechanism.groups[group].describe(&linkage.parts),
             super::show_place(machine, index, &pose)
         ));
+    }
+    if has_beam {
+        let is_clear = extent.blocked.is_empty();
+        let words = if is_clear { "no dead point" } else { "a dead point" };
+        extent.reach.push(format!("{words} within the ranges, with its beams straight"));
+        return extent;
     }
     let mut cylinders = analysis.levered_cylinders(Needs::PRESSURES);
     cylinders.retain(|cylinder| mechanism.struts.contains(cylinder));

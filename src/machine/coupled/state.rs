@@ -131,11 +131,12 @@ impl Coupling {
 
 impl Instant<'_> {
     /// Solves the loops and reduces the masses at its freedoms' positions and speeds. The motion's
-    /// derivatives are then by time, as if the coordinates had no acceleration.
+    /// derivatives are then by time, as if the coordinates had no acceleration. A mechanism with one
+    /// freedom is left as it is.
     #[inline(never)]
     pub fn place_coupled(&mut self, index: usize) -> Result<(), Trouble> {
         self.place_seeded(index, None)?;
-        self.freedoms[index].is_by_time = true;
+        self.freedoms[index].is_by_time = self.couplings[index].is_some();
         Ok(())
     }
 
