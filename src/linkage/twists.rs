@@ -77,10 +77,8 @@ impl<const N: usize> Terms<N> {
         let work = |k: usize, x: f64, y: f64, turn: f64| {
             momenta[0][k] * x + momenta[1][k] * y + momenta[2][k] * turn
         };
-        for k in 0..N {
-            self.bias[k] += work(k, swing.re, swing.im, pose.ratio_slope);
-            self.weight[k] += momenta[1][k];
-        }
+        (0..N).for_each(|k| self.bias[k] += work(k, swing.re, swing.im, pose.ratio_slope));
+        (0..N).for_each(|k| self.weight[k] += momenta[1][k]);
         for row in 0..N {
             (0..N).for_each(|k| self.matrix[row][k] += work(k, x[row], y[row], turn[row]));
         }

@@ -4,7 +4,7 @@ use crate::results::{Kind, Observer};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
-    /// Dormand-Prince, changing to BDF and back as the circuit turns stiff.
+    /// An explicit pair, changing to BDF and back as the circuit turns stiff.
     Auto,
     Bdf,
     Dopri5,

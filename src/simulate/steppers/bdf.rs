@@ -11,7 +11,7 @@ use crate::machine::Trouble;
 use crate::simulate::system::System;
 
 const HIGHEST: usize = 5;
-/// At one tolerance BDF is less accurate than Dormand-Prince; this evens them out.
+/// At one tolerance BDF is less accurate than the explicit pair; this evens them out.
 const TIGHTER: f64 = 0.1;
 /// For each order q, the powers of `(1 + x) (1 + x / 2) ... (1 + x / q)`.
 const CORRECTION: [[f64; 6]; HIGHEST + 1] = [

@@ -1,44 +1,16 @@
-//! Dormand and Prince's 5(4) pair, with its dense output and a test for stiffness.
+//! An explicit 5(4) pair, with its dense output and a test for stiffness.
 //!
-//! Method `dopri5` has ode_solvers take each step. Method `auto` forms the same stages here,
+//! Method `dopri5` has ode_solvers take each step. Method `auto` forms Tsitouras's stages here,
 //! because it must weigh each state's error apart and allocate nothing. Where corners or ticks
 //! keep its steps far shorter than they could be, it takes Bogacki and Shampine's 3(2) pair, at half
 //! the cost.
 
 use super::dense::{Dense, cubic};
 use super::library;
+use super::pairs::{COUPLING, DORMAND_PRINCE, NODES, TSITOURAS, Weights};
 use super::step::{Stages, Stall, fit};
 use crate::machine::Trouble;
 use crate::simulate::system::System;
-
-const NODES: [f64; 7] = [0.0, 0.2, 0.3, 0.8, 8.0 / 9.0, 1.0, 1.0];
-const COUPLING: [[f64; 6]; 7] = [
-    [0.0; 6],
-    [0.2, 0.0, 0.0, 0.0, 0.0, 0.0],
-    [3.0 / 40.0, 9.0 / 40.0, 0.0, 0.0, 0.0, 0.0],
-    [44.0 / 45.0, -56.0 / 15.0, 32.0 / 9.0, 0.0, 0.0, 0.0],
-    [19372.0 / 6561.0, -25360.0 / 2187.0, 64448.0 / 6561.0, -212.0 / 729.0, 0.0, 0.0],
-    [9017.0 / 3168.0, -355.0 / 33.0, 46732.0 / 5247.0, 49.0 / 176.0, -5103.0 / 18656.0, 0.0],
-    [35.0 / 384.0, 0.0, 500.0 / 1113.0, 125.0 / 192.0, -2187.0 / 6784.0, 11.0 / 84.0],
-];
-const ERROR: [f64; 7] = [
-    71.0 / 57600.0,
-    0.0,
-    -71.0 / 16695.0,
-    71.0 / 1920.0,
-    -17253.0 / 339200.0,
-    22.0 / 525.0,
-    -1.0 / 40.0,
-];
-const DENSE: [f64; 7] = [
-    -12715105075.0 / 11282082432.0,
-    0.0,
-    87487479700.0 / 32700410799.0,
-    -10690763975.0 / 1880347072.0,
-    701980252875.0 / 199316789632.0,
-    -1453857185.0 / 822651844.0,
-    69997945.0 / 29380423.0,
-];
 
 /// The short pair's error, with its last stage in the seventh place.
 const SHORT_ERROR: [f64; 7] = [-5.0 / 72.0, 1.0 / 12.0, 1.0 / 9.0, 0.0, 0.0, 0.0, -1.0 / 8.0];
@@ -51,10 +23,16 @@ const SHORT_STABLE_UP_TO: f64 = 2.4;
 const AT_REST: f64 = 1e-5;
 /// In sizes of a state.
 const REACH_AFTER_CHANGE: f64 = 10.0;
+/// The error rises and falls with each swing, and steps that followed it would often be refused. So
+/// they go by its recent peak, which fades by this much in a step and is at most this much above
+/// the present error. Both are logarithms.
+const PEAK_FADES: f64 = 0.15;
+const PEAK_AT_MOST: f64 = 2.0;
 
 #[derive(Clone)]
 pub struct Explicit {
     by_library: bool,
+    weights: Weights,
     /// The first holds the rate at the end of the last step.
     pub stages: Vec<Stages>,
     trial: Vec<f64>,
@@ -64,6 +42,8 @@ pub struct Explicit {
     /// The longest at which it is known to be stable.
     short_limit: f64,
     last_log_error: f64,
+    /// The logarithm of the recent peak of the error over the fifth power of the step.
+    peak: f64,
     /// Whether stability, not accuracy, held the last step down.
     pub is_held_down: bool,
     pub worst: usize,
@@ -78,12 +58,14 @@ impl Explicit {
     pub fn new(states: usize, by_library: bool) -> Self {
         Self {
             by_library,
+            weights: if by_library { DORMAND_PRINCE } else { TSITOURAS },
             stages: vec![[0.0; 7]; states],
             trial: vec![0.0; states],
             next_size: f64::INFINITY,
             short_size: 0.0,
             short_limit: 0.0,
             last_log_error: 0.0,
+            peak: f64::MIN,
             is_held_down: false,
             worst: 0,
         }
@@ -103,7 +85,7 @@ impl Explicit {
     fn set_out(&mut self, system: &mut System, dense: &Dense, reach: f64) -> Result<(), Trouble> {
         self.trial.copy_from_slice(system.evaluate(dense.span[1], &dense.end)?);
         self.stages.iter_mut().zip(&self.trial).for_each(|(stages, &rate)| stages[0] = rate);
-        self.worst = system.scales.fastest(&dense.end, &self.trial);
+        (self.worst, self.peak) = (system.scales.fastest(&dense.end, &self.trial), f64::MIN);
         let size = reach * system.scales.size(self.worst, dense.end[self.worst]);
         self.next_size = self.next_size.min(size / self.trial[self.worst].abs().max(1e-300));
         Ok(())
@@ -191,23 +173,19 @@ impl Explicit {
     /// The largest error against its tolerance, and the step times the fastest rate of decay.
     #[inline]
     fn judge(&mut self, system: &System, start: &[f64], size: f64) -> (f64, f64) {
-        const GAP: [f64; 6] = {
-            let ([a, b, c, d, e, f], last) = (COUPLING[6], COUPLING[5]);
-            [a - last[0], b - last[1], c - last[2], d - last[3], e - last[4], f]
-        };
         let (mut error, mut rate_gap, mut state_gap) = (0.0, 0.0, 1e-300);
         for (index, ((stages, start), end)) in
             self.stages.iter().zip(start).zip(&self.trial).enumerate()
         {
             let larger = if start.abs() > end.abs() { *start } else { *end };
             let weight = 1.0 / system.scales.size(index, larger);
-            let own = (weigh(&ERROR, stages) * weight).abs();
+            let own = (weigh(&self.weights.error, stages) * weight).abs();
             if own > error {
                 (error, self.worst) = (own, index);
             }
             // The last two stages share a time, so their difference measures the Jacobian.
             rate_gap += ((stages[6] - stages[5]) * weight).powi(2);
-            state_gap += (weigh(&GAP, stages) * weight).powi(2);
+            state_gap += (weigh(&self.weights.gap, stages) * weight).powi(2);
         }
         (error * size / system.scales.rtol, (rate_gap / state_gap).sqrt())
     }
@@ -229,7 +207,7 @@ impl Explicit {
         {
             *curve = cubic(*start, last, [size * stages[0], size * stages[6]]);
             if is_long {
-                curve[4] = size * weigh(&DENSE, stages);
+                curve[4] = size * weigh(&self.weights.dense, stages);
             }
             (*start, stages[0]) = (last, stages[6]);
         }
@@ -242,6 +220,15 @@ impl Explicit {
             (curve[3].abs() + curve[4].abs()) / system.scales.size(index, curve[0])
         });
         self.expect_short(size, twists.fold(0.0, f64::max) / (8.0 * system.scales.rtol));
+    }
+
+    /// The logarithm of the error that the recent peak would give a step of this size.
+    #[inline]
+    fn recent_error(&mut self, error: f64, size: f64) -> f64 {
+        let power = 5.0 * size.ln();
+        let now = error.max(1e-10).ln() - power;
+        self.peak = (self.peak - PEAK_FADES).clamp(now, now + PEAK_AT_MOST);
+        self.peak + power
     }
 
     /// Takes one step, no longer than `longest` and not past `limit`.
@@ -267,7 +254,7 @@ impl Explicit {
             };
             if error <= 1.0 {
                 // Gustafsson's proportional-integral control of the step.
-                let log_error = error.max(1e-10).ln();
+                let log_error = self.recent_error(error, size);
                 let factor = 0.9 * (0.04 * self.last_log_error - 0.17 * log_error).exp();
                 let grown = size * factor.min(growth);
                 self.next_size =
@@ -288,6 +275,7 @@ impl Explicit {
                 }
                 return Ok(());
             }
+            self.peak = self.peak.max(error.ln() - 5.0 * size.ln());
             self.next_size = size * (0.9 * error.powf(-0.2)).max(0.1);
             growth = 1.0;
         }

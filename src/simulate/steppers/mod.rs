@@ -7,6 +7,7 @@ mod exponential;
 mod jacobian;
 mod library;
 mod newton;
+mod pairs;
 mod solver;
 mod sparse_lu;
 mod step;
