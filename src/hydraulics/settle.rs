@@ -3,19 +3,40 @@
 //! More pressure in a node means less inflow, so along any downhill direction the balance has one
 //! zero. Newton's method gives the direction and a bracketed search gives the distance, which
 //! carries it across the flat stretches of shut valves.
+//!
+//! A pump or a valve that follows another node's pressure can make that search stall or circle. Then
+//! each node creeps towards its own balance, in strides that shrink whenever it turns back.
 
 use crate::quantity::{linear::Lu, root};
 
 /// No steady pressure is sought beyond this, Pa.
 const HIGHEST: f64 = 2e9;
+/// A flow that counts as none, m³/s.
+const NO_FLOW: f64 = 1e-9;
+const MOST_CREEPING_ROUNDS: usize = 2000;
+/// A creeping node's first stride, Pa, and its growth while it goes one way.
+const FIRST_STRIDE: f64 = 1e5;
+const STRIDE_GROWTH: f64 = 1.3;
 
 #[derive(Clone, Debug, Default)]
 pub struct Settler {
+    start: Vec<f64>,
     from: Vec<f64>,
     inflows: Vec<f64>,
     tried: Vec<f64>,
     direction: Vec<f64>,
     stiffness: Lu,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Arrival {
+    Sure,
+    /// It could go no further, though Newton's method would.
+    Stalled,
+}
+
+fn scale_of(pressures: &[f64]) -> f64 {
+    pressures.iter().fold(1e3, |most, p| p.abs().max(most))
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -32,14 +53,97 @@ impl Settler {
     ) -> Result<(), usize> {
         self.inflows.resize(pressures.len(), 0.0);
         self.tried.resize(pressures.len(), 0.0);
+        self.start.clear();
+        self.start.extend_from_slice(pressures);
+        let outcome = self.descend(pressures, &mut balance);
+        if outcome != Ok(Arrival::Sure) && pressures.len() > 1 {
+            let mut crept = std::mem::take(&mut self.start);
+            if outcome.is_ok() {
+                crept.copy_from_slice(pressures);
+            }
+            if self.creep(&mut crept, &mut balance) {
+                pressures.copy_from_slice(&crept);
+                return Ok(());
+            }
+            // A stall is a balance only if no node alone could get nearer to one.
+            if let Some(node) = outcome.ok().and_then(|_| self.restless(pressures, &mut balance)) {
+                return Err(node);
+            }
+        }
+        outcome.map(drop)
+    }
+
+    /// The first node whose inflow keeps its sign, and most of its size, over a small move its way.
+    fn restless(
+        &mut self,
+        pressures: &mut [f64],
+        balance: &mut impl FnMut(&[f64], &mut [f64]),
+    ) -> Option<usize> {
+        balance(pressures, &mut self.inflows);
+        let nudge = 1e-4 * scale_of(pressures);
+        (0..pressures.len()).find(|&node| {
+            let (before, inflow) = (pressures[node], self.inflows[node]);
+            pressures[node] += nudge.copysign(inflow);
+            balance(pressures, &mut self.tried);
+            pressures[node] = before;
+            inflow.abs() > NO_FLOW && self.tried[node] / inflow > 0.5
+        })
+    }
+
+    /// Newton's method, held back so that no node moves further than its own stride.
+    fn creep(
+        &mut self,
+        pressures: &mut [f64],
+        balance: &mut impl FnMut(&[f64], &mut [f64]),
+    ) -> bool {
+        // Each is signed as its node's last move.
+        let mut strides = vec![FIRST_STRIDE; pressures.len()];
+        for _ in 0..MOST_CREEPING_ROUNDS {
+            let scale = scale_of(pressures);
+            if scale > HIGHEST {
+                return false;
+            }
+            balance(pressures, &mut self.inflows);
+            self.differentiate(pressures, balance, 1e-8 * scale);
+            for (node, stride) in strides.iter().enumerate() {
+                *self.stiffness.cell(node, node) += (self.inflows[node] / stride).abs();
+            }
+            self.direction.clone_from(&self.inflows);
+            self.stiffness.factorize(0.0);
+            self.stiffness.solve(&mut self.direction);
+            if !self.direction.iter().all(|step| step.is_finite()) {
+                return false;
+            }
+            for ((pressure, stride), &step) in
+                pressures.iter_mut().zip(&mut strides).zip(&self.direction)
+            {
+                let (size, turns) = (stride.abs(), step * *stride < 0.0);
+                let size = match turns {
+                    true => (0.5 * size).max(1e-6 * scale),
+                    false if step.abs() > 0.3 * size => STRIDE_GROWTH * size,
+                    false => size,
+                };
+                *pressure += step.clamp(-size, size);
+                *stride = size.copysign(step);
+            }
+            if self.direction.iter().all(|step| step.abs() < 1e-9 * scale) {
+                return true;
+            }
+        }
+        false
+    }
+
+    fn descend(
+        &mut self,
+        pressures: &mut [f64],
+        mut balance: impl FnMut(&[f64], &mut [f64]),
+    ) -> Result<Arrival, usize> {
         for _ in 0..200 {
             balance(pressures, &mut self.inflows);
             if self.inflows.iter().all(|&inflow| inflow == 0.0) {
-                return Ok(());
+                return Ok(Arrival::Sure);
             }
-            self.from.clear();
-            self.from.extend_from_slice(pressures);
-            let scale = self.from.iter().fold(1e3_f64, |most, p| most.max(p.abs()));
+            let scale = scale_of(pressures);
             let stride = self.aim(pressures, &mut balance, 1e-8 * scale);
             let slope = dot(&self.inflows, &self.direction);
             let mut along = |distance: f64| {
@@ -59,7 +163,7 @@ impl Settler {
             };
             self.move_by(pressures, distance);
             if distance.abs() < 1e-9 * scale {
-                return Ok(());
+                return Ok(if stride < 1e-6 * scale { Arrival::Sure } else { Arrival::Stalled });
             }
         }
         Err(self.worst())
@@ -78,13 +182,15 @@ impl Settler {
         }
     }
 
-    /// Sets the direction, with its largest part 1, and returns Newton's distance along it.
-    fn aim(
+    /// Sets `from` and the stiffness, once the inflows are known.
+    fn differentiate(
         &mut self,
         pressures: &mut [f64],
         balance: &mut impl FnMut(&[f64], &mut [f64]),
         nudge: f64,
-    ) -> f64 {
+    ) {
+        self.from.clear();
+        self.from.extend_from_slice(pressures);
         self.stiffness.reset(pressures.len());
         for column in 0..pressures.len() {
             pressures[column] += nudge;
@@ -97,6 +203,16 @@ impl Settler {
             let own = self.stiffness.cell(column, column);
             *own += 1e-12 * own.abs() + 1e-22;
         }
+    }
+
+    /// Sets the direction, with its largest part 1, and returns Newton's distance along it.
+    fn aim(
+        &mut self,
+        pressures: &mut [f64],
+        balance: &mut impl FnMut(&[f64], &mut [f64]),
+        nudge: f64,
+    ) -> f64 {
+        self.differentiate(pressures, balance, nudge);
         self.direction.clone_from(&self.inflows);
         self.stiffness.factorize(0.0);
         self.stiffness.solve(&mut self.direction);

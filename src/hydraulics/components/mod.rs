@@ -3,14 +3,19 @@
 mod accumulator;
 mod counterbalance;
 mod flow_control;
+mod flow_divider;
+mod hose_burst;
 mod leak;
 mod model;
 mod orifice;
 mod parts;
 mod pilot_check;
 mod poppet;
+mod pressure_valve;
 mod pump;
+mod shuttle;
 mod spool;
+mod unloading;
 
 pub use leak::Leak;
 pub use model::{DataSheet, FROM, Model, TO};
@@ -23,7 +28,13 @@ pub const MODELS: &[&Model] = &[
     &poppet::CHECK,
     &pilot_check::MODEL,
     &counterbalance::MODEL,
+    &pressure_valve::REDUCING,
+    &pressure_valve::SEQUENCE,
+    &unloading::MODEL,
+    &shuttle::MODEL,
+    &hose_burst::MODEL,
     &flow_control::MODEL,
+    &flow_divider::MODEL,
     &spool::MODEL,
     &accumulator::MODEL,
 ];

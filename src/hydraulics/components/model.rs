@@ -58,6 +58,18 @@ pub trait DataSheet {
         self.maybe_port(key).unwrap_or(TANK)
     }
 
+    /// Three ports, no two of which may be on one node.
+    fn distinct_ports(&mut self, keys: [&'static str; 3]) -> [usize; 3] {
+        let nodes = keys.map(|key| self.maybe_port(key));
+        let is_joined =
+            |&(one, other): &(usize, usize)| nodes[one].is_some() && nodes[one] == nodes[other];
+        if let Some((one, other)) = [(0, 1), (0, 2), (1, 2)].into_iter().find(is_joined) {
+            let cause = format!("`{}` and `{}` are on one node", keys[one], keys[other]);
+            self.fault(keys[other], &cause, "join three different nodes");
+        }
+        nodes.map(|node| node.unwrap_or(TANK))
+    }
+
     fn number(&self, key: &str) -> f64 {
         self.maybe(key).unwrap_or(f64::NAN)
     }

@@ -82,6 +82,17 @@ impl Edge {
         }
     }
 
+    /// The drop at which it passes a flow when it is wide open.
+    pub fn drop_at(&self, flow: f64) -> f64 {
+        if let Some(curve) = &self.curve {
+            return curve.drop_at(flow);
+        }
+        // With k the turbulent drop, dp⁴ = k² (dp² + pt²).
+        let turbulent = (flow / self.gain).powi(2);
+        let root = (turbulent * turbulent + 4.0 * self.transition_squared).sqrt();
+        (0.5 * turbulent * (turbulent + root)).sqrt()
+    }
+
     /// Passes the flow and returns it.
     #[inline(always)]
     pub fn pass(&self, ports: &mut Ports, from: usize, to: usize, opening: f64) -> f64 {

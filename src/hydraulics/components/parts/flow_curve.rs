@@ -64,6 +64,13 @@ impl FlowCurve {
         flow.copysign(drop)
     }
 
+    /// The inverse, for a positive flow.
+    pub fn drop_at(&self, flow: f64) -> f64 {
+        let inverse =
+            Curve { rows: self.0.rows.iter().map(|&(drop, flow)| (flow, drop)).collect() };
+        inverse.at(flow) * (flow / self.last().1).max(1.0).powi(2)
+    }
+
     /// For the flows in these outputs: of this sign, or of either if it is 0.
     pub fn limit(&self, outputs: Range<usize>, sense: f64) -> Limit {
         let last = self.last().1;

@@ -1,0 +1,111 @@
+//! A spool-type flow divider and combiner: `a` takes `share` of the flow, and `b` the rest.
+//!
+//! The whole flow is that of an `Edge` at the smaller of the two branches' drops, and the spool
+//! throttles the other branch to match. Nothing flows while the drops have opposite signs, so a
+//! blocked branch stops both, but for the `leakage` between them. The spool answers at once and
+//! divides exactly; it cannot raise a pressure, as a gear divider can.
+
+use super::prelude::*;
+
+/// Between these shares of its rated flow, a real spool has too little drop to work with.
+const TRICKLE: [f64; 2] = [0.02, 0.2];
+/// For this long, s, or for this share of the run.
+const TRICKLING: [f64; 2] = [0.5, 0.25];
+
+pub const MODEL: Model = Model {
+    table: "flow_divider",
+    spec: Spec {
+        about: "A valve that divides a flow in a fixed ratio whatever the loads, and combines it likewise on its way back.",
+        keys: &[
+            FROM,
+            node("a", "a node"),
+            node("b", "a node"),
+            size("share", NONE, "of the flow that goes to `a`").or(0.5).within(0.01, 0.99),
+            Key {
+                about: "through both branches together at `drop`; needed without `curve`",
+                ..EDGE_FLOW
+            },
+            EDGE_DROP,
+            EDGE_CURVE,
+            amount(
+                "leakage",
+                CONDUCTANCE,
+                "between `a` and `b`, which makes its error, as \"0.05 L/min/MPa\"",
+            )
+            .usually(0.0, 1e-7),
+        ],
+    },
+    read,
+    symbol,
+};
+
+#[derive(Debug)]
+struct FlowDivider {
+    from: usize,
+    a: usize,
+    b: usize,
+    share: f64,
+    leakage: f64,
+    edge: Edge,
+}
+
+fn read(sheet: &mut dyn DataSheet) -> Box<dyn Component> {
+    let [from, a, b] = sheet.distinct_ports(["from", "a", "b"]);
+    let (share, leakage) = (sheet.number("share"), sheet.number("leakage"));
+    Box::new(FlowDivider { from, a, b, share, leakage, edge: Edge::read(sheet) })
+}
+
+fn symbol(_: &[&str]) -> Symbol {
+    let mut marks = vec![frame(24.0, 16.0), line(&[(0.0, REACH), (0.0, 11.0)])];
+    for x in [-12.0, 12.0] {
+        marks.extend(
+            throttle().into_iter().map(|mark| mark.moved(|at| (x + 0.7 * at.0, 0.6 * at.1 - 2.0))),
+        );
+        marks.push(line(&[(0.0, 11.0), (x, 11.0), (x, -REACH)]));
+    }
+    let ports = vec![
+        Port { key: "from", at: (0.0, REACH), side: Side::Below },
+        Port { key: "a", at: (-12.0, -REACH), side: Side::Above },
+        Port { key: "b", at: (12.0, -REACH), side: Side::Above },
+    ];
+    Symbol::new(marks, ports, 24.0)
+}
+
+impl Component for FlowDivider {
+    fn evaluate(&self, ports: &mut Ports) {
+        let [to_a, to_b] = [self.a, self.b].map(|branch| ports.drop(self.from, branch));
+        let drop = to_a.min(to_b).max(0.0) + to_a.max(to_b).min(0.0);
+        let (flow, across) = (self.edge.flow(1.0, drop), self.leakage * ports.drop(self.a, self.b));
+        let [to_a, to_b] = [self.share * flow, (1.0 - self.share) * flow];
+        ports.pass(self.from, self.a, to_a);
+        ports.pass(self.from, self.b, to_b);
+        ports.pass(self.a, self.b, across);
+        ports.outputs[..3].copy_from_slice(&[flow, to_a - across, to_b + across]);
+    }
+
+    fn outputs(&self) -> &'static [(&'static str, Dim)] {
+        &[("flow", FLOW), ("a.flow", FLOW), ("b.flow", FLOW)]
+    }
+
+    fn limits(&self) -> Vec<Limit> {
+        let rated = self.edge.rating;
+        let trickles = Limit::new(
+            move |sight| {
+                let share = sight.outputs[0].abs() / rated;
+                (share / TRICKLE[0]).min(TRICKLE[1] / share)
+            },
+            move |Breach { part, when, .. }| {
+                format!(
+                    "{part} passes under {:.0} % of its {} from {when}: it divides exactly here, but a real one would favour the lighter load; choose a smaller valve",
+                    100.0 * TRICKLE[1],
+                    show(rated, FLOW)
+                )
+            },
+        );
+        self.edge
+            .limit(0..1)
+            .into_iter()
+            .chain([trickles.lasting(TRICKLING[0], TRICKLING[1])])
+            .collect()
+    }
+}
