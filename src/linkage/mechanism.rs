@@ -235,7 +235,7 @@ impl Linkage {
     }
 
     /// A moving body's place in the sketch's assembly.
-    pub(super) fn sketched_place(&self, body: usize) -> Placement {
+    pub fn sketched_place(&self, body: usize) -> Placement {
         let (Some(owner), slot) = self.owners[body] else { return [0.0; 3] };
         let mechanism = &self.mechanisms[owner];
         let ([x, y, angle], own) =
@@ -368,6 +368,14 @@ impl Mechanism {
     #[inline]
     pub fn slot_of(&self, coordinate: Coordinate) -> Option<usize> {
         self.coordinates.iter().position(|&own| own == coordinate)
+    }
+
+    /// How far dead points are looked for along a coordinate.
+    pub fn horizon(&self, slot: usize) -> f64 {
+        match self.coordinates[slot] {
+            Coordinate::Angle(_) => 2.0 * std::f64::consts::TAU,
+            _ => 10.0 * self.size,
+        }
     }
 
     /// The dimension of its first coordinate.

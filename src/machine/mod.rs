@@ -2,6 +2,7 @@
 //! the circuit meet: a cylinder trades length and speed for force.
 
 mod balance;
+mod beam;
 mod channels;
 mod chassis;
 mod coupled;
@@ -19,13 +20,15 @@ mod ports;
 mod reading;
 mod request;
 mod states;
+mod steps;
 #[cfg(test)]
 mod tests;
 mod timetable;
 mod trouble;
 
 pub use balance::Actuator;
-pub use channels::{Catalog, Needs, Probe, Purpose, Watch};
+pub use beam::{Beam, Mark};
+pub use channels::{Catalog, Needs, Probe, Purpose, Shown, Watch};
 pub use coupled::{SLACK, Seat, Sitting};
 pub use cylinder::{Cushion, Cylinder, DryFriction};
 pub use design::{Capacity, Rating, Steering, UNLIMITED, Vehicle};
@@ -36,6 +39,7 @@ pub use pin_peaks::PinPeaks;
 pub use reading::{Place, Reading};
 pub use request::{Control, Request};
 pub use states::{Energy, Regime, Trouble};
+pub use steps::Step;
 pub use timetable::{Signals, Timetable};
 
 use crate::hydraulics::Circuit;
@@ -54,6 +58,8 @@ pub struct Machine {
     pub cylinders: Vec<Cylinder>,
     pub springs: Vec<Spring>,
     pub hinges: Vec<Hinge>,
+    /// Their segments are the last of the bodies.
+    pub beams: Vec<Beam>,
     pub forces: Vec<Force>,
     pub torques: Vec<Torque>,
     pub contacts: Vec<Contact>,
@@ -63,6 +69,8 @@ pub struct Machine {
     pub start_pressures: Vec<StartPressure>,
     pub inputs: Vec<Input>,
     pub controllers: Vec<Controller>,
+    /// What `[analysis] held_by` names.
+    pub named_holders: Vec<Coordinate>,
     pub capacity: Option<Capacity>,
     pub vehicle: Option<Vehicle>,
     pub steering: Option<Steering>,

@@ -117,6 +117,7 @@ const BEFORE_COMPONENTS: &[Key] = &[
     .optional(),
     key("ground", Kind::Map(&Kind::Point), "The fixed points.").optional(),
     named("body", &linkage::BODY),
+    named("beam", &linkage::BEAM),
     named("slider", &linkage::SLIDER),
     named("pin", &linkage::PIN),
     named("cylinder", &linkage::CYLINDER),
