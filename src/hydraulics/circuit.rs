@@ -122,6 +122,11 @@ pub trait Component: std::fmt::Debug + Send + Sync {
         None
     }
 
+    /// Words for what its symbol shows beyond its ports, as "variable".
+    fn features(&self) -> Vec<&'static str> {
+        Vec::new()
+    }
+
     /// Where its law stops being valid.
     fn limits(&self) -> Vec<Limit> {
         Vec::new()

@@ -131,17 +131,20 @@ impl Machine {
                 .iter()
                 .map(|&(key, node)| (key.to_owned(), circuit.nodes[node].name.clone()))
                 .collect(),
+            features: Vec::new(),
         };
         let nodes = circuit.nodes.iter().map(|node| match node.kind {
             NodeKind::Tank => part(&node.name, "tank", &[]),
             NodeKind::Source(_) => part(&node.name, "source", &[]),
             _ => part(&node.name, "node", &[]),
         });
-        let devices = circuit
-            .devices
-            .iter()
-            .filter(|device| !device.law.is_internal())
-            .map(|device| part(&device.name, device.kind, &device.ports));
+        let devices =
+            circuit.devices.iter().filter(|device| !device.law.is_internal()).map(|device| {
+                CircuitPart {
+                    features: device.law.features().into_iter().map(String::from).collect(),
+                    ..part(&device.name, device.kind, &device.ports)
+                }
+            });
         let lines = circuit
             .lines
             .iter()

@@ -121,4 +121,7 @@ pub struct CircuitPart {
     pub kind: String,
     /// Each port's key and its node; none for a node.
     pub ports: Vec<(String, String)>,
+    /// What its symbol shows beyond its ports, as "variable".
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub features: Vec<String>,
 }

@@ -7,7 +7,7 @@ use std::f64::consts::FRAC_PI_4;
 const ATMOSPHERE: f64 = 101_325.0;
 
 /// A component between sources at these pressures.
-fn between(sources: &[(&str, &str)], component: &str) -> hydrolink::Results {
+pub fn between(sources: &[(&str, &str)], component: &str) -> hydrolink::Results {
     let sources: String = sources
         .iter()
         .map(|(name, pressure)| format!("[source.{name}]\npressure = {pressure}\n"))

@@ -1,6 +1,8 @@
 //! Seeded random circuits on the example linkages. Each must finish with its energy closed, or stop
 //! for a reason of the machine's own. `HYDROLINK_CIRCUITS=1000` tries more than the usual few.
 
+mod supplies;
+
 use crate::common::*;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -68,12 +70,13 @@ impl Designer {
 
     fn seat(&mut self, low: f64, high: f64, flow: f64) -> String {
         let crack = self.size(low, high);
-        format!(
-            "crack = {crack}; full = {}; flow = {}; {}",
-            crack * 1.1 + self.size(2e5, 4e6),
-            flow * self.size(1.0, 3.0),
-            self.response()
-        )
+        let (full, flow) = (crack * 1.1 + self.size(2e5, 4e6), flow * self.size(1.0, 3.0));
+        let bend = 0.5 * (crack + full);
+        let rating = match self.chance(0.2) {
+            true => format!("curve = [[{crack}, 0], [{bend}, {}], [{full}, {flow}]]", 0.7 * flow),
+            false => format!("crack = {crack}; full = {full}; flow = {flow}"),
+        };
+        format!("{rating}; {}", self.response())
     }
 
     fn command(&mut self) -> String {
@@ -95,32 +98,17 @@ impl Designer {
         format!("[{}]", rows.join(", "))
     }
 
-    fn supply(&mut self, flow: f64) -> String {
-        if self.chance(0.3) {
-            let pressure = self.size(8e6, 32e6);
-            return self.add("source", format!("pressure = {pressure}"));
-        }
-        let start = self.pick(&["0", "'steady'"]);
-        let (node, seat) = (self.node(start), self.seat(10e6, 30e6, flow));
-        let cutoff = if self.chance(0.2) {
-            format!("cutoff = [14e6, 16e6]; {}", self.response())
-        } else {
-            String::new()
-        };
-        self.add("pump", format!("to = '{node}'; flow = {flow}; {cutoff}"));
-        self.add("relief", format!("from = '{node}'; to = 'tank'; {seat}"));
-        node
+    fn accumulator(&mut self, node: &str, highest: f64) {
+        let (volume, precharge) = (self.size(1e-4, 4e-3), self.size(5e5, highest));
+        let heat = self.pick(&["", "thermal_time = 0.3", "thermal_time = 10"]);
+        let keys = format!("node = '{node}'; volume = {volume}; precharge = {precharge}; {heat}");
+        self.add("accumulator", keys);
     }
 
     /// What lies between a chamber and the spool. Returns the spool's end of it.
     fn branch(&mut self, chamber: &str, other: &str, flow: f64) -> String {
         if self.chance(0.25) {
-            let keys = format!(
-                "node = '{chamber}'; volume = {}; precharge = {}",
-                self.size(1e-4, 4e-3),
-                self.size(5e5, 15e6)
-            );
-            self.add("accumulator", keys);
+            self.accumulator(chamber, 15e6);
         }
         if self.chance(0.3) {
             let (shock, refill) = (self.seat(20e6, 40e6, flow), self.seat(2e4, 8e4, flow));
@@ -136,13 +124,14 @@ impl Designer {
             "pilot_check",
             "counterbalance",
             "flow_control",
+            "hose_burst",
         ]);
         let end = match kind {
             "" => return chamber.to_owned(),
             "line" if self.chance(0.5) => {
                 self.add("node", "volume = 0; pressure = 'steady'".into())
             }
-            "line" => self.node("'steady'"),
+            "line" | "hose_burst" => self.node("'steady'"),
             _ => self.node("0"),
         };
         let keys = match kind {
@@ -158,9 +147,17 @@ impl Designer {
                 self.seat(5e4, 5e5, flow)
             ),
             "counterbalance" => format!(
-                "pilot = '{other}'; ratio = {}; {}",
+                "pilot = '{other}'; ratio = {}; {}; {}",
                 self.size(1.5, 6.0),
+                self.pick(&["", "vent = 'tank'"]),
                 self.seat(12e6, 25e6, flow)
+            ),
+            "hose_burst" => format!(
+                "trip = {}; bleed = {}; {}; {}",
+                flow * self.size(0.5, 3.0),
+                self.pick(&[0.0, 0.02]),
+                self.edge(flow),
+                self.response()
             ),
             _ => format!("flow = {}", flow * self.size(0.3, 1.0)),
         };
@@ -183,17 +180,9 @@ fn random_scenario(seed: u64) -> hydrolink::Scenario {
     } else {
         designer.pick(&["'balance'", "'balance'", "0"])
     };
-    let (supply, cap, annulus) = (designer.supply(flow), designer.node(start), designer.node("0"));
+    let (cap, annulus) = (designer.node(start), designer.node("0"));
     let (a, b) = (designer.branch(&cap, &annulus, flow), designer.branch(&annulus, &cap, flow));
-    let (centre, overlap) =
-        (designer.pick(&["closed", "open", "tandem", "float"]), designer.pick(&[0.0, 0.1]));
-    let keys = format!(
-        "p = '{supply}'; t = 'tank'; a = '{a}'; b = '{b}'; flow = {flow}; drop = {}; centre = '{centre}'; overlap = {overlap}; command = {}; {}",
-        designer.size(5e5, 4e6),
-        designer.command(),
-        designer.response()
-    );
-    designer.add("spool", keys);
+    designer.feed([&a, &b], flow);
     let (fluid, air) =
         (designer.pick(&["VG22", "VG46", "VG100", "emulsion"]), designer.pick(&[0.0, 0.0, 0.005]));
     let text = format!(

@@ -4,7 +4,7 @@ use crate::common::*;
 use hydrolink::Results;
 
 /// The worst error of any channel against `tests/expected/<name>.csv`.
-fn worst_error(name: &str, results: &Results) -> f64 {
+pub fn worst_error(name: &str, results: &Results) -> f64 {
     let table = columns(&format!("tests/expected/{name}.csv"));
     let channel_error = |(channel, reference): &(String, Vec<f64>)| match table[0].0.as_str() {
         "time" => error(

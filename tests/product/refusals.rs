@@ -4,7 +4,7 @@ use crate::common::*;
 
 /// The message with which `run` refuses a text over a shipped scenario. The text begins on line 3.
 #[track_caller]
-fn refusal(base: &str, text: &str, flags: &[&str]) -> String {
+pub fn refusal(base: &str, text: &str, flags: &[&str]) -> String {
     let shop = Workshop::new();
     shop.write("a.toml", text_over(base, text));
     let outcome = shop.hydrolink(&[&["run", "a.toml"], flags].concat());

@@ -10,7 +10,7 @@ const ATMOSPHERE: f64 = 101_325.0;
 
 /// The time in the one warning that has all these words.
 #[track_caller]
-fn warned_at(results: &Results, words: &[&str]) -> f64 {
+pub fn warned_at(results: &Results, words: &[&str]) -> f64 {
     let has_all = |warning: &&String| words.iter().all(|word| warning.contains(word));
     let found: Vec<&String> = results.warnings().iter().filter(has_all).collect();
     assert_eq!(found.len(), 1, "{words:?} in {:#?}", results.warnings());
@@ -21,14 +21,14 @@ fn warned_at(results: &Results, words: &[&str]) -> f64 {
 
 /// With these changes the run has no warning at all.
 #[track_caller]
-fn mended(mut scenario: Scenario, changes: &[(&str, &str)]) -> Results {
+pub fn mended(mut scenario: Scenario, changes: &[(&str, &str)]) -> Results {
     changes.iter().for_each(|(key, value)| scenario.set(key, value).unwrap());
     let results = finish(&scenario);
     assert!(results.warnings().is_empty(), "{:#?}", results.warnings());
     results
 }
 
-fn circuit(text: &str) -> Scenario {
+pub fn circuit(text: &str) -> Scenario {
     over("", &format!("simulation.duration = 1\n{text}"))
 }
 

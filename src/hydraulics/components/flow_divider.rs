@@ -2,8 +2,8 @@
 //!
 //! The whole flow is that of an `Edge` at the smaller of the two branches' drops, and the spool
 //! throttles the other branch to match. Nothing flows while the drops have opposite signs, so a
-//! blocked branch stops both, but for the `leakage` between them. The spool answers at once and
-//! divides exactly; it cannot raise a pressure, as a gear divider can.
+//! blocked branch stops both, but for the `leakage` between them. With a `Response`, each branch's
+//! opening trails the one that would divide exactly. It cannot raise a pressure, as a gear divider can.
 
 use super::prelude::*;
 
@@ -33,6 +33,9 @@ pub const MODEL: Model = Model {
                 "between `a` and `b`, which makes its error, as \"0.05 L/min/MPa\"",
             )
             .usually(0.0, 1e-7),
+            LAG,
+            RESONANCE,
+            DAMPING_RATIO,
         ],
     },
     read,
@@ -47,12 +50,14 @@ struct FlowDivider {
     share: f64,
     leakage: f64,
     edge: Edge,
+    response: Response,
 }
 
 fn read(sheet: &mut dyn DataSheet) -> Box<dyn Component> {
     let [from, a, b] = sheet.distinct_ports(["from", "a", "b"]);
     let (share, leakage) = (sheet.number("share"), sheet.number("leakage"));
-    Box::new(FlowDivider { from, a, b, share, leakage, edge: Edge::read(sheet) })
+    let (edge, response) = (Edge::read(sheet), Response::read(sheet));
+    Box::new(FlowDivider { from, a, b, share, leakage, edge, response })
 }
 
 fn symbol(_: &[&str]) -> Symbol {
@@ -71,20 +76,38 @@ fn symbol(_: &[&str]) -> Symbol {
     Symbol::new(marks, ports, 24.0)
 }
 
+impl FlowDivider {
+    /// The whole flow that a branch's drop and opening stand for, if the spool aims at `aim`.
+    fn throttled(&self, ports: &mut Ports, branch: usize, drop: f64, aim: f64) -> f64 {
+        if self.response == Response::Instant {
+            return aim;
+        }
+        // With next to no drop to move it, the spool goes back to the middle.
+        let open = self.edge.flow(1.0, drop);
+        let wanted = 1.0 - (open - aim).abs() / open.abs().max(TRICKLE[0] * self.edge.rating);
+        open * self.response.follow_part(ports, branch, wanted).clamp(0.0, 1.0)
+    }
+}
+
 impl Component for FlowDivider {
     fn evaluate(&self, ports: &mut Ports) {
         let [to_a, to_b] = [self.a, self.b].map(|branch| ports.drop(self.from, branch));
-        let drop = to_a.min(to_b).max(0.0) + to_a.max(to_b).min(0.0);
-        let (flow, across) = (self.edge.flow(1.0, drop), self.leakage * ports.drop(self.a, self.b));
-        let [to_a, to_b] = [self.share * flow, (1.0 - self.share) * flow];
+        let aim = self.edge.flow(1.0, to_a.min(to_b).max(0.0) + to_a.max(to_b).min(0.0));
+        let to_a = self.share * self.throttled(ports, 0, to_a, aim);
+        let to_b = (1.0 - self.share) * self.throttled(ports, 1, to_b, aim);
+        let across = self.leakage * ports.drop(self.a, self.b);
         ports.pass(self.from, self.a, to_a);
         ports.pass(self.from, self.b, to_b);
         ports.pass(self.a, self.b, across);
-        ports.outputs[..3].copy_from_slice(&[flow, to_a - across, to_b + across]);
+        ports.outputs[..3].copy_from_slice(&[to_a + to_b, to_a - across, to_b + across]);
     }
 
     fn outputs(&self) -> &'static [(&'static str, Dim)] {
         &[("flow", FLOW), ("a.flow", FLOW), ("b.flow", FLOW)]
+    }
+
+    fn state_scales(&self) -> Vec<f64> {
+        self.response.state_scales().repeat(2)
     }
 
     fn limits(&self) -> Vec<Limit> {
@@ -102,10 +125,7 @@ impl Component for FlowDivider {
                 )
             },
         );
-        self.edge
-            .limit(0..1)
-            .into_iter()
-            .chain([trickles.lasting(TRICKLING[0], TRICKLING[1])])
-            .collect()
+        let trickles = trickles.lasting(TRICKLING[0], TRICKLING[1]);
+        self.response.limits(0.0, self.edge.limit(0..1).into_iter().chain([trickles]))
     }
 }

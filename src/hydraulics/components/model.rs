@@ -17,7 +17,7 @@ pub struct Model {
     pub table: &'static str,
     pub spec: Spec,
     pub read: fn(&mut dyn DataSheet) -> Box<dyn Component>,
-    /// For one whose ports have these keys.
+    /// For one with these words: its ports' keys, and its `Component::features`.
     pub symbol: fn(&[&str]) -> Symbol,
 }
 

@@ -18,7 +18,7 @@ pub const MODEL: Model = Model {
         ],
     },
     read,
-    symbol: |_| Symbol::in_line(throttle(), 10.0),
+    symbol,
 };
 
 #[derive(Debug)]
@@ -28,6 +28,7 @@ struct Orifice {
     edge: Edge,
     /// An input.
     opening: usize,
+    is_variable: bool,
 }
 
 fn read(sheet: &mut dyn DataSheet) -> Box<dyn Component> {
@@ -41,7 +42,13 @@ fn read(sheet: &mut dyn DataSheet) -> Box<dyn Component> {
             Edge::read(sheet)
         }
     };
-    Box::new(Orifice { from, to, edge, opening: sheet.command("opening", 0.0) })
+    let is_variable = sheet.is_controlled() || sheet.has("opening");
+    Box::new(Orifice { from, to, edge, opening: sheet.command("opening", 0.0), is_variable })
+}
+
+fn symbol(words: &[&str]) -> Symbol {
+    let setting = words.contains(&"variable").then(|| arrow((-13.0, 8.0), (13.0, -8.0)));
+    Symbol::in_line([throttle(), setting.unwrap_or_default()].concat(), 10.0)
 }
 
 impl Component for Orifice {
@@ -51,6 +58,10 @@ impl Component for Orifice {
 
     fn evaluate(&self, ports: &mut Ports) {
         ports.outputs[0] = self.edge.pass(ports, self.from, self.to, ports.inputs[self.opening]);
+    }
+
+    fn features(&self) -> Vec<&'static str> {
+        self.is_variable.then_some("variable").into_iter().collect()
     }
 
     /// It has no spool for flow forces to move, so only a curve can end.

@@ -1,6 +1,6 @@
-//! A displacement pump: `q = stroke · scale · input - leakage · rise`.
+//! A displacement pump: `q = stroke · flow - leakage · rise`.
 //!
-//! The input is a flow, or a shaft speed with the displacement per radian as its scale. The stroke
+//! That flow is given, or is the displacement times the shaft's speed. The stroke
 //! is its command, or 1, cut back to the least that the pressure compensator, the load sensing and
 //! the power limit allow. The shaft gives the oil's power over the efficiency, and gets that power
 //! times the efficiency when the oil drives it.
@@ -51,7 +51,8 @@ struct Pump {
     from: usize,
     to: usize,
     input: usize,
-    scale: f64,
+    /// For a radian. With one, the input is a speed; without, a flow.
+    displacement: Option<f64>,
     leakage: f64,
     efficiency: f64,
     /// `None` for a fixed stroke.
@@ -73,18 +74,18 @@ struct Controls {
 
 fn read(sheet: &mut dyn DataSheet) -> Box<dyn Component> {
     let [from, to] = sheet.ends();
-    let (key, scale) = match sheet.one_of(&["flow", "displacement"]) {
-        Some("displacement") => ("speed", sheet.per_radian("displacement")),
+    let (key, displacement) = match sheet.one_of(&["flow", "displacement"]) {
+        Some("displacement") => ("speed", Some(sheet.per_radian("displacement"))),
         _ => {
             sheet.one_of(&["flow", "speed"]);
-            ("flow", 1.0)
+            ("flow", None)
         }
     };
     sheet.need(key);
     let input = sheet.signal(key, key);
     let (leakage, efficiency) = (sheet.number("leakage"), sheet.number("efficiency"));
     let controls = read_controls(sheet, to, efficiency);
-    Box::new(Pump { from, to, input, scale, leakage, efficiency, controls })
+    Box::new(Pump { from, to, input, displacement, leakage, efficiency, controls })
 }
 
 fn read_controls(sheet: &mut dyn DataSheet, to: usize, efficiency: f64) -> Option<Controls> {
@@ -117,13 +118,14 @@ fn read_controls(sheet: &mut dyn DataSheet, to: usize, efficiency: f64) -> Optio
     varies.then_some(controls)
 }
 
-fn symbol(ports: &[&str]) -> Symbol {
+fn symbol(words: &[&str]) -> Symbol {
     let wedge = Mark::Polygon(vec![(0.0, -16.0), (6.0, -6.0), (-6.0, -6.0)], Fill::Ink, None);
-    let mut marks = vec![Mark::Disc((0.0, 0.0), 16.0, Fill::Paper), wedge];
-    if ports.contains(&"sense") {
-        marks.extend(arrow((-19.0, 15.0), (19.0, -15.0)));
+    let mut marks = vec![Mark::Disc((0.0, 0.0), 16.0, Fill::Paper), wedge.clone()];
+    marks.extend(words.contains(&"reversible").then(|| wedge.moved(|(x, y)| (x, -y))));
+    if words.contains(&"variable") {
+        marks.extend(arrow((-20.0, 14.0), (20.0, -14.0)));
     }
-    Symbol { supplies: true, ..Symbol::in_line(marks, 16.0).with_pilot("sense", (-19.0, 15.0)) }
+    Symbol { supplies: true, ..Symbol::in_line(marks, 16.0).with_pilot("sense", (-20.0, 14.0)) }
 }
 
 impl Pump {
@@ -185,27 +187,41 @@ impl Pump {
 
 impl Component for Pump {
     fn evaluate(&self, ports: &mut Ports) {
-        let (rise, mut swept) =
-            (ports.drop(self.to, self.from), self.scale * ports.inputs[self.input]);
+        let (rise, input) = (ports.drop(self.to, self.from), ports.inputs[self.input]);
+        let mut scale = self.displacement.unwrap_or(1.0);
         if let Some(controls) = &self.controls {
-            let stroke = self.stroke(controls, ports, swept);
-            (swept, ports.outputs[2]) = (stroke * swept, stroke);
+            let stroke = self.stroke(controls, ports, scale * input);
+            (scale, ports.outputs[2]) = (stroke * scale, stroke);
         }
-        let swept = swept * ports.fillings[if swept > 0.0 { self.from } else { self.to }];
+        scale *= ports.fillings[if scale * input > 0.0 { self.from } else { self.to }];
+        let swept = scale * input;
         ports.drive(self.from, self.to, swept);
         ports.pass(self.to, self.from, self.leakage * rise);
-        let mut power = swept * rise;
+        let (power, mut at_shaft) = (swept * rise, 1.0);
         if self.efficiency < 1.0 {
-            let shaft = if power > 0.0 { power / self.efficiency } else { power * self.efficiency };
-            ports.waste(shaft - power);
-            power = shaft;
+            at_shaft = if power < 0.0 { self.efficiency } else { self.efficiency.recip() };
+            ports.waste((at_shaft - 1.0) * power);
         }
-        ports.outputs[..2].copy_from_slice(&[swept - self.leakage * rise, power]);
+        ports.outputs[..2].copy_from_slice(&[swept - self.leakage * rise, at_shaft * power]);
+        if self.displacement.is_some() {
+            ports.outputs[2 + usize::from(self.controls.is_some())] = at_shaft * scale * rise;
+        }
     }
 
     fn outputs(&self) -> &'static [(&'static str, Dim)] {
-        let all = &[("flow", FLOW), ("power", POWER), ("stroke", NONE)];
-        &all[..2 + usize::from(self.controls.is_some())]
+        let all: &[_] = match self.controls {
+            Some(_) => &[("flow", FLOW), ("power", POWER), ("stroke", NONE), ("torque", TORQUE)],
+            None => &[("flow", FLOW), ("power", POWER), ("torque", TORQUE)],
+        };
+        &all[..all.len() - usize::from(self.displacement.is_none())]
+    }
+
+    fn features(&self) -> Vec<&'static str> {
+        match &self.controls {
+            Some(controls) if controls.least < 0.0 => vec!["variable", "reversible"],
+            Some(_) => vec!["variable"],
+            None => Vec::new(),
+        }
     }
 
     fn inputs(&self) -> Vec<(usize, f64)> {

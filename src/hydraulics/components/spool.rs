@@ -15,6 +15,8 @@ const CHANGEOVER: f64 = 0.02;
 const SENSING: f64 = 0.02;
 /// In the order of the channels.
 const EDGES: [&str; 4] = ["pa", "at", "pb", "bt"];
+/// In the order of `Centre`.
+const CENTRES: [&str; 4] = ["closed", "open", "tandem", "float"];
 
 const METERING: Key = key(
     "metering",
@@ -64,7 +66,7 @@ pub const MODEL: Model = Model {
                 .optional()
                 .within(0.0, 1e10)
                 .usually(1e3, 5e8),
-            key("centre", Kind::Choice(&["closed", "open", "tandem", "float"]), "joined in neutral: nothing, all ports, p and t, or a, b and t").or(0.0),
+            key("centre", Kind::Choice(&CENTRES), "joined in neutral: nothing, all ports, p and t, or a, b and t").or(0.0),
             size("transition", NONE, "the travel at which the centre's passages are shut; 0.3 of the way from `overlap` to 1 unless given").optional().within(0.01, 1.0),
             LAG,
             RESONANCE,
@@ -181,31 +183,37 @@ fn read_operator(sheet: &mut dyn DataSheet) -> Operator {
     Operator::Pilots(pilots, sheet.pair("pilot_pressure").unwrap_or([f64::NAN; 2]))
 }
 
-/// Three positions, the middle one shut.
-fn symbol(keys: &[&str]) -> Symbol {
+/// Three positions, with the wires on the middle one.
+fn symbol(words: &[&str]) -> Symbol {
+    let has = |word: &str| words.contains(&word);
+    let corners = [("p", -7.0, 16.0), ("t", 7.0, 16.0), ("a", -7.0, -16.0), ("b", 7.0, -16.0)];
+    let [p, t, a, b] = corners.map(|(_, x, y)| (x, y));
+    let [left, right] = [-30.0, 30.0].map(|by| move |(x, y): Spot| (x + by, y));
+    let shut = |(x, y): Spot| thin(&[(x, y), (x, 0.6 * y), (x - 3.0, 0.6 * y), (x + 3.0, 0.6 * y)]);
     let mut marks = vec![frame(45.0, 16.0), frame(15.0, 16.0)];
-    for (from, to) in [(-37.0, -37.0), (23.0, 37.0)] {
-        marks.extend(arrow((from, 15.0), (to, -15.0)));
-    }
-    for (from, to) in [(-23.0, -23.0), (23.0, 37.0)] {
-        marks.extend(arrow((from, -15.0), (to, 15.0)));
-    }
-    let corners = [("p", -9.0, 16.0), ("t", 9.0, 16.0), ("a", -9.0, -16.0), ("b", 9.0, -16.0)];
-    let ports = corners.map(|(key, x, y)| {
-        marks.push(thin(&[(x, y), (x, 0.5 * y), (x - 3.0, 0.5 * y), (x + 3.0, 0.5 * y)]));
-        Port { key, at: (x, y), side: if y > 0.0 { Side::Below } else { Side::Above } }
+    marks.extend([arrow(left(p), left(a)), arrow(right(a), right(t))].concat());
+    marks.extend(match has("b") {
+        true => [arrow(left(b), left(t)), arrow(right(p), right(b))].concat(),
+        false => vec![shut(left(t)), shut(right(p))],
     });
-    let mut half_width = 45.0;
-    for (_, side) in
-        [("pilot_a", -1.0), ("pilot_b", 1.0)].iter().filter(|end| keys.contains(&end.0))
-    {
-        let wedge = vec![(45.0 * side, 8.0), (53.0 * side, 3.0), (53.0 * side, 13.0)];
-        marks.push(Mark::Polygon(wedge, Fill::Ink, None));
-        half_width = 53.0;
+    let joined = CENTRES.iter().position(|centre| has(centre)).unwrap_or(0);
+    let joined = ["", "ptab", "pt", "tab"][joined];
+    marks.extend((!joined.is_empty()).then(|| thin(&[(-7.0, 0.0), (7.0, 0.0)])));
+    for (key, x, y) in corners.into_iter().filter(|corner| has(corner.0)) {
+        marks.push(if joined.contains(key) { thin(&[(x, y), (x, 0.0)]) } else { shut((x, y)) });
     }
-    marks.extend(keys.contains(&"sense").then(|| dashed(&[(0.0, 0.0), (0.0, -21.0)])));
-    Symbol::new(marks, ports.into(), half_width)
-        .with_pilot("sense", (0.0, -21.0))
+    for (key, side) in [("pilot_a", -1.0), ("pilot_b", 1.0)] {
+        let wedge = vec![(45.0 * side, 8.0), (53.0 * side, 3.0), (53.0 * side, 13.0)];
+        marks.extend(has(key).then_some(Mark::Polygon(wedge, Fill::Ink, None)));
+    }
+    marks.extend(has("sense").then(|| dashed(&[(0.0, -16.0), (0.0, -23.0)])));
+    let ports = corners.map(|(key, x, y)| Port {
+        key,
+        at: (x, y),
+        side: if y > 0.0 { Side::Below } else { Side::Above },
+    });
+    Symbol::new(marks, ports.into(), if has("pilot_a") || has("pilot_b") { 53.0 } else { 45.0 })
+        .with_pilot("sense", (0.0, -23.0))
         .with_pilot("pilot_a", (-53.0, 8.0))
         .with_pilot("pilot_b", (53.0, 8.0))
         .reading("travel")
@@ -342,6 +350,10 @@ impl Component for Spool {
     fn onset(&self, pressures: &[f64]) -> Option<f64> {
         let Operator::Pilots([a, b], [begin, _]) = self.operator else { return None };
         Some((pressures[a] - pressures[b]).abs() - begin)
+    }
+
+    fn features(&self) -> Vec<&'static str> {
+        vec![CENTRES[self.centre as usize]]
     }
 
     fn limits(&self) -> Vec<Limit> {

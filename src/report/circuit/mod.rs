@@ -52,6 +52,7 @@ fn components(layout: &Layout) -> Vec<CircuitPart> {
             ("cap".into(), cylinder.cap.clone()),
             ("annulus".into(), cylinder.annulus.clone()),
         ],
+        features: Vec::new(),
     });
     layout.circuit.iter().filter(|part| !part.ports.is_empty()).cloned().chain(cylinders).collect()
 }

@@ -51,7 +51,8 @@ fn line() -> Symbol {
 
 /// A kind that this version does not know is a box.
 pub fn of(part: &CircuitPart) -> Symbol {
-    let keys: Vec<&str> = part.ports.iter().map(|port| port.0.as_str()).collect();
+    let words = part.ports.iter().map(|port| &port.0).chain(&part.features);
+    let keys: Vec<&str> = words.map(String::as_str).collect();
     match (MODELS.iter().find(|model| model.table == part.kind), part.kind.as_str()) {
         (Some(model), _) => (model.symbol)(&keys),
         (None, "cylinder") => cylinder(),

@@ -65,22 +65,32 @@ impl Response {
     /// The present position, with the rates of the states written.
     #[inline(always)]
     pub fn follow(self, ports: &mut Ports, wanted: f64) -> f64 {
+        self.follow_part(ports, 0, wanted)
+    }
+
+    /// Likewise for one of several like parts, whose states come in turn.
+    #[inline(always)]
+    pub fn follow_part(self, ports: &mut Ports, part: usize, wanted: f64) -> f64 {
         match (self, ports.states) {
             (Response::Instant, _) => wanted,
-            (_, None) => {
-                ports.rates.fill(0.0);
-                ports.rates[0] = wanted;
+            (Response::Lag(_), None) => {
+                ports.rates[part] = wanted;
+                wanted
+            }
+            (Response::Oscillator { .. }, None) => {
+                ports.rates[2 * part..][..2].copy_from_slice(&[wanted, 0.0]);
                 wanted
             }
             (Response::Lag(lag), Some(states)) => {
-                ports.rates[0] = (wanted - states[0]) / lag;
-                states[0]
+                ports.rates[part] = (wanted - states[part]) / lag;
+                states[part]
             }
             (Response::Oscillator { omega, damping_ratio }, Some(states)) => {
-                ports.rates[0] = states[1];
-                ports.rates[1] =
-                    omega * (omega * (wanted - states[0]) - 2.0 * damping_ratio * states[1]);
-                states[0]
+                let (place, speed) = (states[2 * part], states[2 * part + 1]);
+                ports.rates[2 * part] = speed;
+                ports.rates[2 * part + 1] =
+                    omega * (omega * (wanted - place) - 2.0 * damping_ratio * speed);
+                place
             }
         }
     }
@@ -88,7 +98,10 @@ impl Response {
 
 fn overshoot(least: f64) -> Limit {
     Limit::new(
-        move |sight| (sight.states[0] - 1.0).max(least - sight.states[0]) / MOST_OVERSHOOT,
+        move |sight| {
+            let past = sight.states.iter().step_by(2).map(|place| (place - 1.0).max(least - place));
+            past.fold(f64::MIN, f64::max) / MOST_OVERSHOOT
+        },
         |Breach { part, worst, when, .. }| {
             format!(
                 "{part} swings past the end of its travel at {when}, by up to {:.0} % of it: the travel is clipped, not stopped, so it stays there too long and rebounds too far; raise `damping_ratio`, or use `lag`",
