@@ -51,9 +51,11 @@ pub fn forces_at_rest(now: &mut Instant) -> DVector<f64> {
             .iter_mut()
             .zip(&speeds)
             .for_each(|(own, speed)| own.travel.first = share * speed);
-        for index in (0..now.couplings.len()).filter(|_| is_moving) {
-            // The pose itself has been solved already.
-            let _ = now.place_coupled(index);
+        for index in 0..now.couplings.len() {
+            if is_moving && now.couplings[index].is_some() {
+                // The pose itself has been solved already.
+                let _ = now.place_coupled(index);
+            }
         }
     };
     set_speeds(now, 0.0);
