@@ -5,6 +5,8 @@ use super::{Flows, Line, NodeKind};
 
 /// Lets a shut-in node down to where a valve opens, m³/s for each Pa.
 const FAINT_LEAK: f64 = 1e-18;
+/// Where the search fails at a valve's corner, these lead it there from one side.
+const FADING_LEAKS: [f64; 5] = [1e-10, 1e-11, 1e-12, 1e-14, 0.0];
 
 impl<'a> Flows<'a> {
     /// Takes each source's pressure from its input.
@@ -47,9 +49,39 @@ impl<'a> Flows<'a> {
         if nodes.is_empty() {
             return Ok(());
         }
+        let first = self.pressures.clone();
+        self.settle_from_here(nodes, &[FAINT_LEAK, 0.0], &mut tally).or_else(|node| {
+            self.pressures = first;
+            self.settle_from_here(nodes, &FADING_LEAKS, &mut tally).map_err(|_| node)
+        })?;
+        // A valve that snaps over at these pressures may leave the circuit steady on its other side.
+        let (before, sides) = (self.pressures.clone(), self.above.clone());
+        tally(self);
+        let inflows = self.ledger.inflow.clone();
+        self.take_sides();
+        tally(self);
+        if self.ledger.inflow != inflows {
+            let (snapped, settled) =
+                (self.above.clone(), self.settle_from_here(nodes, &[0.0], &mut tally));
+            self.take_sides();
+            if settled.is_err() || self.above != snapped {
+                self.pressures = before;
+            }
+        }
+        self.above = sides;
+        Ok(())
+    }
+
+    /// With each of these leaks to the tank in turn.
+    fn settle_from_here(
+        &mut self,
+        nodes: &[usize],
+        leaks: &[f64],
+        tally: &mut impl FnMut(&mut Flows),
+    ) -> Result<(), usize> {
         let (mut settler, mut found) = (Settler::default(), vec![0.0; nodes.len()]);
         found.iter_mut().zip(nodes).for_each(|(found, &node)| *found = self.pressures[node]);
-        let settled = [FAINT_LEAK, 0.0].into_iter().try_for_each(|leak| {
+        let settled = leaks.iter().try_for_each(|leak| {
             settler.solve(&mut found, |tried, inflows| {
                 nodes.iter().zip(tried).for_each(|(&node, &p)| self.pressures[node] = p);
                 tally(self);

@@ -51,8 +51,12 @@ fn a_counterbalance_lowers_a_load_at_the_pumps_pace() {
 }
 
 #[test]
-fn the_integral_of_a_pi_loop_takes_away_the_error_of_the_overlap() {
-    assert!(last(&healthy("loop.toml"), "position.error").abs() < 2e-4);
+fn the_integral_of_a_pi_loop_takes_away_the_lag_behind_a_ramp() {
+    assert!(last(&healthy("loop.toml"), "position.error").abs() < 1e-5);
+    // The opening at which the two edges leave just the load's pressure.
+    let (speed, gain) = (0.04, 20.0 / 6e4 / 3.5e6_f64.sqrt());
+    let spare = 16e6 * CAP - WEIGHT - DRAG * speed;
+    let opening = speed / gain * ((CAP.powi(3) + (CAP - ROD).powi(3)) / spare).sqrt();
     let without = cook("loop.toml", |text| text.replace("integral_time", "#"));
-    assert_near(last(&without, "position.error"), 2e-3, 0.05);
+    assert_near(last(&without, "position.error"), 0.04 * (0.05 + 0.95 * opening), 2e-3);
 }

@@ -72,6 +72,29 @@ fn an_unloading_valve_keeps_an_accumulator_between_its_two_pressures() {
 }
 
 #[test]
+fn a_charging_circuit_starts_steady_with_its_pump_unloaded() {
+    let results = run("node = { P = { volume = '0.1 L', pressure = 'steady' }, G = { volume = '0.1 L', pressure = 'steady' } }
+        pump.p = { to = 'P', flow = 5e-4 }
+        check.c = { from = 'P', to = 'G', crack = 5e4, full = 2e5, flow = 1e-3 }
+        accumulator.g = { node = 'G', volume = '2 L', precharge = 8e6, thermal_time = 5 }
+        unloading.v = { from = 'P', to = 'tank', pilot = 'G', pressure = [12e6, 16e6], flow = 1e-3, drop = 1e6, lag = 0.01 }
+        fluid.viscosity = 0\nsimulation.duration = 1");
+    for (node, pressure) in [("P.pressure", 2.5e5), ("G.pressure", 16e6)] {
+        results.channel(node).unwrap().iter().for_each(|&p| assert_near(p, pressure, 1e-3));
+    }
+}
+
+#[test]
+fn a_divider_with_a_blocked_branch_starts_steady_on_the_relief_valve() {
+    let results = run("[node]\nP = { volume = '1 L', pressure = 'steady' }\nA = { volume = '1 L', pressure = 'steady' }\nB = { volume = '1 L', pressure = 'steady' }
+        [relief]\nmain = { from = 'P', to = 'tank', crack = 2e7, full = 2.2e7, flow = 1e-3 }\nload = { from = 'B', to = 'tank', crack = 1e6, full = 2e6, flow = 1e-3 }
+        [pump]\np = { to = 'P', flow = 1e-3 }\n[flow_divider]\nv = { from = 'P', a = 'A', b = 'B', share = 0.3, flow = 1e-3, drop = 1e6 }
+        [simulation]\nduration = 0.1");
+    results.channel("A.pressure").unwrap().iter().for_each(|&p| assert_near(p, 2.2e7, 1e-5));
+    assert!(largest(results.channel("v.flow").unwrap()) < 1e-6);
+}
+
+#[test]
 fn a_shuttle_joins_the_higher_side_both_ways() {
     let valve = format!("[shuttle.v]\na = 'A'\nb = 'B'\nto = 'C'\n{EDGE}");
     for ([a, b, c], flows) in [
@@ -150,13 +173,13 @@ fn a_hose_burst_valve_trips_at_its_flow_and_resets_at_half_that_drop() {
 #[test]
 fn a_hose_burst_valve_catches_a_load_when_its_line_bursts() {
     let results = finish(&ram("cap = 'A'\nfriction.viscous = 1e4
-        [node]\nA = { volume = '0.2 L', pressure = 'balance' }\nH.pressure = 'steady'\nE.pressure = 'steady'
-        [hose_burst]\nfuse = { from = 'A', to = 'H', trip = 5e-4, flow = 5e-4, drop = 3e5 }
+        [node]\nA = { volume = '2 L', pressure = 'balance' }\nH.pressure = 'steady'\nE.pressure = 'steady'
+        [hose_burst]\nfuse = { from = 'A', to = 'H', trip = 3e-4, flow = 5e-4, drop = 3e5 }
         [line]\nhose = { from = 'H', to = 'E', length = 3, diameter = 0.012 }
         [orifice]\nburst = { from = 'E', to = 'tank', diameter = 0.004, opening = [[0.1, 0], [0.11, 1]] }
         [simulation]\nduration = 3"));
     assert!(events(&results).iter().any(|event| event.1 == "fuse trips"));
-    assert!(largest(results.channel("fuse.flow").unwrap()) <= 5e-4);
+    assert!(largest(results.channel("fuse.flow").unwrap()) <= 3e-4);
     assert!((0.67..0.7).contains(&last(&results, "ram.length")));
     assert_near(last(&results, "A.pressure"), 9806.65 / RAM_AREA, 1e-4);
 }

@@ -53,10 +53,10 @@ fn read(sheet: &mut dyn DataSheet) -> Box<dyn Component> {
 
 fn symbol(_: &[&str]) -> Symbol {
     let bypass = [1.0, -1.0]
-        .map(|side| thin(&[(0.0, 20.0 * side), (38.0, 20.0 * side), (38.0, 9.0 * side)]));
-    let check = ball().into_iter().map(|mark| mark.moved(|(x, y)| (38.0 + 0.8 * x, -0.8 * y)));
+        .map(|side| thin(&[(0.0, 30.0 * side), (45.0, 30.0 * side), (45.0, 16.0 * side)]));
+    let check = ball().into_iter().map(|mark| mark.moved(|(x, y)| (45.0 + x, -y)));
     let marks = [pressure_valve(false), vec![own_pilot(1.0)], bypass.into(), check.collect()];
-    Symbol::in_line(marks.concat(), 45.0)
+    Symbol::in_line(marks.concat(), 52.0)
         .with_pilot("pilot", (-14.0, 0.0))
         .with_pilot("vent", (27.0, 0.0))
 }

@@ -7,6 +7,8 @@
 
 use super::prelude::*;
 
+/// The flow is linear below this drop, Pa, which a blocked branch is always near.
+const LAMINAR: f64 = 1e3;
 /// Between these shares of its rated flow, a real spool has too little drop to work with.
 const TRICKLE: [f64; 2] = [0.02, 0.2];
 /// For this long, s, or for this share of the run.
@@ -64,8 +66,9 @@ fn symbol(_: &[&str]) -> Symbol {
     let mut marks = vec![frame(24.0, 16.0), line(&[(0.0, REACH), (0.0, 11.0)])];
     for x in [-12.0, 12.0] {
         marks.extend(
-            throttle().into_iter().map(|mark| mark.moved(|at| (x + 0.7 * at.0, 0.6 * at.1 - 2.0))),
+            throttle().into_iter().map(|mark| mark.moved(|at| (x + 0.7 * at.0, 0.6 * at.1 + 1.0))),
         );
+        marks.extend(arrow((x, 0.0), (x, -16.0)));
         marks.push(line(&[(0.0, 11.0), (x, 11.0), (x, -REACH)]));
     }
     let ports = vec![
@@ -77,13 +80,19 @@ fn symbol(_: &[&str]) -> Symbol {
 }
 
 impl FlowDivider {
+    /// Through both branches, if both had this drop and were wide open.
+    fn open_flow(&self, drop: f64) -> f64 {
+        let size = drop.abs().max(LAMINAR);
+        self.edge.flow(drop / size, size)
+    }
+
     /// The whole flow that a branch's drop and opening stand for, if the spool aims at `aim`.
     fn throttled(&self, ports: &mut Ports, branch: usize, drop: f64, aim: f64) -> f64 {
         if self.response == Response::Instant {
             return aim;
         }
         // With next to no drop to move it, the spool goes back to the middle.
-        let open = self.edge.flow(1.0, drop);
+        let open = self.open_flow(drop);
         let wanted = 1.0 - (open - aim).abs() / open.abs().max(TRICKLE[0] * self.edge.rating);
         open * self.response.follow_part(ports, branch, wanted).clamp(0.0, 1.0)
     }
@@ -92,7 +101,7 @@ impl FlowDivider {
 impl Component for FlowDivider {
     fn evaluate(&self, ports: &mut Ports) {
         let [to_a, to_b] = [self.a, self.b].map(|branch| ports.drop(self.from, branch));
-        let aim = self.edge.flow(1.0, to_a.min(to_b).max(0.0) + to_a.max(to_b).min(0.0));
+        let aim = self.open_flow(to_a.min(to_b).max(0.0) + to_a.max(to_b).min(0.0));
         let to_a = self.share * self.throttled(ports, 0, to_a, aim);
         let to_b = (1.0 - self.share) * self.throttled(ports, 1, to_b, aim);
         let across = self.leakage * ports.drop(self.a, self.b);

@@ -125,7 +125,7 @@ fn symbol(words: &[&str]) -> Symbol {
     if words.contains(&"variable") {
         marks.extend(arrow((-20.0, 14.0), (20.0, -14.0)));
     }
-    Symbol { supplies: true, ..Symbol::in_line(marks, 16.0).with_pilot("sense", (-20.0, 14.0)) }
+    Symbol { supplies: true, ..Symbol::in_line(marks, 18.0).with_pilot("sense", (-20.0, 14.0)) }
 }
 
 impl Pump {

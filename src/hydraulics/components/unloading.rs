@@ -56,9 +56,14 @@ fn read(sheet: &mut dyn DataSheet) -> Box<dyn Component> {
 
 impl Component for Unloading {
     fn evaluate(&self, ports: &mut Ports) {
-        // The search for a steady start takes no sides.
-        let starts_open = ports.states.is_none() && ports.pressures[self.pilot] > self.setting[1];
-        let wanted = f64::from(ports.above || starts_open);
+        let wanted = match (ports.above, ports.states) {
+            // The search for a steady start needs a slope to find the pressure at which it snaps.
+            (false, None) => {
+                let high = self.setting[1];
+                1.0 - closing(ports.pressures[self.pilot], [high, 1.001 * high])
+            }
+            (above, _) => f64::from(above),
+        };
         let opening = self.response.follow(ports, wanted).clamp(0.0, 1.0);
         let flow = self.edge.pass(ports, self.from, self.to, opening);
         ports.outputs[..2].copy_from_slice(&[flow, opening]);
