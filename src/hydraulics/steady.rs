@@ -54,22 +54,32 @@ impl<'a> Flows<'a> {
             self.pressures = first;
             self.settle_from_here(nodes, &FADING_LEAKS, &mut tally).map_err(|_| node)
         })?;
-        // A valve that snaps over at these pressures may leave the circuit steady on its other side.
+        self.settle_snapped(nodes, &mut tally);
+        Ok(())
+    }
+
+    /// A valve that snaps over at the pressures found may leave the circuit steady on its other
+    /// side. If it would snap back from there, nothing is steady and those pressures stay.
+    fn settle_snapped(&mut self, nodes: &[usize], tally: &mut impl FnMut(&mut Flows)) {
         let (before, sides) = (self.pressures.clone(), self.above.clone());
         tally(self);
         let inflows = self.ledger.inflow.clone();
         self.take_sides();
         tally(self);
-        if self.ledger.inflow != inflows {
-            let (snapped, settled) =
-                (self.above.clone(), self.settle_from_here(nodes, &[0.0], &mut tally));
+        let is_upset = |&node: &usize| self.ledger.inflow[node] != inflows[node];
+        let upset: Vec<usize> = nodes.iter().copied().filter(is_upset).collect();
+        if !upset.is_empty() {
+            // Its own nodes go first, so that they drag no other along through a check valve.
+            let snapped = self.above.clone();
+            let is_settled = [&upset[..], nodes]
+                .iter()
+                .all(|own| self.settle_from_here(own, &[0.0], tally).is_ok());
             self.take_sides();
-            if settled.is_err() || self.above != snapped {
+            if !is_settled || self.above != snapped {
                 self.pressures = before;
             }
         }
         self.above = sides;
-        Ok(())
     }
 
     /// With each of these leaks to the tank in turn.

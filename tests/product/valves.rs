@@ -297,3 +297,18 @@ fn a_faulty_component_is_named_at_its_line() {
         assert!(message.contains(words) && message.contains("a.toml:3:"), "{text}\n{message}");
     }
 }
+
+#[test]
+fn the_diagram_shows_a_spools_centre_and_a_pumps_controls() {
+    let shop = Workshop::new();
+    shop.write("a.toml", text_over("loader", "simulation.duration = 0.01"));
+    let diagram = |change: &str| {
+        assert_eq!(shop.hydrolink(&["run", "a.toml", "-o", "a.h5", "--set", change]).code, 0);
+        let page = std::fs::read_to_string(shop.path("a.html")).unwrap();
+        let end = page.find(">spool<").unwrap();
+        page[page[..end].rfind("<svg").unwrap()..end].to_owned()
+    };
+    let changes = ["spool.main.centre=tandem", "spool.main.centre=open", "pump.gear.command=1"];
+    let [plain, open, variable] = changes.map(diagram);
+    assert!(plain != open && plain != variable);
+}
