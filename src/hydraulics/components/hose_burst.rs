@@ -90,7 +90,7 @@ impl Component for HoseBurst {
             |sight| 2.0 * f64::from(sight.above && sight.time == 0.0),
             |Breach { part, .. }| {
                 format!(
-                    "{part} starts tripped, by the start pressures alone; unless that is meant, give the node behind it `pressure = \"steady\"`"
+                    "{part} starts tripped, by the start pressures alone; unless that is meant, give the node behind it `pressure = \"steady\"`, or raise `trip`"
                 )
             },
         );
