@@ -27,6 +27,8 @@ pub enum Caution {
     Lowers(usize),
     /// A load would move this cylinder the way that it has no chamber to resist.
     Gives(usize),
+    /// This motor has no lever on its load.
+    StalledMotor(usize),
     /// The steered wheels turn opposite ways.
     Toe,
     /// The tables of position have too many corners to visit.
@@ -145,6 +147,10 @@ fn describe(&Noted { caution, ref place, length, .. }: &Noted, machine: &Machine
         Caution::Gives(index) => format!(
             "cylinder `{}` has no chamber to resist a load at {place}, so the capacity there is not above 0; put its other chamber on a node, or keep the `range` short of it",
             cylinder(index)
+        ),
+        Caution::StalledMotor(index) => format!(
+            "motor `{}` cannot move its load at or just before {place}: its body stops turning in the housing there, or friction locks it, so its pressure has no bound; keep the `range` to one side of that, or check its `body` and `housing`",
+            machine.motors[index].name
         ),
         Caution::Toe => format!(
             "the steered wheels turn opposite ways at {place}, where `inner`, `outer` and the Ackermann error mean nothing; check `straight`, the `sketch` and the `range`"

@@ -6,6 +6,7 @@ mod extremes;
 mod findings;
 mod grid;
 mod lattice;
+mod motors;
 mod plumbing;
 mod pressing;
 mod reach;

@@ -41,9 +41,9 @@ fn zero_of(mut force: impl FnMut(f64) -> Option<f64>, leverage: f64) -> Option<f
 }
 
 impl<'p, 'a> Pressing<'p, 'a> {
-    /// After `apply_loads`. Takes the thrust off every cylinder.
+    /// After `apply_loads`. Takes the pressure off every actuator.
     pub fn new(now: &'p mut Instant<'a>, feed: &'p Feed) -> Self {
-        now.cylinders.iter_mut().for_each(|cylinder| cylinder.thrust = 0.0);
+        now.release_actuators();
         let (leverage, steps, pressures) = match feed.leverage_in_series(now) {
             Some(leverage) => {
                 (leverage, feed.steps(now), vec![0.0; now.machine.circuit.nodes.len()])

@@ -2,6 +2,7 @@
 
 use super::capacity;
 use super::cautions::{Caution, Cautions};
+use super::motors::Gang;
 use super::plumbing::{Feed, Plumbing};
 use super::pressing::{Pressing, UNLIMITED_PRESSURE};
 use super::reach::Reach;
@@ -18,6 +19,8 @@ pub struct Analysis<'a> {
     pulls: Vec<Option<Feed>>,
     /// For each cylinder that may set the capacity, the chambers that may have its pressure.
     pub(super) lifters: Vec<Vec<Feed>>,
+    /// For each motor.
+    pub(super) gangs: Vec<Gang>,
     pub(super) reach: Reach,
     pub(super) cautions: Cautions,
     positions: Vec<f64>,
@@ -38,6 +41,7 @@ impl<'a> Analysis<'a> {
         now.statics.holding = vec![0.0; machine.travels.len()];
         now.statics.dead_point_distances = now.statics.holding.clone();
         now.statics.pressures = vec![[0.0; 3]; cylinders.len()];
+        now.statics.motor_pressures = vec![[0.0; 2]; machine.motors.len()];
         now.choose_steps();
         let plumbing = Plumbing::new(&now);
         let pull = |index: usize| cylinders[index].pulling_node().map(|_| plumbing.feed(index, 1));
@@ -48,6 +52,7 @@ impl<'a> Analysis<'a> {
             feeds: (0..cylinders.len()).map(|index| plumbing.driving(index)).collect(),
             pulls: (0..cylinders.len()).map(pull).collect(),
             lifters: lifters.unwrap_or_default(),
+            gangs: (0..machine.motors.len()).map(|motor| Gang::new(&now, motor)).collect(),
             cautions: Cautions::default(),
             reach: Reach::default(),
             positions: Vec::new(),
@@ -81,7 +86,7 @@ impl<'a> Analysis<'a> {
             return Ok(());
         }
         self.now.apply_loads();
-        self.release_cylinders();
+        self.now.release_actuators();
         for (index, mechanism) in mechanisms.iter().enumerate() {
             match mechanism.is_coupled() {
                 true => self.now.gather_coupled(index),
@@ -129,6 +134,7 @@ impl<'a> Analysis<'a> {
         let machine = self.now.machine;
         if needs.includes(Needs::PRESSURES) {
             (0..machine.cylinders.len()).for_each(|cylinder| self.find_pressures(cylinder));
+            self.find_motor_pressures();
         }
         if let Some(capacity) =
             machine.capacity.as_ref().filter(|_| needs.includes(Needs::CAPACITY))
@@ -150,20 +156,17 @@ impl<'a> Analysis<'a> {
         Ok(())
     }
 
-    /// The step that a mechanism's pin forces are for: the first that a cylinder makes, of a
+    /// The step that a mechanism's pin forces are for: the first that a cylinder or else a motor makes, of a
     /// coordinate that moves if there is one.
     pub(super) fn leading_step(&self, index: usize) -> usize {
         let freedoms = self.now.machine.linkage.mechanisms[index].freedoms.iter().copied();
         let rank = |&own: &usize| {
             let is_fixed =
                 self.now.machine.travels[own].range.is_none_or(|[low, high]| low == high);
-            (self.now.statics.steps[own].holder.is_none(), is_fixed)
+            let step = &self.now.statics.steps[own];
+            (step.holder.or(step.motor).is_none(), is_fixed, step.holder.is_none())
         };
         freedoms.min_by_key(rank).unwrap_or(index)
-    }
-
-    fn release_cylinders(&mut self) {
-        self.now.cylinders.iter_mut().for_each(|cylinder| cylinder.thrust = 0.0);
     }
 
     /// The pressure that lifts slowly and the direction of that, with the mechanism left so.
@@ -215,7 +218,7 @@ impl<'a> Analysis<'a> {
         Some(Lift { freedom, sense: sense.map(|lifted| lifted.1), thrusts })
     }
 
-    /// The pin forces while the holding cylinder lifts slowly. Where it cannot, as exactly at its
+    /// The pin forces while the holding cylinder or motor lifts slowly. Where it cannot, as exactly at its
     /// dead point, the coordinate does.
     fn carry(&mut self, freedom: usize, known: Option<&Lift>) -> Result<(), Trouble> {
         let holder = self.now.statics.steps[freedom].holder;
@@ -226,11 +229,14 @@ impl<'a> Analysis<'a> {
                 self.now.step_surplus(freedom, *sense).is_ok()
             }
             Some(_) => false,
-            None => holder.and_then(|cylinder| self.lift(cylinder)).is_some(),
+            None => match self.now.statics.steps[freedom].motor {
+                Some(motor) => self.turn_motor(motor, 1.0).is_some(),
+                None => holder.and_then(|cylinder| self.lift(cylinder)).is_some(),
+            },
         };
         if !is_held {
             let sense = holder.map_or(1.0, |own| self.feeds[own].leverage(&self.now).signum());
-            self.release_cylinders();
+            self.now.release_actuators();
             self.now.step_effort(freedom, Actuator::Coordinate, sense)?;
         }
         self.now.solve_step_reactions(freedom)
@@ -262,6 +268,7 @@ impl<'a> Analysis<'a> {
             .iter_mut()
             .zip(&now.cylinders)
             .for_each(|(force, cylinder)| *force = cylinder.from_stop);
+        now.loads.in_shafts.fill(0.0);
         now.reactions.solve(linkage, index, &now.motion, &now.loads, &Jet::default(), 0.0);
     }
 }

@@ -4,7 +4,7 @@ use super::Analysis;
 use super::cautions::Caution;
 use super::lattice::Lattice;
 use crate::linkage::{Assembly, Coordinate, length, other_assemblies};
-use crate::machine::{Machine, Needs};
+use crate::machine::{Machine, Needs, Step};
 use crate::quantity::display::significant;
 use serde::Serialize;
 
@@ -185,9 +185,10 @@ fn structure(analysis: &mut Analysis, index: usize) -> Structure {
         name: mechanism.coordinates[slot].name(parts),
         range: checked_range(machine, freedom),
         dead_points: dead_points[slot],
-        held_by: analysis.now.statics.steps[freedom]
-            .holder
-            .map(|own| parts.struts[own].name.clone()),
+        held_by: match analysis.now.statics.steps[freedom] {
+            Step { holder: Some(own), .. } => Some(parts.struts[own].name.clone()),
+            Step { motor, .. } => motor.map(|own| machine.motors[own].name.clone()),
+        },
     };
     let coordinates = mechanism.freedoms.iter().enumerate().map(coordinate).collect();
     let described: Vec<String> =

@@ -1,6 +1,7 @@
 //! The key figures of an analysis: what each is called, what it holds for, and when it is a warning.
 
 use super::Analysis;
+use super::cautions::Caution;
 use super::plumbing::Feed;
 use crate::linkage::Coordinate;
 use crate::machine::{Instant, Machine, UNLIMITED};
@@ -140,6 +141,15 @@ impl Worst<'_> {
 
     fn pressure_figure(&self, analysis: &Analysis, mut figure: Figure) -> Option<Figure> {
         let machine = analysis.now.machine;
+        if let Some(motor) = machine.motors.iter().position(|motor| motor.name == self.owner) {
+            if let Some(place) = analysis.cautions.place_of(Caution::StalledMotor(motor)) {
+                return Some(
+                    Figure { value: None, ..figure }.noting(format!("no bound near {place}")),
+                );
+            }
+            figure.note += &analysis.gangs[motor].describe(&analysis.now, motor);
+            return (self.value != 0.0).then_some(figure);
+        }
         let cylinder = self.cylinder(machine)?;
         let (feed, is_pull) = (&analysis.feeds[cylinder], self.topic.0 == ".pull_pressure");
         if self.value == 0.0 || is_pull && self.value < 0.0 {

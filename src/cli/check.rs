@@ -3,11 +3,12 @@
 use super::options::{Input, NoOutput, check_output};
 use super::{Exit, drawing, terminal};
 use crate::analyze::{Structure, survey};
-use crate::machine::{Catalog, Purpose};
+use crate::machine::{Catalog, Machine, Purpose};
 use crate::report::picture::ending;
 use crate::results::{COMPLETE, Cell, Summary, Table};
 use crate::scenario::Case;
 use crate::{Error, Scenario};
+use std::f64::consts::TAU;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -75,11 +76,28 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
         );
         let circuit = (circuit.nodes.len() > 1)
             .then(|| Table::new("Circuit", &[], [vec![Cell::text(counts)]]));
-        let tables: Vec<Table> = structures.iter().map(structure_table).chain(circuit).collect();
+        let mechanisms = structures.iter().map(structure_table);
+        let tables: Vec<Table> =
+            mechanisms.chain(circuit).chain(motor_table(&case.machine)).collect();
         terminal::say_summary(&summary, &tables, &files, false);
     }
     arguments.output.warn(input, &files);
     Ok(Exit::of(&summary))
+}
+
+fn motor_table(machine: &Machine) -> Option<Table> {
+    let rows = machine.motors.iter().map(|motor| {
+        let [housing, body] = motor.bodies.map(|body| &machine.linkage.parts.bodies[body].name);
+        let displacement = motor.shaft.displacement;
+        let mut row = [&motor.name, body, housing].map(Cell::text).to_vec();
+        row.extend([
+            Cell::value(TAU * displacement, "m^3"),
+            Cell::value(1e6 * displacement, "N*m"),
+        ]);
+        row
+    });
+    let header = ["motor", "turns", "against", "oil for one turn", "torque for 1 MPa"];
+    (!machine.motors.is_empty()).then(|| Table::new("Motors", &header, rows))
 }
 
 fn structure_table(structure: &Structure) -> Table {

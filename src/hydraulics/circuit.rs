@@ -15,6 +15,7 @@ pub struct Circuit {
     /// Each state's size below which its error no longer matters.
     pub state_scales: Vec<f64>,
     pub output_count: usize,
+    pub shaft_count: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -91,6 +92,11 @@ pub trait Component: std::fmt::Debug + Send + Sync {
         0.0
     }
 
+    /// How it turns power into heat, for the table of losses.
+    fn loses_by(&self) -> &'static str {
+        "throttling"
+    }
+
     /// Whether it keeps oil at its node, as a chamber does.
     fn holds_oil(&self) -> bool {
         false
@@ -144,6 +150,8 @@ pub struct Ledger {
     pub stored: Vec<[f64; 2]>,
     pub supplied: f64,
     pub dissipated: f64,
+    /// What the mechanisms tell the motors: each one's body's speed against its housing.
+    pub shaft_speeds: Vec<f64>,
 }
 
 /// One component's view of the circuit.
@@ -191,6 +199,17 @@ impl Ports<'_> {
     #[inline]
     pub fn dissipate(&mut self, power: f64) {
         self.ledger.dissipated += power;
+    }
+
+    /// Power that a shaft takes from a flow that was passed, and so is no heat, W.
+    #[inline]
+    pub fn work(&mut self, power: f64) {
+        self.ledger.dissipated -= power;
+    }
+
+    #[inline]
+    pub fn shaft_speed(&self, shaft: usize) -> f64 {
+        self.ledger.shaft_speeds[shaft]
     }
 
     /// The growth of the oil that it holds, beyond that which the pressure's change brings.

@@ -78,6 +78,7 @@ impl<'a> Flows<'a> {
             ledger: Ledger {
                 inflow: vec![0.0; nodes],
                 stored: vec![[0.0; 2]; nodes],
+                shaft_speeds: vec![0.0; circuit.shaft_count],
                 ..Ledger::default()
             },
             chambers: vec![[0.0; 2]; nodes],

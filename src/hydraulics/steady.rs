@@ -62,11 +62,12 @@ impl<'a> Flows<'a> {
         settled.map_err(|worst| nodes[worst])
     }
 
-    /// A workspace with these pressures and chambers, in which to try others before a run.
+    /// A workspace with these pressures, chambers and shafts, in which to try others before a run.
     pub fn for_trial(&self) -> Flows<'a> {
         let mut trial = Flows::new(self.circuit);
         trial.pressures.clone_from(&self.pressures);
         trial.chambers.clone_from(&self.chambers);
+        trial.ledger.shaft_speeds.clone_from(&self.ledger.shaft_speeds);
         trial
     }
 }

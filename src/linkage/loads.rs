@@ -12,6 +12,8 @@ pub struct Loads {
     pub on_bodies: Vec<(usize, Vec2, Vec2)>,
     /// For each cylinder, the force that pushes its ends apart.
     pub in_struts: Vec<f64>,
+    /// For each motor, the torque on its body. The opposite one acts on its housing.
+    pub in_shafts: Vec<f64>,
     /// Where a load can be, in the whole linkage and in each mechanism.
     sites: Sites,
     own_sites: Vec<Sites>,
@@ -21,6 +23,17 @@ pub struct Loads {
 struct Sites {
     points: Vec<usize>,
     bodies: Vec<usize>,
+    shaft_ends: Vec<ShaftEnd>,
+}
+
+/// A moving body on which a motor acts.
+#[derive(Clone, Copy, Debug)]
+struct ShaftEnd {
+    shaft: usize,
+    /// The body's place in its mechanism.
+    slot: usize,
+    /// -1 for the housing.
+    sign: f64,
 }
 
 impl Loads {
@@ -47,9 +60,35 @@ impl Loads {
             torques: vec![0.0; parts.bodies.len()],
             on_bodies: Vec::new(),
             in_struts: vec![0.0; parts.struts.len()],
-            sites: Sites { points, bodies },
+            in_shafts: Vec::new(),
+            sites: Sites { points, bodies, shaft_ends: Vec::new() },
             own_sites,
         }
+    }
+
+    /// With a motor between each housing and body.
+    pub fn with_shafts(
+        mut self,
+        linkage: &Linkage,
+        pairs: impl Iterator<Item = [usize; 2]>,
+    ) -> Self {
+        for (shaft, bodies) in pairs.enumerate() {
+            self.in_shafts.push(0.0);
+            for (body, sign) in bodies.into_iter().zip([-1.0, 1.0]) {
+                if let Some(owner) = linkage.owner_of_body(body) {
+                    let end = ShaftEnd { shaft, slot: linkage.slot_of_body(body), sign };
+                    self.own_sites[owner].shaft_ends.push(end);
+                }
+            }
+        }
+        self
+    }
+
+    /// Each motor's torque on each moving body of one mechanism, with that body's place in it.
+    #[inline]
+    pub(super) fn shaft_torques(&self, mechanism: usize) -> impl Iterator<Item = (usize, f64)> {
+        let ends = self.own_sites[mechanism].shaft_ends.iter();
+        ends.map(|end| (end.slot, end.sign * self.in_shafts[end.shaft]))
     }
 
     #[inline]
@@ -65,7 +104,8 @@ impl Loads {
         (&self.own_sites[mechanism].points, &self.own_sites[mechanism].bodies)
     }
 
-    /// Their virtual work for a unit step of one mechanism's coordinate, without the cylinders'.
+    /// Their virtual work for a unit step of one mechanism's coordinate, without the cylinders'
+    /// and the motors'.
     #[inline(always)]
     pub fn generalized(&self, linkage: &Linkage, mechanism: usize, motion: &Motion) -> f64 {
         let (mut sum, own) = (0.0, &self.own_sites[mechanism]);

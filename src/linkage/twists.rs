@@ -219,6 +219,10 @@ impl Twists {
             let turn = table[1 + linkage.slot_of_body(body)][2];
             (0..N).for_each(|k| terms.loads[k] += loads.torques[body] * turn[k]);
         }
+        for (slot, torque) in loads.shaft_torques(index) {
+            let turn = table[1 + slot][2];
+            (0..N).for_each(|k| terms.loads[k] += torque * turn[k]);
+        }
         terms.weight = terms.weight.map(|rise| -linkage.parts.gravity * rise);
         terms
     }

@@ -14,6 +14,8 @@ pub enum Actuator<'a> {
     Coordinate,
     /// Cylinders, each with its thrust for a unit of effort.
     Cylinders(&'a [(usize, f64)]),
+    /// Motors, each with its torque for a unit of effort.
+    Motors(&'a [(usize, f64)]),
 }
 
 /// Solves `needed = gain · effort - loss · |effort|`.
@@ -39,6 +41,9 @@ impl Instant<'_> {
             friction += self.dry_friction(strut) * ratio.abs();
         }
         (self.freedoms[index].applied, self.freedoms[index].on_stop) = (applied, 0.0);
+        if !self.motor_torques.is_empty() {
+            friction += self.gather_motors(index);
+        }
         friction
     }
 
@@ -150,10 +155,13 @@ impl Instant<'_> {
         self.reactions.solve(linkage, index, &self.motion, &self.loads, &state.travel, state.sense);
     }
 
-    /// After a balance: each cylinder's thrust less its friction.
+    /// After a balance: each cylinder's thrust, and each motor's torque, less its friction.
     pub fn finish_cylinders(&mut self, index: usize) {
         if self.freedoms[index].is_by_time {
             return;
+        }
+        if !self.motor_torques.is_empty() {
+            self.finish_motors(index);
         }
         for &strut in &self.machine.linkage.mechanisms[index].struts {
             let (dry, now) = (self.dry_friction(strut), &mut self.cylinders[strut]);
@@ -224,13 +232,21 @@ impl Instant<'_> {
     }
 
     /// The effort that gives the acceleration in `travel`, against friction in the direction
-    /// `sense`. The actuator's cylinders must have no thrust yet.
+    /// `sense`. The actuator's cylinders or motors must have no pressure yet.
     pub fn exert(&mut self, index: usize, actuator: Actuator, sense: f64) -> Result<f64, Trouble> {
         let in_cylinders = self.gather(index);
         let (cylinders, mut gain, mut loss) = match actuator {
             Actuator::Coordinate => (&[][..], 1.0, 0.0),
             Actuator::Cylinders(cylinders) => (cylinders, 0.0, 0.0),
+            Actuator::Motors(_) => (&[][..], 0.0, 0.0),
         };
+        let motors = if let Actuator::Motors(motors) = actuator { motors } else { &[] };
+        for &(motor, torque) in motors {
+            let own = &self.machine.motors[motor];
+            let work = torque * own.turn(&self.motion).first;
+            gain += work;
+            loss += own.shaft.friction(work);
+        }
         for &(strut, thrust) in cylinders {
             let work = thrust * self.motion.struts[strut].length.first;
             gain += work;
@@ -247,6 +263,7 @@ impl Instant<'_> {
             cylinders
                 .iter()
                 .for_each(|&(strut, thrust)| now.cylinders[strut].thrust = thrust * effort);
+            motors.iter().for_each(|&(motor, torque)| now.motor_torques[motor] = torque * effort);
             Ok(())
         })?;
         let state = &self.freedoms[index];

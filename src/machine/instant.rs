@@ -22,6 +22,8 @@ pub struct Instant<'a> {
     pub couplings: Vec<Option<Box<Coupling>>>,
     pub freedoms: Vec<FreedomState>,
     pub cylinders: Vec<CylinderState>,
+    /// The oil's torque in each motor. `loads` has what is left of it after friction.
+    pub motor_torques: Vec<f64>,
     /// Each spring's length and tension.
     pub springs: Vec<[f64; 2]>,
     /// Each hinge's angle and torque.
@@ -47,6 +49,8 @@ pub struct Instant<'a> {
     pub readings: Vec<Reading>,
     /// The inputs that controllers work.
     pub(super) commanded: Vec<usize>,
+    /// Whether anything but springs and cylinders acts on the linkage.
+    pub(super) has_other_loads: bool,
     /// For a second look at a pose.
     pub(super) spare: Option<Box<(Chart, Motion)>>,
 }
@@ -79,6 +83,7 @@ impl<'a> Instant<'a> {
             freedoms: vec![FreedomState::default(); linkage.freedoms.len()],
             hinges: vec![[0.0; 2]; machine.hinges.len()],
             cylinders: vec![CylinderState::default(); machine.cylinders.len()],
+            motor_torques: vec![0.0; machine.motors.len()],
             springs: vec![[0.0; 2]; machine.springs.len()],
             contacts: vec![[0.0; 2]; machine.contacts.len()],
             loads: Loads::new(
@@ -90,7 +95,14 @@ impl<'a> Instant<'a> {
                     .map(|torque| torque.body)
                     .chain(machine.hinges.iter().flat_map(|hinge| hinge.bodies))
                     .collect(),
-            ),
+            )
+            .with_shafts(linkage, machine.motors.iter().map(|motor| motor.bodies)),
+            has_other_loads: machine.hinges.len()
+                + machine.forces.len()
+                + machine.torques.len()
+                + machine.contacts.len()
+                + machine.motors.len()
+                > 0,
             reactions: Reactions::new(linkage),
             flows: Flows::new(&machine.circuit),
             supplied: 0.0,

@@ -1,6 +1,6 @@
 //! The machine's structure by name, for drawings.
 
-use super::{Beam, Hinge, Machine, Mark, Source};
+use super::{Beam, Machine, Mark, Source};
 use crate::hydraulics::NodeKind;
 use crate::linkage::GROUND;
 use crate::quantity::Signal;
@@ -58,6 +58,11 @@ impl Machine {
                 .collect(),
             coordinates: self.coordinate_channels(),
             hinges: self.hinge_layouts(),
+            motors: self
+                .motors
+                .iter()
+                .filter_map(|own| self.pivot(&own.name, own.bodies))
+                .collect(),
             beams: self.beams.iter().map(|beam| self.beam_layout(beam)).collect(),
             gravity: parts.gravity,
             ground: points_of(GROUND),
@@ -95,18 +100,18 @@ impl Machine {
     }
 
     fn hinge_layouts(&self) -> Vec<HingeLayout> {
-        let parts = &self.linkage.parts;
         let first = self.beams.last().map_or(0, |beam| beam.hinges.end);
-        let layout = |hinge: &Hinge| {
-            let [other, mover] =
-                if hinge.bodies[1] == GROUND { [GROUND, hinge.bodies[0]] } else { hinge.bodies };
-            let mut points = parts.bodies[mover].points.iter().map(|own| &parts.points[own.0]);
-            let at =
-                points.clone().find(|point| point.holders.contains(&other)).or(points.next())?;
-            let [from, to] = hinge.bodies.map(|body| parts.bodies[body].name.clone());
-            Some(HingeLayout { name: hinge.name.clone(), from, to, at: at.name.clone() })
-        };
-        self.hinges[first..].iter().filter_map(layout).collect()
+        self.hinges[first..].iter().filter_map(|own| self.pivot(&own.name, own.bodies)).collect()
+    }
+
+    /// A part that acts between two bodies' angles.
+    fn pivot(&self, name: &str, bodies: [usize; 2]) -> Option<HingeLayout> {
+        let parts = &self.linkage.parts;
+        let [other, mover] = if bodies[1] == GROUND { [GROUND, bodies[0]] } else { bodies };
+        let mut points = parts.bodies[mover].points.iter().map(|own| &parts.points[own.0]);
+        let at = points.clone().find(|point| point.holders.contains(&other)).or(points.next())?;
+        let [from, to] = bodies.map(|body| parts.bodies[body].name.clone());
+        Some(HingeLayout { name: name.to_owned(), from, to, at: at.name.clone() })
     }
 
     fn beam_layout(&self, beam: &Beam) -> BeamLayout {

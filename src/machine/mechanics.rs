@@ -1,7 +1,7 @@
 //! The linkage at one instant: its pose, the loads on it, and what it trades with the circuit.
 
 use super::{Drive, DriveKind, Instant, Regime, Trouble};
-use crate::linkage::{Reduced, Vec2, dot, length};
+use crate::linkage::{Motion, Reduced, Vec2, dot, length};
 use crate::quantity::Jet;
 
 impl Instant<'_> {
@@ -60,15 +60,19 @@ impl Instant<'_> {
         self.motion.poses[body].ratio * self.travel_of_body(body).first
     }
 
-    /// The derivative of a cylinder's length by a freedom's coordinate.
-    pub fn length_ratio(&self, strut: usize, freedom: usize) -> f64 {
+    /// The motion whose first derivatives are by a freedom's coordinate.
+    pub(super) fn motion_by(&self, freedom: usize) -> &Motion {
         let own = self.machine.linkage.freedoms[freedom];
-        let motion = if self.couplings[own.mechanism].is_some() {
+        if self.couplings[own.mechanism].is_some() {
             &self.partials[own.slot]
         } else {
             &self.motion
-        };
-        motion.struts[strut].length.first
+        }
+    }
+
+    /// The derivative of a cylinder's length by a freedom's coordinate.
+    pub fn length_ratio(&self, strut: usize, freedom: usize) -> f64 {
+        self.motion_by(freedom).struts[strut].length.first
     }
 
     /// The speed and the acceleration that a drive asks of its coordinate, or a flow of its cylinder.
@@ -97,7 +101,7 @@ impl Instant<'_> {
         matches!(regime, Regime::OnStop(_))
     }
 
-    /// Springs, hinges, forces, torques and contacts, with their power.
+    /// Springs, hinges, forces, torques and contacts, with their power; and the motors' torques.
     #[inline(always)]
     pub fn apply_loads(&mut self) {
         let machine = self.machine;
@@ -115,12 +119,7 @@ impl Instant<'_> {
             self.dissipated += spring.damping * rate * rate;
             self.springs[index] = [distance, tension];
         }
-        if machine.hinges.len()
-            + machine.forces.len()
-            + machine.torques.len()
-            + machine.contacts.len()
-            > 0
-        {
+        if self.has_other_loads {
             self.apply_other_loads();
         }
     }
@@ -128,6 +127,7 @@ impl Instant<'_> {
     #[inline(never)]
     fn apply_other_loads(&mut self) {
         let machine = self.machine;
+        self.take_motor_torques();
         for (index, hinge) in machine.hinges.iter().enumerate() {
             let [from, to] = hinge.bodies;
             let (angle, rate) =
@@ -162,9 +162,12 @@ impl Instant<'_> {
         }
     }
 
-    /// Tells the circuit the chambers' volumes, and how fast they grow.
+    /// Tells the circuit the chambers' volumes, how fast they grow, and how fast the motors turn.
     #[inline]
     pub fn fill_chambers(&mut self) {
+        if !self.motor_torques.is_empty() {
+            self.turn_shafts(0..self.motor_torques.len());
+        }
         self.flows.chambers.fill([0.0; 2]);
         for (track, state) in self.tracks.iter().zip(&self.freedoms) {
             for &strut in &track.mechanism.struts {

@@ -15,6 +15,7 @@ mod inputs;
 mod instant;
 mod layout;
 mod mechanics;
+mod motors;
 mod pin_peaks;
 mod ports;
 mod reading;
@@ -35,6 +36,7 @@ pub use design::{Capacity, Rating, Steering, UNLIMITED, Vehicle};
 pub use elements::{Bumper, Contact, Drive, DriveKind, Force, Hinge, Spring, Torque};
 pub use inputs::{Controller, Gauge, Input, Source};
 pub use instant::Instant;
+pub use motors::Motor;
 pub use pin_peaks::PinPeaks;
 pub use reading::{Place, Reading};
 pub use request::{Control, Request};
@@ -56,6 +58,9 @@ pub struct Machine {
     pub seats: Vec<Vec<Seat>>,
     /// One for each of the linkage's struts.
     pub cylinders: Vec<Cylinder>,
+    pub motors: Vec<Motor>,
+    /// Empty if there is no motor.
+    pub motors_by_mechanism: Vec<Vec<usize>>,
     pub springs: Vec<Spring>,
     pub hinges: Vec<Hinge>,
     /// Their segments are the last of the bodies.
@@ -141,7 +146,8 @@ impl Machine {
         let steering = self.steering.as_ref().filter(|_| owner == "steering");
         let steered =
             steering.and_then(|steering| self.linkage.owner_of_body(steering.knuckles[0]));
-        steered.or_else(|| self.linkage.owner_of_name(owner)).unwrap_or(0)
+        let turned = || self.motors.iter().find(|own| own.name == owner).map(|own| own.mechanism);
+        steered.or_else(|| self.linkage.owner_of_name(owner)).or_else(turned).unwrap_or(0)
     }
 
     /// Where its springs, forces and contacts act, with repeats.
@@ -152,8 +158,10 @@ impl Machine {
     }
 
     pub fn has_dry_friction(&self, mechanism: usize) -> bool {
-        let mechanism = &self.linkage.mechanisms[mechanism];
+        let (mut motors, mechanism) =
+            (self.motors_of(mechanism).iter(), &self.linkage.mechanisms[mechanism]);
         !mechanism.rubbing_pins.is_empty()
+            || motors.any(|&motor| self.motors[motor].shaft.loss > 0.0)
             || mechanism.struts.iter().any(|&strut| self.cylinders[strut].dry.is_present())
     }
 

@@ -80,6 +80,8 @@ pub struct Statics {
     pub dead_point_distances: Vec<f64>,
     /// For each cylinder: its driving node's pressure to lift and to lower, and its pulling node's.
     pub pressures: Vec<[f64; 3]>,
+    /// For each motor: its drop to turn forwards, and to let the load turn it back.
+    pub motor_pressures: Vec<[f64; 2]>,
     /// For each of the capacity's points.
     pub capacities: Vec<Lifted>,
     pub rating: f64,
@@ -87,6 +89,7 @@ pub struct Statics {
     pub steps: Vec<Step>,
     /// For each cylinder, the step that its pressures are for.
     pub steps_of_cylinders: Vec<usize>,
+    pub steps_of_motors: Vec<usize>,
     /// For each mechanism with several freedoms, the step that its motion is differentiated along.
     pub(super) stepping: Vec<Option<usize>>,
 }

@@ -1,10 +1,10 @@
 //! A slow step of one freedom's actuator, while the actuators of the others are held.
 //!
-//! Among several freedoms the actuators are the cylinders, as far as those go, whichever
+//! Among several freedoms the actuators are the cylinders and the motors, as far as those go, whichever
 //! coordinates describe the pose. So pressures and pin forces do not depend on that choice.
 
 use super::{Actuator, Instant, Machine, Trouble};
-use crate::linkage::Coordinate;
+use crate::linkage::{Coordinate, Motion};
 use crate::quantity::Jet;
 use crate::quantity::linear::{Lu, dot};
 
@@ -12,15 +12,33 @@ const MOST_ROUNDS: usize = 200;
 /// A smaller ratio is rounding.
 const STILL: f64 = 1e-9;
 
+/// What a step is measured by.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Measure {
+    Along(Coordinate),
+    /// The turn of this motor's body in its housing.
+    Motor(usize),
+}
+
+impl Measure {
+    fn ratio(self, machine: &Machine, motion: &Motion) -> f64 {
+        match self {
+            Measure::Along(own) => own.jet(&machine.linkage.parts, motion).first,
+            Measure::Motor(motor) => machine.motors[motor].turn(motion).first,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Step {
     pub mechanism: usize,
-    /// The cylinder that carries the load; without one, the coordinate does.
+    /// The cylinder that carries the load; without one a motor does, or else the coordinate.
     pub holder: Option<usize>,
+    pub motor: Option<usize>,
     /// The cylinders that it moves.
     pub struts: Vec<usize>,
     /// What grows by one in it.
-    measure: Coordinate,
+    measure: Measure,
     /// Among several freedoms, how far each coordinate moves in it: now, and in the sketch.
     rates: Vec<f64>,
     sketched_rates: Vec<f64>,
@@ -32,11 +50,15 @@ impl Step {
         let mechanism = &machine.linkage.mechanisms[own.mechanism];
         let slots = 0..mechanism.coordinates.len();
         let rates: Vec<f64> = slots.map(|slot| f64::from(slot == own.slot)).collect();
+        let is_for_motor = !mechanism.is_coupled()
+            && machine.travels[freedom].held_by.is_none()
+            && !machine.named_holders.contains(&own.coordinate);
         Self {
             mechanism: own.mechanism,
+            motor: machine.motors_of(own.mechanism).first().copied().filter(|_| is_for_motor),
             holder: machine.travels[freedom].held_by,
             struts: if mechanism.is_coupled() { Vec::new() } else { mechanism.struts.clone() },
-            measure: own.coordinate,
+            measure: Measure::Along(own.coordinate),
             sketched_rates: rates.clone(),
             rates,
         }
@@ -63,6 +85,7 @@ impl Instant<'_> {
         self.statics.steps_of_cylinders = (0..machine.cylinders.len())
             .map(|strut| linkage.owner_of_strut(strut).unwrap_or(0))
             .collect();
+        self.statics.steps_of_motors = machine.motors.iter().map(|own| own.mechanism).collect();
         for (index, mechanism) in linkage.mechanisms.iter().enumerate() {
             if mechanism.is_coupled() {
                 for (&freedom, &at) in mechanism.freedoms.iter().zip(&mechanism.sketch.at) {
@@ -72,13 +95,14 @@ impl Instant<'_> {
                     self.choose_holders(index);
                 }
                 self.share_out_cylinders(index);
+                self.share_out_motors(index);
             }
         }
     }
 
-    /// In order of choice: what `held_by` names, the cylinders, and then the other coordinates.
+    /// In order of choice: what `held_by` names, the cylinders, the motors, and then the other coordinates.
     /// Of those, the one that moves the fewest bodies is the first to give way to a cylinder.
-    fn candidates(&self, index: usize) -> Vec<Coordinate> {
+    fn candidates(&self, index: usize) -> Vec<Measure> {
         let (linkage, mechanism) = (&self.machine.linkage, &self.machine.linkage.mechanisms[index]);
         let mut struts = mechanism.struts.clone();
         struts.sort_by_key(|&strut| {
@@ -96,7 +120,9 @@ impl Instant<'_> {
             |named: &Coordinate| linkage.owner_of_body(named.mover(&linkage.parts)) == Some(index);
         (self.machine.named_holders.iter().copied().filter(is_own))
             .chain(struts.into_iter().map(Coordinate::Length))
-            .chain(slots.into_iter().map(|slot| mechanism.coordinates[slot]))
+            .map(Measure::Along)
+            .chain(self.machine.motors_of(index).iter().copied().map(Measure::Motor))
+            .chain(slots.into_iter().map(|slot| Measure::Along(mechanism.coordinates[slot])))
             .collect()
     }
 
@@ -109,7 +135,7 @@ impl Instant<'_> {
         for candidate in self.candidates(index) {
             let row: Vec<f64> = (mechanism.freedoms.iter().zip(&self.partials))
                 .map(|(&own, partial)| {
-                    candidate.jet(&linkage.parts, partial).first * machine.travel_scale(own)
+                    candidate.ratio(machine, partial) * machine.travel_scale(own)
                 })
                 .collect();
             let mut rest = row.clone();
@@ -123,14 +149,30 @@ impl Instant<'_> {
                 chosen.push((candidate, row));
             }
         }
-        let mut free: Vec<usize> = (0..mechanism.freedoms.len())
-            .filter(|&slot| chosen.iter().all(|own| own.0 != mechanism.coordinates[slot]))
+        let listed: Vec<Measure> =
+            mechanism.coordinates.iter().copied().map(Measure::Along).collect();
+        let mut free: Vec<usize> = (0..listed.len())
+            .filter(|&slot| chosen.iter().all(|own| own.0 != listed[slot]))
             .collect();
-        for (measure, row) in chosen.into_iter().filter(|own| mechanism.slot_of(own.0).is_none()) {
-            free.sort_by(|&a, &b| row[a].abs().total_cmp(&row[b].abs()));
-            if let (Coordinate::Length(strut), Some(slot)) = (measure, free.pop()) {
-                let step = &mut self.statics.steps[mechanism.freedoms[slot]];
-                (step.measure, step.holder) = (measure, Some(strut));
+        for (measure, row) in chosen.into_iter().filter(|own| !listed.contains(&own.0)) {
+            // A motor goes with its own body's angle, if that is a coordinate.
+            let is_turned = |slot: usize| {
+                matches!(measure, Measure::Motor(motor)
+                    if mechanism.coordinates[slot] == Coordinate::Angle(machine.motors[motor].bodies[1]))
+            };
+            free.sort_by(|&a, &b| {
+                is_turned(a).cmp(&is_turned(b)).then(row[a].abs().total_cmp(&row[b].abs()))
+            });
+            let Some(slot) = free.pop() else { break };
+            let step = &mut self.statics.steps[mechanism.freedoms[slot]];
+            match measure {
+                Measure::Along(Coordinate::Length(strut)) => {
+                    (step.measure, step.holder) = (measure, Some(strut))
+                }
+                Measure::Motor(motor) => {
+                    (step.measure, step.holder, step.motor) = (measure, None, Some(motor))
+                }
+                Measure::Along(_) => {}
             }
         }
         if self.find_steps(index).is_ok() {
@@ -171,20 +213,35 @@ impl Instant<'_> {
         }
     }
 
+    /// A motor that holds no freedom goes with the step that turns it most.
+    fn share_out_motors(&mut self, index: usize) {
+        let (machine, mechanism) = (self.machine, &self.machine.linkage.mechanisms[index]);
+        for &motor in machine.motors_of(index) {
+            let mut best = (false, 0.0);
+            for &freedom in &mechanism.freedoms {
+                self.begin_step(freedom);
+                let holds = self.statics.steps[freedom].motor == Some(motor);
+                let claim = (holds, machine.motors[motor].turn(&self.motion).first.abs());
+                if claim > best {
+                    (best, self.statics.steps_of_motors[motor]) = (claim, freedom);
+                }
+            }
+        }
+    }
+
     /// After a mechanism is placed: the direction of each of its steps.
     pub fn find_steps(&mut self, index: usize) -> Result<(), Trouble> {
-        let (parts, mechanism) =
-            (&self.machine.linkage.parts, &self.machine.linkage.mechanisms[index]);
+        let (machine, mechanism) = (self.machine, &self.machine.linkage.mechanisms[index]);
         self.statics.stepping[index] = None;
         let measures = mechanism.freedoms.iter().map(|&own| self.statics.steps[own].measure);
-        if measures.clone().eq(mechanism.coordinates.iter().copied()) {
+        if measures.clone().eq(mechanism.coordinates.iter().copied().map(Measure::Along)) {
             return Ok(());
         }
         let mut ratios = Lu::default();
         ratios.reset(mechanism.freedoms.len());
         for (row, measure) in measures.enumerate() {
             for (column, partial) in self.partials[..mechanism.freedoms.len()].iter().enumerate() {
-                *ratios.cell(row, column) = measure.jet(parts, partial).first;
+                *ratios.cell(row, column) = measure.ratio(machine, partial);
             }
         }
         if !ratios.factorize(1e-13) {
@@ -248,8 +305,12 @@ impl Instant<'_> {
         sense: f64,
     ) -> Result<f64, Trouble> {
         self.balance_step(freedom, false, |now, index| {
-            if let Actuator::Cylinders(cylinders) = actuator {
-                cylinders.iter().for_each(|&(strut, _)| now.cylinders[strut].thrust = 0.0);
+            match actuator {
+                Actuator::Cylinders(own) => {
+                    own.iter().for_each(|&(strut, _)| now.cylinders[strut].thrust = 0.0)
+                }
+                Actuator::Motors(own) => own.iter().for_each(|own| now.motor_torques[own.0] = 0.0),
+                Actuator::Coordinate => {}
             }
             now.exert(index, actuator, sense)
         })
@@ -287,7 +348,9 @@ impl Instant<'_> {
             let held = mechanism.freedoms.iter().filter(|&&own| own != freedom);
             let change: f64 = held.map(|&own| self.take_up(own, freedom)).sum();
             let thrusts = mechanism.struts.iter().map(|&strut| self.cylinders[strut].thrust.abs());
-            let size = 1.0 + thrusts.sum::<f64>();
+            let torques =
+                self.machine.motors_of(index).iter().map(|&own| self.motor_torques[own].abs());
+            let size = 1.0 + thrusts.chain(torques).sum::<f64>();
             // Only rounding is left where a small change has stopped shrinking. It grows as a
             // cylinder nears its dead point.
             let steps = mechanism.freedoms.iter().map(|&own| &self.statics.steps[own]);
@@ -300,14 +363,19 @@ impl Instant<'_> {
         Err(Trouble::Jammed(index))
     }
 
-    /// Gives a held step's cylinder, and those at rest on its node, what the coordinates still
+    /// Gives a held step's motor, or its cylinder and those at rest on its node, what the coordinates still
     /// carry for them. Returns the size of that force.
     fn take_up(&mut self, held: usize, moving: usize) -> f64 {
         let (machine, steps) = (self.machine, &self.statics.steps);
-        let (step, Some(holder)) = (&steps[held], steps[held].holder) else { return 0.0 };
+        let step = &steps[held];
         let freedoms = &machine.linkage.mechanisms[step.mechanism].freedoms;
         let drives = freedoms.iter().map(|&own| self.reactions.forces.drive[own]);
         let missing: f64 = drives.zip(&step.rates).map(|(drive, rate)| drive * rate).sum();
+        if let Some(motor) = step.motor {
+            self.motor_torques[motor] += missing;
+            return missing.abs();
+        }
+        let Some(holder) = step.holder else { return 0.0 };
         let node = machine.cylinders[holder].driving_node();
         let area = |strut: usize| match node {
             Some(node) if !steps[moving].struts.contains(&strut) => {

@@ -32,6 +32,7 @@ enum Choice {
     OfFreedoms(usize),
     OfBeams(&'static str),
     OfHinges(&'static str),
+    OfMotors(&'static str),
     OfContacts(&'static str),
     AxialForces,
     OfCylinders(&'static str),
@@ -56,6 +57,7 @@ const TOPICS: &[(Section, &str, &str, Choice)] = &[
     (Main, "Pressure to move", "pressure", Active(&[".lift_pressure", ".lower_pressure"])),
     (Main, "Capacity", "load", Ending(&[".capacity", ".rating", "vehicle.max_payload"])),
     (Main, "Cylinder force", "force", OfCylinders("force")),
+    (Main, "Motor torque", "torque", OfMotors("torque")),
     (Main, "Hinge torques", "torque", OfHinges("torque")),
     (Main, "Axle loads", "load", Ending(&["vehicle.front_load", "vehicle.rear_load"])),
     (Circuit, "Flows", "flow", Active(&[".flow"])),
@@ -106,6 +108,9 @@ impl Choice {
             }
             OfHinges(field) => {
                 layout.hinges.iter().map(|part| format!("{}.{field}", part.name)).collect()
+            }
+            OfMotors(field) => {
+                layout.motors.iter().map(|part| format!("{}.{field}", part.name)).collect()
             }
             OfContacts(field) => {
                 layout.contacts.iter().map(|part| format!("{}.{field}", part.name)).collect()

@@ -21,6 +21,8 @@ pub struct Layout {
     pub springs: Vec<SpringLayout>,
     /// Without those within beams.
     pub hinges: Vec<HingeLayout>,
+    /// Each from its housing to the body that it turns.
+    pub motors: Vec<HingeLayout>,
     pub beams: Vec<BeamLayout>,
     /// Each has the channels `fx` and `fy`.
     pub forces: Vec<ForceLayout>,

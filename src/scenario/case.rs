@@ -230,6 +230,7 @@ impl Scenario {
         summary.title = self.title();
         summary.parameters = self.parameter_names().zip(&case.parameters).map(figure).collect();
         summary.fit = case.fit.clone();
+        summary.notes.extend(case.machine.notes_on_motors());
         summary.warnings.splice(0..0, case.warnings.iter().map(Diagnostic::brief));
         summary
     }

@@ -84,6 +84,7 @@ impl Neighbourhood {
         self.signals.iter().for_each(|&input| now.timetable.read_one(input, time, &mut now.inputs));
         for &index in &self.mechanisms {
             now.place(index, state[Layout::position(index)], state[Layout::speed(index)])?;
+            now.turn_shafts(now.machine.motors_of(index).iter().copied());
         }
         let has_feedback = !self.readings.is_empty() || !self.commands.is_empty();
         for round in 0..=usize::from(has_feedback) * system.equations.feedback_rounds {

@@ -97,6 +97,10 @@ impl Wiring {
                 nodes.iter().for_each(|&node| self.terms[node].push((Term::Cylinder(strut), pose)));
             }
         }
+        for motor in &machine.motors {
+            self.add(force_on(motor.mechanism), motor.shaft.nodes.map(Item::Pressure));
+            self.add(Item::Flows(motor.device), [Item::Pose(motor.mechanism)]);
+        }
         let mut push = |on: Option<usize>, read: &[Item]| {
             on.into_iter().for_each(|index| self.add(force_on(index), read.iter().copied()))
         };

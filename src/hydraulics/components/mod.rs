@@ -5,6 +5,7 @@ mod counterbalance;
 mod flow_control;
 mod leak;
 mod model;
+mod motor;
 mod orifice;
 mod parts;
 mod pilot_check;
@@ -14,6 +15,7 @@ mod spool;
 
 pub use leak::Leak;
 pub use model::{DataSheet, FROM, Model, TO};
+pub use motor::Shaft;
 
 /// In the order of the manual, and of their states and channels.
 pub const MODELS: &[&Model] = &[
@@ -26,6 +28,7 @@ pub const MODELS: &[&Model] = &[
     &flow_control::MODEL,
     &spool::MODEL,
     &accumulator::MODEL,
+    &motor::MODEL,
 ];
 
 /// What a component's file is written with.

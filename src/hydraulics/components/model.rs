@@ -1,5 +1,6 @@
 //! A kind of component, and the table from which it reads one of its kind.
 
+use super::Shaft;
 use crate::hydraulics::{Component, Fluid, TANK};
 use crate::quantity::{Curve, Dim};
 use crate::vocabulary::keys::{Key, Kind, Spec, key};
@@ -43,6 +44,9 @@ pub trait DataSheet {
     fn ends(&mut self) -> [usize; 2];
     /// Whether a node is a source or the tank.
     fn is_fixed(&self, node: usize) -> bool;
+
+    /// Joins it to the bodies that `body` and `housing` name. Gives its place for `Ports::shaft_speed`.
+    fn shaft(&mut self, shaft: Shaft) -> usize;
 
     /// An input, which the channel of this field shows.
     fn signal(&mut self, key: &str, field: &str) -> usize;

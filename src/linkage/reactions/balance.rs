@@ -151,6 +151,7 @@ impl Balance {
             sum.add(*per_acceleration, acceleration);
         }
         self.bearings.resist(sheet, sense);
+        loads.shaft_torques(self.index).for_each(|(slot, torque)| sheet[1 + slot].moment += torque);
         for eyes in &self.eyes {
             let (barrel, piston) = (sheet[eyes.row], sheet[eyes.row + 1]);
             // A moment on a cylinder as a whole is carried by a couple across its ends.

@@ -6,6 +6,7 @@ mod circuit;
 mod cushions;
 mod freedoms;
 mod mechanics;
+mod motors;
 
 use super::{Instant, Machine, Trouble};
 use crate::quantity::{Dim, ExprError, dimension::TIME};
@@ -110,6 +111,7 @@ impl Catalog {
             catalog.add_named("time".into(), TIME, Needs::STATE, |now| now.time);
         }
         catalog.add_mechanics(machine);
+        catalog.add_motors(machine);
         catalog.add_checks(machine);
         if purpose == Purpose::Run {
             catalog.add_cushions(machine);
@@ -173,8 +175,12 @@ impl Catalog {
         }
     }
 
+    pub fn get(&self, name: &str) -> Option<&Probe> {
+        self.names.get(name).map(|&index| &self.probes[index])
+    }
+
     pub fn find(&self, name: &str) -> Result<&Probe, ExprError> {
-        self.names.get(name).map(|&index| &self.probes[index]).ok_or_else(|| {
+        self.get(name).ok_or_else(|| {
             let names = || self.probes.iter().map(|probe| probe.info.name.as_str());
             let owner = format!("{}.", name.split('.').next().unwrap_or_default());
             let siblings: Vec<&str> = names().filter(|known| known.starts_with(&owner)).collect();

@@ -91,8 +91,10 @@ impl Instant<'_> {
         for (seat, state) in
             machine.seats[index].iter().zip(&mut own.seats).filter(|own| own.0.rubs)
         {
-            state.friction =
-                seat.cylinder().map_or(state.remembered, |strut| self.dry_friction(strut));
+            state.friction = match seat.sitting {
+                Sitting::Shaft(motor) => self.motor_friction(motor),
+                _ => seat.cylinder().map_or(state.remembered, |strut| self.dry_friction(strut)),
+            };
         }
         self.solve_round(index, own)?;
         if !machine.linkage.mechanisms[index].rubbing_pins.is_empty() {
@@ -128,6 +130,12 @@ impl Instant<'_> {
                 *applied += self.loads.in_struts[strut] * partial.struts[strut].length.first;
             }
         }
+        for &motor in self.machine.motors_of(index) {
+            for (applied, partial) in own.applied.iter_mut().zip(&self.partials) {
+                *applied +=
+                    self.motor_torques[motor] * self.machine.motors[motor].turn(partial).first;
+            }
+        }
         for (&freedom, &applied) in mechanism.freedoms.iter().zip(&own.applied) {
             self.freedoms[freedom].applied = applied;
         }
@@ -160,8 +168,13 @@ impl Instant<'_> {
                 (acceleration, 0.0);
         }
         for (seat, state) in machine.seats[index].iter().zip(&own.seats) {
-            if state.regime != Regime::Moving(0.0) && matches!(seat.sitting, Sitting::Along(_)) {
-                self.load_seat(index, seat, state)?;
+            match seat.sitting {
+                _ if state.regime == Regime::Moving(0.0) => {}
+                Sitting::Along(_) => self.load_seat(index, seat, state)?,
+                Sitting::Shaft(motor) => {
+                    self.loads.in_shafts[motor] = self.motor_torques[motor] + state.force()
+                }
+                Sitting::Bearing(_) | Sitting::Step(..) => {}
             }
         }
         Ok(())
@@ -233,6 +246,14 @@ impl Instant<'_> {
             }
             own.factor.solve_lower(&mut own.scratch);
             thrusts += self.cylinders[strut].thrust.abs() * dot(&own.scratch, &own.scratch).sqrt();
+        }
+        for &motor in self.machine.motors_of(index) {
+            self.find_partials(index, own);
+            for (cell, partial) in own.scratch.iter_mut().zip(&self.partials) {
+                *cell = self.machine.motors[motor].turn(partial).first;
+            }
+            own.factor.solve_lower(&mut own.scratch);
+            thrusts += self.motor_torques[motor].abs() * dot(&own.scratch, &own.scratch).sqrt();
         }
         own.scratch.copy_from_slice(&own.inertia.weight);
         own.factor.solve_lower(&mut own.scratch);

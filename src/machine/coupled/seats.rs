@@ -1,6 +1,6 @@
 //! Seats: the single motions within a mechanism that something can resist, hold or prescribe.
 
-use crate::linkage::{Bearing, Coordinate, Linkage, Motion};
+use crate::linkage::{Bearing, Coordinate, Motion};
 use crate::machine::{DriveKind, Gauge, Machine, Regime, Source};
 use crate::quantity::Jet;
 
@@ -12,6 +12,8 @@ const UNBOUNDED: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 pub enum Sitting {
     /// A cylinder, or one of the mechanism's other coordinates.
     Along(Coordinate),
+    /// A motor with dry friction.
+    Shaft(usize),
     Bearing(Bearing),
     /// The channel of a table, whose step may hold it.
     Step(Gauge, Coordinate),
@@ -53,7 +55,7 @@ pub struct SeatState {
 
 impl Seat {
     /// Those of one mechanism, in the order in which they prevail: the driven ones, the coordinates,
-    /// the others, and last the bearings.
+    /// the others, the motors, and last the bearings.
     pub fn all_of(machine: &Machine, index: usize) -> Vec<Self> {
         let mechanism = &machine.linkage.mechanisms[index];
         if !mechanism.is_coupled() {
@@ -82,6 +84,9 @@ impl Seat {
             }
         }
         seats.sort_by_key(|seat| (seat.drive.is_none(), !seat.is_step(), seat.slot.is_none()));
+        let motors = machine.motors_of(index).iter();
+        let rubbing = motors.filter(|&&motor| machine.motors[motor].shaft.loss > 0.0);
+        seats.extend(rubbing.map(|&motor| plain(Sitting::Shaft(motor), true)));
         let bearings = Bearing::all_of(&machine.linkage, index).into_iter();
         seats.extend(bearings.map(|bearing| plain(Sitting::Bearing(bearing), true)));
         seats
@@ -138,9 +143,10 @@ impl Seat {
     }
 
     #[inline]
-    pub fn jet(&self, linkage: &Linkage, motion: &Motion) -> Jet {
+    pub fn jet(&self, machine: &Machine, motion: &Motion) -> Jet {
         match self.sitting {
-            Sitting::Along(own) | Sitting::Step(_, own) => own.jet(&linkage.parts, motion),
+            Sitting::Along(own) | Sitting::Step(_, own) => own.jet(&machine.linkage.parts, motion),
+            Sitting::Shaft(motor) => machine.motors[motor].turn(motion),
             Sitting::Bearing(bearing) => bearing.slip(motion),
         }
     }

@@ -284,13 +284,13 @@ impl Instant<'_> {
     /// Reads the motion, the friction and the rows of every seat; or only of those that act now.
     #[inline]
     pub(super) fn read_seats(&self, index: usize, own: &mut Coupling, reads_all: bool) {
-        let (linkage, count) = (&self.machine.linkage, own.applied.len());
+        let (machine, count) = (self.machine, own.applied.len());
         for (place, (seat, state)) in
             self.machine.seats[index].iter().zip(&mut own.seats).enumerate()
         {
             state.motion = match seat.slot.map(|slot| own.chart.seeds[slot]) {
                 Some(seed) => Jet { value: seed.value, first: seed.rate, second: 0.0 },
-                None => seat.jet(linkage, &self.motion),
+                None => seat.jet(machine, &self.motion),
             };
             if !reads_all && state.regime == Regime::Moving(0.0) {
                 continue;
@@ -299,7 +299,7 @@ impl Instant<'_> {
             for (slot, (cell, partial)) in row.iter_mut().zip(&self.partials).enumerate() {
                 *cell = seat
                     .slot
-                    .map_or_else(|| seat.jet(linkage, partial).first, |own| f64::from(own == slot));
+                    .map_or_else(|| seat.jet(machine, partial).first, |own| f64::from(own == slot));
             }
             // What only rounding moves does not move.
             if row.iter().all(|cell| cell.abs() < 1e-11) {

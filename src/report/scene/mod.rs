@@ -5,6 +5,7 @@
 mod flexures;
 mod forces;
 mod labels;
+mod motors;
 mod movement;
 mod outline;
 mod parts;

@@ -85,6 +85,7 @@ impl Stage<'_> {
             self.name_part(&spring.name, GREY, ends.iter().map(|(a, b)| (a + b) / 2.0).collect());
         }
         layout.hinges.iter().for_each(|hinge| self.add_hinge(hinge));
+        layout.motors.iter().for_each(|motor| self.add_motor(motor));
         layout.contacts.iter().for_each(|contact| self.add_contact(contact));
         self.add_points();
         if let Some(ends) = self.movement.gap {

@@ -1,7 +1,7 @@
 //! Hands each component its table to read.
 
 use super::Builder;
-use crate::hydraulics::components::{DataSheet, MODELS};
+use crate::hydraulics::components::{DataSheet, MODELS, Shaft};
 use crate::hydraulics::{Fluid, TANK};
 use crate::machine::Source;
 use crate::quantity::dimension::{ANGLE, NONE, VOLUME};
@@ -77,6 +77,10 @@ impl DataSheet for Sheet<'_, '_> {
 
     fn is_fixed(&self, node: usize) -> bool {
         node == TANK || self.builder.machine.circuit.nodes[node].kind.state().is_none()
+    }
+
+    fn shaft(&mut self, shaft: Shaft) -> usize {
+        self.builder.add_motor(&self.section, shaft)
     }
 
     fn signal(&mut self, key: &str, field: &str) -> usize {

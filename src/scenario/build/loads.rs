@@ -28,15 +28,7 @@ impl Builder<'_> {
             strut.is_sprung = sprung.contains(&[from, to]) || sprung.contains(&[to, from]);
         }
         for section in self.root.tables("hinge") {
-            let is_ground = |key: &str| {
-                section
-                    .node
-                    .get(key)
-                    .and_then(|node| node.text())
-                    .is_some_and(|name| name.trim() == "ground")
-            };
-            let [from, to] = ["from", "to"]
-                .map(|key| if is_ground(key) { Some(GROUND) } else { self.body(&section, key) });
+            let [from, to] = ["from", "to"].map(|key| self.body_or_ground(&section, key));
             if from.is_some() && from == to {
                 section.fault(
                     "to",

@@ -13,6 +13,7 @@ mod linkage;
 mod loads;
 mod logs;
 mod mechanisms;
+mod motors;
 mod signals;
 mod travels;
 
@@ -21,7 +22,7 @@ use super::index::Index;
 use super::keys::ROOT;
 use super::memo::LoggedSignal;
 use super::reader::{Reader, Section};
-use crate::linkage::{Freedom, Gap, Parts};
+use crate::linkage::{Freedom, GROUND, Gap, Parts};
 use crate::machine::Machine;
 use crate::simulate::{Method, Settings};
 use std::sync::Arc;
@@ -111,6 +112,7 @@ pub fn build<'r>(
         return Err(None);
     }
     builder.assemble(specs)?;
+    builder.place_motors();
     builder.unwind_beams();
     builder.read_travels();
     builder.read_drives();
@@ -179,6 +181,11 @@ impl Builder<'_> {
         let (node, names) =
             (section.get(key)?, self.parts().bodies.iter().skip(1).map(|body| &*body.name));
         self.lookup.bodies.of(node).or_else(|| Some(1 + self.reader.choose(node, "body", names)?))
+    }
+
+    fn body_or_ground(&self, section: &Section, key: &str) -> Option<usize> {
+        let name = section.node.get(key).and_then(|node| node.text());
+        if name.map(str::trim) == Some("ground") { Some(GROUND) } else { self.body(section, key) }
     }
 
     fn cylinder(&self, section: &Section, key: &str) -> Option<usize> {

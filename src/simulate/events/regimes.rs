@@ -39,8 +39,10 @@ pub fn reserve(system: &System, index: usize, stop: Option<usize>) -> f64 {
     }
     // The solver's own noise in the pressures must not shake a mechanism loose.
     let struts = now.tracks[index].mechanism.struts.iter();
+    let motors = now.machine.motors_of(index).iter();
     let thrusts: f64 = struts
         .map(|&strut| (now.cylinders[strut].thrust * now.motion.struts[strut].length.first).abs())
+        .chain(motors.map(|&own| (now.motor_torques[own] * now.motor_ratio(own, index)).abs()))
         .sum();
     let noise = system.scales.rtol.clamp(1e-10, 1e-6) * thrusts
         + 1e-10 * (state.friction + state.reduced.weight.abs())

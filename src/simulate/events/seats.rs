@@ -202,10 +202,17 @@ pub fn decide(
     order.sort_by_key(|&place| impact.blows.iter().all(|blow| blow.seat != place));
     for place in order {
         let (seat, before) = (&seats[place], before[place]);
-        let (Sitting::Along(coordinate), after) = (seat.sitting, system.now.seat(index, place))
-        else {
-            continue;
-        };
+        let after = system.now.seat(index, place);
+        if let Sitting::Shaft(motor) = seat.sitting {
+            let name = &machine.motors[motor].name;
+            let (kind, verb) = match (before.regime, after.regime) {
+                (Regime::Moving(_), Regime::Stuck) => ("stick", "sticks"),
+                (Regime::Stuck, Regime::Moving(_)) => ("slip", "breaks away"),
+                _ => continue,
+            };
+            journal.note(time, kind, name, || format!("{name} {verb}"));
+        }
+        let Sitting::Along(coordinate) = seat.sitting else { continue };
         let name = &coordinate.name(&machine.linkage.parts);
         let at = || coordinate.show(after.motion.value);
         if let Some(blow) = impact.blows.iter().find(|blow| blow.seat == place) {

@@ -1,11 +1,12 @@
 //! The key figures: how far each mechanism went, and the extremes of forces that size parts.
 
 use crate::machine::{Catalog, Instant, Machine, Needs, Probe, Purpose};
-use crate::quantity::dimension::{FORCE, TIME};
+use crate::quantity::dimension::{ANGULAR_SPEED, FORCE, TIME};
 use crate::quantity::display::show;
 use crate::results::{Figure, Kind, Observer, Summary};
 use crate::simulate::settings::Settings;
 use crate::simulate::stretch::Stretch;
+use std::f64::consts::TAU;
 
 pub struct Extremes {
     /// Each channel with its phrase.
@@ -30,6 +31,12 @@ fn wanted(machine: &Machine) -> Vec<(String, Kind, String)> {
         }
         want(&strut.name, "trapped_pressure", Kind::Max, "highest cushion pressure in");
     }
+    for motor in &machine.motors {
+        want(&motor.name, "torque", Kind::Max, "greatest torque of");
+        want(&motor.name, "torque", Kind::Min, "least torque of");
+        want(&motor.name, "speed", Kind::Max, "greatest shaft speed of");
+        want(&motor.name, "speed", Kind::Min, "least shaft speed of");
+    }
     for beam in &machine.beams {
         want(&beam.name, "max_moment", Kind::Max, "greatest bending moment in");
         want(&beam.name, "deflection", Kind::Min, "least tip deflection of");
@@ -51,7 +58,7 @@ impl Extremes {
     pub fn new(machine: &Machine, settings: &Settings) -> Self {
         let catalog = Catalog::new(machine, Purpose::Run);
         let found = wanted(machine).into_iter().filter_map(|(name, kind, phrase)| {
-            let probe = catalog.probes.iter().find(|probe| probe.info.name == name)?;
+            let probe = catalog.get(&name)?;
             Some((kind, (probe.clone(), phrase)))
         });
         let (kinds, channels): (Vec<Kind>, Vec<_>) = found.unzip();
@@ -102,7 +109,10 @@ impl Extremes {
             let Ok(value) = statistic.value() else { continue };
             let when = show(statistic.at, TIME);
             let figure = Figure::new(phrase, value, &probe.info.unit);
-            summary.findings.push(figure.noting(format!("at {when}")));
+            summary.findings.push(figure.noting(match probe.dim == ANGULAR_SPEED {
+                true => format!("{:.0} rpm, at {when}", (value * 60.0 / TAU).round() + 0.0),
+                false => format!("at {when}"),
+            }));
             let axle = probe
                 .info
                 .name

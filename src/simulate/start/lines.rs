@@ -37,7 +37,8 @@ impl<'a> Survey<'a> {
         }
         let mut has_chamber = vec![false; circuit.nodes.len()];
         let chambers = now.machine.cylinders.iter().flat_map(|cylinder| cylinder.nodes);
-        chambers.for_each(|node| has_chamber[node] = true);
+        let motors = now.machine.motors.iter().flat_map(|motor| motor.shaft.nodes);
+        chambers.chain(motors).for_each(|node| has_chamber[node] = true);
         Self { flows, line_flows, branches, has_chamber }
     }
 
@@ -76,7 +77,7 @@ impl<'a> Survey<'a> {
         true
     }
 
-    /// The line whose flow has no source or no outlet at this node. A cylinder is one for a metered
+    /// The line whose flow has no source or no outlet at this node. A cylinder or a motor is one for a metered
     /// flow, as it would be with no line between.
     fn stranded_line(&self, node: usize) -> Option<usize> {
         self.unmatched_line(node).filter(|_| !(self.has_chamber[node] && self.is_metered(node)))

@@ -165,9 +165,14 @@ impl Search<'_, '_> {
                 machine.cylinders[strut].area_on(self.balanced[column])
                     * now.length_ratio(strut, index)
             };
-            let struts =
-                &machine.linkage.mechanisms[machine.linkage.freedoms[index].mechanism].struts;
-            if machine.travels[index].is_balanced { 0.0 } else { struts.iter().map(leverage).sum() }
+            let of_motor = |&motor: &usize| {
+                machine.motors[motor].shaft.torque_on(self.balanced[column])
+                    * now.motor_ratio(motor, index)
+            };
+            let mechanism = machine.linkage.freedoms[index].mechanism;
+            let of_cylinders = machine.linkage.mechanisms[mechanism].struts.iter().map(leverage);
+            let all = of_cylinders.chain(machine.motors_of(mechanism).iter().map(of_motor));
+            if machine.travels[index].is_balanced { 0.0 } else { all.sum() }
         })
     }
 
@@ -237,7 +242,7 @@ impl Search<'_, '_> {
                 return Err(self.refuse(
                     node,
                     "cannot balance anything: its pressure moves no mechanism",
-                    "use \"balance\" on a cylinder's own node, and \"steady\" on those joined to it",
+                    "use \"balance\" on a cylinder's or a motor's own node, and \"steady\" on those joined to it",
                 ));
             }
             let own = own_pushes
