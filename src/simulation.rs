@@ -1,6 +1,6 @@
 //! The library's way to a run that its caller advances, works and reads.
 
-use crate::machine::{Catalog, Purpose};
+use crate::machine::{Catalog, Needs, Probe, Purpose};
 use crate::results::Event;
 use crate::scenario::{Case, Handle};
 use crate::simulate::{Ending, Run, Unwatched};
@@ -60,8 +60,8 @@ impl Scenario {
         let case = self.case(&[])?;
         let (catalog, handles) =
             (Catalog::new(&case.machine, Purpose::Run), self.handles(&case.machine));
-        let channels =
-            catalog.probes.iter().map(|probe| probe.info.name.clone()).zip(0..).collect();
+        let channels = catalog.probes.iter().zip(0..).filter(|own| is_stepped(own.0));
+        let channels = channels.map(|(probe, place)| (probe.info.name.clone(), place)).collect();
         let keys = handles.iter().map(|handle| handle.key.clone()).zip(0..).collect();
         let model = Model { scenario: self.clone(), case, catalog, handles, channels, keys };
         let running = begin(Arc::new(model), &[])?;
@@ -75,6 +75,11 @@ fn begin(model: Arc<Model>, held: &[(usize, f64)]) -> Result<Running, Error> {
         Run::start(&case.machine, scenario.settings(case)?, held, true)
             .map_err(|fault| scenario.start_error(fault))
     })
+}
+
+/// The parts' losses would slow every step, whether or not they were ever read.
+fn is_stepped(probe: &Probe) -> bool {
+    !probe.needs.includes(Needs::LOSSES)
 }
 
 fn stoppage(run: &Run, ending: &Ending) -> Error {
@@ -99,7 +104,8 @@ impl Simulation {
 
     /// Every channel's name.
     pub fn channel_names(&self) -> impl Iterator<Item = &str> {
-        self.model().catalog.probes.iter().map(|probe| probe.info.name.as_str())
+        let probes = self.model().catalog.probes.iter();
+        probes.filter(|probe| is_stepped(probe)).map(|probe| probe.info.name.as_str())
     }
 
     /// Holds a signal at a value until it is set again. Before the first step, this also shapes the
@@ -169,7 +175,11 @@ impl Simulation {
         self.running.with_dependent_mut(|model, run| {
             let probe = match model.channels.get(channel) {
                 Some(&place) => &model.catalog.probes[place],
-                None => model.catalog.find(channel).map_err(|e| Error::new(e.cause, e.mend))?,
+                None => {
+                    model.catalog.find(channel).map_err(|e| Error::new(e.cause, e.mend))?;
+                    let cause = format!("`{channel}` is followed only in a whole run");
+                    return Err(Error::new(cause, "use `run`, or read `energy.dissipated`"));
+                }
             };
             let value = run.now(probe.needs).map(|now| probe.read(now));
             match value.map_err(|ending| stoppage(run, &ending))? {

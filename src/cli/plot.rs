@@ -7,10 +7,10 @@ use crate::quantity::display::{UnitSystem, with_unit};
 use crate::quantity::{evaluate, parse, parse_unit};
 use crate::report::animation::Animation;
 use crate::report::comparison::{Comparison, legend_names};
-use crate::report::figure::{Chart, Sheet};
+use crate::report::figure::{Chart, Sheet, heading};
 use crate::report::picture::{PAPER_ZOOM, Picture, Xy, ending, xy};
 use crate::report::record::Record;
-use crate::report::{self, Report, grid, line, topics};
+use crate::report::{self, Report, grid, line, power, topics};
 use crate::results::{Cell, ChannelInfo, Columns, ResultFile, Table, beside};
 use crate::text::suggest;
 use std::path::{Path, PathBuf};
@@ -52,6 +52,10 @@ pub struct Arguments {
     #[arg(long, value_name = "POINT")]
     #[arg(conflicts_with_all = ["channel", "against", "spectrum", "line", "steering", "envelope"])]
     load_chart: Option<String>,
+    /// Where the power of a whole run goes, and the circuit's efficiency
+    #[arg(long, conflicts_with_all = ["channel", "against", "spectrum", "line", "steering"])]
+    #[arg(conflicts_with_all = ["envelope", "load_chart", "from", "to"])]
+    losses: bool,
     /// Leave out what comes before, as "0.5 s"
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
     from: Option<String>,
@@ -82,6 +86,7 @@ const EXAMPLES: &str = "Examples:
   hydrolink plot lift.h5 -c ram.force -x ram.length -o loop.png
   hydrolink plot before.h5 after.h5 measured.csv -c A.pressure -o comparison.png
   hydrolink plot loader.analyze.h5 --load-chart edge -o chart.png
+  hydrolink plot lift.h5 --losses -o losses.png
   hydrolink plot lift.h5 -o lift.gif";
 
 fn parse_size(text: &str) -> Result<Xy, String> {
@@ -140,11 +145,50 @@ pub fn execute(mut arguments: Arguments) -> Result<Exit, Error> {
     Ok(Exit::Done)
 }
 
+/// Each result's picture of its losses, one under another.
+fn losses_sheet(
+    comparison: &Comparison,
+    title: &str,
+    width: f64,
+    units: UnitSystem,
+) -> Result<Picture, Error> {
+    if !comparison.tables.is_empty() {
+        return Err(Error::new("a measured table cannot be laid over --losses", "leave it out"));
+    }
+    let mut sheet = heading(title, "", width);
+    for (label, record) in comparison.records {
+        let path = record.file.path.display();
+        let Some(figures) = &record.summary.power else {
+            let cause = format!("{path} does not say where its power goes");
+            return Err(Error::new(
+                cause,
+                "`run` its scenario with this version, and plot that result",
+            ));
+        };
+        let picture = power::picture(figures, width, units).ok_or_else(|| {
+            Error::new(format!("nothing dissipates energy in {path}"), "leave out --losses")
+        })?;
+        let label = (comparison.records.len() > 1).then(|| heading(label, "", width));
+        for part in label.into_iter().chain([picture]) {
+            let top = sheet.size.im;
+            sheet.size.im += part.size.im;
+            sheet.paste(part, xy(0.0, top));
+        }
+    }
+    Ok(sheet)
+}
+
 impl Arguments {
     /// Whether particular charts are asked for, and not the page or the overview.
     fn is_chosen(&self) -> bool {
-        let is_special = self.spectrum || self.steering || self.line.is_some() || self.is_mapped();
-        self.files.len() > 1 || !self.channel.is_empty() || self.against.is_some() || is_special
+        self.files.len() > 1
+            || !self.channel.is_empty()
+            || self.against.is_some()
+            || self.is_special()
+    }
+
+    fn is_special(&self) -> bool {
+        self.spectrum || self.steering || self.line.is_some() || self.is_mapped() || self.losses
     }
 
     fn is_mapped(&self) -> bool {
@@ -195,9 +239,7 @@ impl Arguments {
             _ => &record.file.header.title,
         };
         if ending(path) == "gif" {
-            let is_special =
-                self.spectrum || self.steering || self.line.is_some() || self.is_mapped();
-            if is_special || self.against.is_some() {
+            if self.is_special() || self.against.is_some() {
                 let cause = "an animation's charts lie along the result's own axis";
                 return Err(Error::new(
                     cause,
@@ -215,6 +257,10 @@ impl Arguments {
         }
         if !self.is_chosen() {
             return Report::new(record, units)?.save(path);
+        }
+        if self.losses {
+            let width = self.size.map_or(power::WIDTH, |size| size.re.max(power::LEAST_WIDTH));
+            return self.save(losses_sheet(comparison, title, width, units)?, title, path);
         }
         if self.is_mapped() {
             let maps = self.maps(comparison)?;

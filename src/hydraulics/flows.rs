@@ -134,7 +134,7 @@ impl<'a> Flows<'a> {
             self.solve_cluster(cluster, inputs, states, rates);
         }
         self.pass_devices(inputs, Some(states), rates);
-        self.pass_lines(states, rates);
+        self.pass_lines(states, rates, |_| {});
         for (index, node) in self.circuit.nodes.iter().enumerate() {
             let (pressure, inflow) = (self.pressures[index], self.ledger.inflow[index]);
             let growth = self.chambers[index][1];
@@ -214,8 +214,14 @@ impl<'a> Flows<'a> {
         }
     }
 
+    /// `after_each` sees the ledger after every line.
     #[inline]
-    fn pass_lines(&mut self, states: &[f64], rates: &mut [f64]) {
+    pub(super) fn pass_lines(
+        &mut self,
+        states: &[f64],
+        rates: &mut [f64],
+        mut after_each: impl FnMut(&mut Ledger),
+    ) {
         for ((line, own), ends) in self.circuit.lines.iter().zip(&self.lines).zip(&self.ends) {
             let pressures = line.ends.map(|node| self.pressures[node]);
             for (node, flow) in line.ends.into_iter().zip(ends.inflows(pressures)) {
@@ -224,6 +230,7 @@ impl<'a> Flows<'a> {
                 self.ledger.dissipated += flow * (self.enthalpies[node] - self.pressures[node]);
             }
             self.ledger.dissipated += own.evaluate(line, (ends, pressures), states, rates);
+            after_each(&mut self.ledger);
         }
     }
 

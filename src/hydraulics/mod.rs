@@ -7,6 +7,7 @@ mod fluid;
 mod junctions;
 mod limit;
 mod line;
+mod losses;
 mod settle;
 mod steady;
 
@@ -15,3 +16,4 @@ pub use flows::Flows;
 pub use fluid::{Fluid, Medium, PRESETS, preset};
 pub use limit::{Breach, Limit, Patience, Sight};
 pub use line::{Excitation, Friction, Line, Wave, choose_grids, lumped_scales};
+pub use losses::CircuitLosses;

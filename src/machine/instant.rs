@@ -3,7 +3,7 @@
 use super::coupled::Coupling;
 use super::inputs::Command;
 use super::states::{CylinderState, Energy, FreedomState, Statics};
-use super::{Machine, Reading, Source, Timetable};
+use super::{Machine, Reading, Source, Tally, Timetable};
 use crate::hydraulics::Flows;
 use crate::linkage::{Chart, Loads, Motion, Reactions, Track};
 use crate::quantity::Jet;
@@ -39,6 +39,7 @@ pub struct Instant<'a> {
     /// Filled by a run, when asked for.
     pub energy: Energy,
     pub cavities: Vec<f64>,
+    pub tally: Tally,
     /// Filled by an analysis, when asked for.
     pub statics: Statics,
     pub timetable: Timetable,
@@ -109,6 +110,7 @@ impl<'a> Instant<'a> {
             dissipated: 0.0,
             energy: Energy::default(),
             cavities: vec![0.0; machine.circuit.nodes.len()],
+            tally: Tally::default(),
             statics: Statics::default(),
             timetable,
             precision: 1e-12,

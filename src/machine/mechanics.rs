@@ -1,6 +1,6 @@
 //! The linkage at one instant: its pose, the loads on it, and what it trades with the circuit.
 
-use super::{Drive, DriveKind, Instant, Regime, Trouble};
+use super::{Contact, Drive, DriveKind, Instant, Regime, Spring, Trouble};
 use crate::linkage::{Motion, Reduced, Vec2, dot, length};
 use crate::quantity::Jet;
 
@@ -101,6 +101,28 @@ impl Instant<'_> {
         matches!(regime, Regime::OnStop(_))
     }
 
+    /// The direction from a spring's first end to its second, that distance, and its rate.
+    #[inline(always)]
+    pub(super) fn stretch_of(&self, spring: &Spring) -> (Vec2, f64, f64) {
+        let [from, to] = spring.ends;
+        let gap = self.motion.points[to].value - self.motion.points[from].value;
+        let distance = length(gap);
+        let direction = gap * (1.0 / distance.max(1e-100));
+        (direction, distance, dot(direction, self.velocity(to) - self.velocity(from)))
+    }
+
+    #[inline(always)]
+    pub(super) fn hinge_rate(&self, hinge: usize) -> f64 {
+        let [from, to] = self.machine.hinges[hinge].bodies;
+        self.omega(to) - self.omega(from)
+    }
+
+    /// The speed of a contact's point along the surface's normal.
+    #[inline(always)]
+    pub(super) fn retreat(&self, contact: &Contact) -> f64 {
+        dot(contact.normal, self.velocity(contact.at))
+    }
+
     /// Springs, hinges, forces, torques and contacts, with their power; and the motors' torques.
     #[inline(always)]
     pub fn apply_loads(&mut self) {
@@ -108,11 +130,7 @@ impl Instant<'_> {
         (self.supplied, self.dissipated) = (0.0, 0.0);
         self.loads.clear();
         for (index, spring) in machine.springs.iter().enumerate() {
-            let [from, to] = spring.ends;
-            let gap = self.motion.points[to].value - self.motion.points[from].value;
-            let distance = length(gap);
-            let direction = gap * (1.0 / distance.max(1e-100));
-            let rate = dot(direction, self.velocity(to) - self.velocity(from));
+            let ([from, to], (direction, distance, rate)) = (spring.ends, self.stretch_of(spring));
             let tension = spring.stiffness * (distance - spring.length) + spring.damping * rate;
             self.loads.at_points[from] += direction * tension;
             self.loads.at_points[to] -= direction * tension;
@@ -130,8 +148,7 @@ impl Instant<'_> {
         self.take_motor_torques();
         for (index, hinge) in machine.hinges.iter().enumerate() {
             let [from, to] = hinge.bodies;
-            let (angle, rate) =
-                (self.angle(to) - self.angle(from), self.omega(to) - self.omega(from));
+            let (angle, rate) = (self.angle(to) - self.angle(from), self.hinge_rate(index));
             let torque = -hinge.stiffness * (angle - hinge.angle) - hinge.damping * rate;
             self.loads.torques[to] += torque;
             self.loads.torques[from] -= torque;
@@ -152,9 +169,7 @@ impl Instant<'_> {
             let advance = self.input_jet(contact.advance);
             let depth = advance.value
                 + dot(contact.normal, contact.through - self.motion.points[contact.at].value);
-            let (force, lost) = contact
-                .bumper
-                .push(depth, advance.first - dot(contact.normal, self.velocity(contact.at)));
+            let (force, lost) = contact.bumper.push(depth, advance.first - self.retreat(contact));
             self.loads.at_points[contact.at] += contact.normal * force;
             self.supplied += force * advance.first;
             self.dissipated += lost;

@@ -1,6 +1,7 @@
 //! The checked model of a whole machine, and the forces in it at one instant. Here the linkage and
 //! the circuit meet: a cylinder trades length and speed for force.
 
+mod accounts;
 mod balance;
 mod beam;
 mod channels;
@@ -15,6 +16,7 @@ mod inputs;
 mod instant;
 mod layout;
 mod mechanics;
+mod meter;
 mod motors;
 mod pin_peaks;
 mod ports;
@@ -27,6 +29,7 @@ mod tests;
 mod timetable;
 mod trouble;
 
+pub use accounts::{Account, Struck, Tally};
 pub use balance::Actuator;
 pub use beam::{Beam, Mark};
 pub use channels::{Catalog, Needs, Probe, Purpose, Shown, Watch};
@@ -36,6 +39,7 @@ pub use design::{Capacity, Rating, Steering, UNLIMITED, Vehicle};
 pub use elements::{Bumper, Contact, Drive, DriveKind, Force, Hinge, Spring, Torque};
 pub use inputs::{Controller, Gauge, Input, Source};
 pub use instant::Instant;
+pub use meter::Meter;
 pub use motors::Motor;
 pub use pin_peaks::PinPeaks;
 pub use reading::{Place, Reading};
@@ -155,6 +159,11 @@ impl Machine {
         let ends = self.springs.iter().flat_map(|spring| spring.ends);
         let pushed = self.forces.iter().map(|force| force.at);
         ends.chain(pushed).chain(self.contacts.iter().map(|contact| contact.at))
+    }
+
+    /// Whether a cylinder or a motor is on the circuit.
+    pub fn has_actuators(&self) -> bool {
+        !self.motors.is_empty() || self.cylinders.iter().any(Cylinder::is_piped)
     }
 
     pub fn has_dry_friction(&self, mechanism: usize) -> bool {

@@ -9,6 +9,7 @@ pub mod line;
 mod overview;
 pub mod page;
 pub mod picture;
+pub mod power;
 pub mod record;
 pub mod scene;
 pub mod spectrum;

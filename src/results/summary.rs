@@ -28,6 +28,8 @@ pub struct Summary {
     pub pins: Vec<PinFigures>,
     pub lines: Vec<LineFigures>,
     pub energy: Option<EnergyBalance>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub power: Option<super::PowerFigures>,
     pub solver: Option<SolverFigures>,
     pub fit: Option<FitFigures>,
     /// From `run --verify`.

@@ -1,6 +1,6 @@
 //! A summary as tables, for the terminal and for the page alike.
 
-use super::{Figure, Summary};
+use super::{Figure, PowerFigures, Summary};
 use crate::quantity::display::{UnitSystem, significant, with_unit};
 
 const LISTED_EVENTS: usize = 25;
@@ -71,6 +71,9 @@ impl Summary {
             Table::new("Notes", &[], self.notes.iter().map(|note| vec![Cell::text(note)])),
             self.event_table(),
             self.energy_table(),
+        ]);
+        tables.extend(self.power.iter().flat_map(PowerFigures::tables));
+        tables.extend([
             Table::of_figures("Metrics", &self.metrics),
             self.requirement_table(),
             self.verification_table(),

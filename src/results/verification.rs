@@ -60,6 +60,9 @@ impl Summary {
             add("energy supplied".into(), Some(energy.supplied), "J", 0.1 * energy.turnover);
             add("energy dissipated".into(), Some(energy.dissipated), "J", 0.1 * energy.turnover);
         }
+        if let Some(circuit) = self.power.as_ref().and_then(|power| power.circuit.as_ref()) {
+            add("efficiency of the circuit".into(), circuit.efficiency, "share", 0.1);
+        }
         for Figure { name, value, unit, .. } in &self.metrics {
             add(name.clone(), *value, unit, 0.0);
         }

@@ -7,7 +7,7 @@
 use super::equations::Equations;
 use super::layout::{Layout, Scales};
 use crate::hydraulics::NodeKind;
-use crate::machine::{Gauge, Instant, Place, Regime, Seat, Sitting, Trouble};
+use crate::machine::{Gauge, Instant, Place, Regime, Seat, Sitting, Struck, Trouble};
 use crate::quantity::root;
 
 /// What is kept at zero.
@@ -206,6 +206,7 @@ impl Holding<'_, '_> {
         }
         state[Layout::speed(index)] = 0.0;
         state[self.layout.dissipated] += energy;
+        self.now.book_impact(Struck::Freedom(index), energy);
         self.now.freedoms[index].regime = Regime::Stuck;
         Ok(Some(hold))
     }

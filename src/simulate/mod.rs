@@ -13,6 +13,7 @@ mod holds;
 mod journal;
 mod kinks;
 mod layout;
+mod power;
 mod progress;
 mod recorder;
 mod run;

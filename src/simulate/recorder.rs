@@ -4,6 +4,7 @@ use super::audit::Audit;
 use super::ending::Ending;
 use super::figures::Figures;
 use super::layout::Layout;
+use super::power::Accounting;
 use super::run::Run;
 use super::settings::Settings;
 use super::stretch::{Stretch, Witness};
@@ -24,6 +25,7 @@ pub struct Recorder<'r> {
     metric_needs: Needs,
     sample_needs: Needs,
     figures: Option<Figures>,
+    accounting: Option<Box<Accounting>>,
     audit: Audit,
     /// Each line's grid points that are saved.
     stations: Vec<Vec<usize>>,
@@ -63,7 +65,10 @@ impl<'r> Recorder<'r> {
                 Shown::Pressure(state) => system.layout.circuit.start + state,
             })
         };
+        let needs = Needs::of(&request.watch.probes).and(Needs::of(request.channels));
+        let is_accounted = request.with_figures || needs.includes(Needs::LOSSES);
         Ok(Self {
+            accounting: is_accounted.then(|| Accounting::new(system).into()),
             settings: *settings,
             metric_states: request.watch.measures.bare_channels().map(state_of).collect(),
             metrics: settings.observer(request.watch.measures.kinds()),
@@ -144,6 +149,7 @@ impl<'r> Recorder<'r> {
             request.watch.measures.conclude(request.parameters, statistics);
         if let Some(figures) = self.figures {
             figures.conclude(&run.system, &self.settings, &mut summary);
+            summary.power = self.accounting.map(|accounting| accounting.conclude(&run.system));
         }
         for (index, (own, stations)) in
             run.system.now.flows.lines.iter().zip(&self.stations).enumerate()
@@ -159,6 +165,9 @@ impl<'r> Recorder<'r> {
 impl Witness for Recorder<'_> {
     #[inline]
     fn stretch(&mut self, stretch: &mut Stretch) -> Result<(), Ending> {
+        if let Some(accounting) = &mut self.accounting {
+            accounting.follow(stretch)?;
+        }
         let bounds = |state: &Option<usize>| {
             state.map_or([f64::NAN; 2], |state| stretch.dense.bounds(state))
         };

@@ -5,7 +5,7 @@ use super::holds::{Hold, Holding};
 use super::kinks::Kink;
 use super::layout::{Layout, Scales};
 use crate::hydraulics::NodeKind;
-use crate::machine::{Energy, Instant, Machine, Needs, Regime, Source, Trouble};
+use crate::machine::{Energy, Instant, Machine, Needs, Regime, Source, Struck, Trouble};
 
 #[derive(Clone)]
 pub struct System<'a> {
@@ -177,6 +177,12 @@ impl<'a> System<'a> {
         } else {
             Needs::STATE
         }
+    }
+
+    /// Dissipates energy in no time, as an impact does.
+    pub fn lose_at_once(&mut self, state: &mut [f64], struck: Struck, energy: f64) {
+        state[self.layout.dissipated] += energy;
+        self.now.book_impact(struck, energy);
     }
 
     fn tally_energy(&mut self, state: &[f64]) {

@@ -4,7 +4,7 @@ use crate::common::*;
 
 /// Level rams on one fixed point, each with two hoses, and pushed back with as many newtons as its
 /// number.
-fn axes(count: usize) -> String {
+pub fn axes(count: usize) -> String {
     let axis = |n: usize| {
         format!(
             "body.load{n} = {{ points = {{ M{n} = [1.2, 0] }}, mass = 200 }}

@@ -56,7 +56,7 @@ fn with_idle_freedom(mut scenario: Table) -> Option<Table> {
 }
 
 /// In the worst channel, over its size. One sample in a hundred may fall on the other side of a jump.
-fn worst_gap(mut scenario: Table) -> Option<(f64, String)> {
+pub fn worst_gap(mut scenario: Table) -> Option<(f64, String)> {
     for key in ["metrics", "require", "fit", "optimize", "steering"] {
         scenario.remove(key);
     }

@@ -154,6 +154,10 @@ impl Component for Accumulator {
         (self.precharge + ATMOSPHERE) * self.volume * work - ATMOSPHERE * (self.volume - gas)
     }
 
+    fn loses_by(&self) -> &'static str {
+        "heat exchange"
+    }
+
     fn holds_oil(&self) -> bool {
         true
     }

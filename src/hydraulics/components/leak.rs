@@ -17,6 +17,10 @@ impl Component for Leak {
         ports.outputs[0] = flow;
     }
 
+    fn loses_by(&self) -> &'static str {
+        "leakage"
+    }
+
     fn is_internal(&self) -> bool {
         true
     }

@@ -218,6 +218,10 @@ impl Component for Pump {
         self.controls.as_ref().map_or(Vec::new(), |controls| controls.response.state_scales())
     }
 
+    fn loses_by(&self) -> &'static str {
+        "leakage and friction"
+    }
+
     fn inlets(&self) -> Vec<usize> {
         vec![self.from, self.to]
     }

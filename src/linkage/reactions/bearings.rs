@@ -126,6 +126,11 @@ impl Bearings {
         self.0.iter().map(|bearing| bearing.torque)
     }
 
+    /// Each one's pin, and its friction as a generalised force.
+    pub fn frictions(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.0.iter().map(|bearing| (bearing.at.pin, bearing.torque * bearing.slip))
+    }
+
     #[inline]
     pub fn pose(&mut self, motion: &Motion, outside: &[Vec2]) {
         for bearing in &mut self.0 {

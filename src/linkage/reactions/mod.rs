@@ -103,6 +103,11 @@ impl Reactions {
         balance.bearings.renew(linkage, forces)
     }
 
+    /// After the last round: each bearing's pin, and its friction as a generalised force.
+    pub fn frictions(&self, index: usize) -> impl Iterator<Item = (usize, f64)> {
+        self.balances[index].iter().flat_map(|balance| balance.bearings.frictions())
+    }
+
     /// Keeps the present friction torques of every mechanism, for `start_friction`.
     pub fn remember_friction(&mut self) {
         self.balances.iter_mut().flatten().for_each(|balance| balance.bearings.remember());

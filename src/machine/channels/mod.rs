@@ -5,6 +5,7 @@ mod checks;
 mod circuit;
 mod cushions;
 mod freedoms;
+mod losses;
 mod mechanics;
 mod motors;
 
@@ -23,7 +24,7 @@ pub enum Purpose {
 
 /// What must be computed before a channel can be read. Nothing is computed unless it is needed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Needs(u8);
+pub struct Needs(u16);
 
 impl Needs {
     /// Only a run's state: positions, speeds and node pressures.
@@ -38,6 +39,8 @@ impl Needs {
     pub const REACH: Needs = Needs(64);
     /// The slopes of the reduced masses of several freedoms.
     pub const SLOPES: Needs = Needs(1 | 128);
+    /// Each part's dissipated energy, which must be followed from the start of a run.
+    pub const LOSSES: Needs = Needs(1 | 8 | 256);
 
     pub fn includes(self, other: Needs) -> bool {
         self.0 & other.0 == other.0
@@ -116,6 +119,7 @@ impl Catalog {
         if purpose == Purpose::Run {
             catalog.add_cushions(machine);
             catalog.add_circuit(machine);
+            catalog.add_losses(machine);
         }
         let mut is_shown = vec![purpose == Purpose::Run; machine.inputs.len()];
         let of_forces = machine.forces.iter().flat_map(|force| [force.x, force.y]);
@@ -157,7 +161,8 @@ impl Catalog {
     ) {
         if let Entry::Vacant(entry) = self.names.entry(name.clone()) {
             entry.insert(self.probes.len());
-            let unit = if name.starts_with("energy.") { "J".to_owned() } else { dim.si_unit() };
+            let is_energy = name.starts_with("energy.") || needs == Needs::LOSSES;
+            let unit = if is_energy { "J".to_owned() } else { dim.si_unit() };
             self.probes.push(Probe {
                 info: ChannelInfo { name, unit },
                 dim,

@@ -1,7 +1,7 @@
 //! Seats: the single motions within a mechanism that something can resist, hold or prescribe.
 
 use crate::linkage::{Bearing, Coordinate, Motion};
-use crate::machine::{DriveKind, Gauge, Machine, Regime, Source};
+use crate::machine::{DriveKind, Gauge, Machine, Regime, Source, Struck};
 use crate::quantity::Jet;
 
 /// A typical speed, as a share of a typical travel in a second.
@@ -127,6 +127,13 @@ impl Seat {
         } else {
             None
         }
+    }
+
+    /// Whose its lower stop (0) or its upper (1) is. `index` is its mechanism.
+    pub fn struck(&self, machine: &Machine, index: usize, end: usize) -> Struck {
+        let is_own = |&strut: &usize| machine.cylinders[strut].length[end] == self.limits[end];
+        let freedom = machine.linkage.mechanisms[index].freedoms[self.slot.unwrap_or(0)];
+        self.cylinder().filter(is_own).map_or(Struck::Freedom(freedom), Struck::Cylinder)
     }
 
     pub fn is_step(&self) -> bool {

@@ -7,7 +7,7 @@ use crate::report::figure::{Axis, Chart, Series, Style, typeset};
 use crate::report::picture::{bounds, svg, svg::escape, xy};
 use crate::report::scene::Scene;
 use crate::report::topics::{self, Section};
-use crate::report::{Report, circuit, grid};
+use crate::report::{Report, circuit, grid, power};
 use crate::results::{Cell, Figure, Table};
 use serde_json::{Value, json};
 
@@ -96,8 +96,19 @@ impl Report<'_> {
             Figure::new("energy residual", energy.worst_residual / energy.turnover, "1")
                 .noting("at most, of the energy turned over")
         });
+        let circuit = summary.power.as_ref().and_then(|power| power.circuit.as_ref());
+        let efficiency = circuit.and_then(|circuit| circuit.efficiency).map(|efficiency| {
+            Figure::new("efficiency of the circuit", efficiency, "share")
+                .noting("useful work over the energy drawn")
+        });
         let leading = summary.metrics.iter().take(4).chain(summary.findings.iter().take(5));
-        let figures = leading.cloned().chain(pressure).chain(pin).chain(lines).chain(energy);
+        let figures = leading
+            .cloned()
+            .chain(pressure)
+            .chain(pin)
+            .chain(efficiency)
+            .chain(lines)
+            .chain(energy);
         let cards = figures.take(MOST_CARDS).map(|figure| {
             let value = page.cell_text(&Cell::value(figure.value, &figure.unit));
             let (name, note) = (escape(&figure.name), escape(&figure.note));
@@ -154,7 +165,11 @@ impl Writer<'_> {
             (Section::Energy, "Energy"),
             (Section::Inputs, "Inputs"),
         ] {
-            let slots = self.slots(section);
+            let mut slots = self.slots(section);
+            let losses = record.summary.power.as_ref().filter(|_| section == Section::Energy);
+            if let Some(picture) = losses.and_then(|own| power::picture(own, 620.0, *units)) {
+                slots.insert(0, format!(r#"<figure id="losses">{}</figure>"#, picture.to_svg()));
+            }
             self.section(heading, None, &slots);
         }
         let channels = self.channel_list()?;

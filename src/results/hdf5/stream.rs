@@ -116,6 +116,9 @@ impl ResultWriter {
                 file.scalar(&path, &figure.unit, figure.value.unwrap_or(f64::NAN))?;
             }
         }
+        if let Some(circuit) = summary.power.as_ref().and_then(|power| power.circuit.as_ref()) {
+            file.scalar("energy/efficiency", "1", circuit.efficiency.unwrap_or(f64::NAN))?;
+        }
         let events = || summary.events.iter();
         let scale = file.counter("events/event", summary.events.len())?;
         let times: Vec<f64> = events().map(|event| event.time).collect();

@@ -120,7 +120,8 @@ impl<'r> Builder<'r> {
             };
             let cylinder = self.read_cylinder(&section, count);
             let ([from, to], conductance) = (cylinder.nodes, count * section.number("leakage"));
-            if conductance > 0.0 {
+            // Also where it is 0, so that all cases of a sweep have the same devices.
+            if section.has("leakage") {
                 self.machine.circuit.add(
                     section.name,
                     "cylinder",

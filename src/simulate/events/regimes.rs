@@ -1,7 +1,7 @@
 //! How a mechanism with one freedom passes between moving, sticking and resting on a stop.
 
 use super::seats::decide;
-use crate::machine::{DriveKind, Instant, Regime, SLACK, Trouble};
+use crate::machine::{DriveKind, Instant, Regime, SLACK, Struck, Trouble};
 use crate::quantity::dimension::{ANGULAR_IMPULSE, IMPULSE, LENGTH, SPEED, TIME};
 use crate::quantity::display::show;
 use crate::results::Event;
@@ -81,7 +81,8 @@ pub fn strike(
         Some(_) => state[Layout::position(index)] + limit.side * room(now, index, stop) / ratio,
         None => limit.limit,
     };
-    state[system.layout.dissipated] += 0.5 * mass * speed * speed;
+    let struck = limit.cylinder.map_or(Struck::Freedom(index), Struck::Cylinder);
+    system.lose_at_once(state, struck, 0.5 * mass * speed * speed);
     if speed.abs() > 1e-7 * machine.travel_scale(index) {
         let linear = limit.cylinder.is_some() || mechanism.dim() == LENGTH;
         let (speed_dim, impulse_dim) =
@@ -159,5 +160,6 @@ pub fn first_regimes(system: &mut System, state: &mut [f64]) -> Result<(), Troub
         decide(system, index, state, &mut Journal::default())?;
     }
     state[system.layout.acting()..].fill(0.0);
+    system.now.tally.impacts.clear();
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! The events of a mechanism with several freedoms. Whichever is due, all its seats are decided anew.
 
-use crate::machine::{Needs, Regime, SLACK, Seat, Sitting, Trouble};
+use crate::machine::{Needs, Regime, SLACK, Seat, Sitting, Struck, Trouble};
 use crate::quantity::dimension::{ANGULAR_IMPULSE, IMPULSE, LENGTH, TIME};
 use crate::quantity::display::show;
 use crate::results::Event;
@@ -193,7 +193,15 @@ pub fn decide(
         (state[Layout::position(freedom)], state[Layout::speed(freedom)]) =
             (travel.value, travel.first);
     }
-    state[system.layout.dissipated] += impact.lost;
+    // By Kelvin's theorem each stop takes half its impulse times the speed that it meets.
+    let blows: f64 = impact.blows.iter().map(|blow| blow.speed * blow.impulse).sum();
+    for blow in impact.blows.iter().filter(|_| blows > 0.0) {
+        let struck = seats[blow.seat].struck(machine, index, blow.end);
+        system.lose_at_once(state, struck, impact.lost * blow.speed * blow.impulse / blows);
+    }
+    if blows <= 0.0 {
+        system.lose_at_once(state, Struck::Freedom(index), impact.lost);
+    }
     state[system.layout.supplied] += impact.gained + impact.lost;
     let_go(system, index, state)?;
 
