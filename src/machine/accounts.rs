@@ -26,12 +26,15 @@ pub enum Struck {
     Freedom(usize),
 }
 
+/// Some parts, and the account of one of them.
+type Kind = (std::ops::Range<usize>, fn(usize) -> Account);
+
 impl Account {
     /// They depend on the parts alone, and not on their figures, so all cases of a sweep share them.
     pub fn all_of(machine: &Machine) -> Vec<Self> {
         let (circuit, cylinders) = (&machine.circuit, machine.cylinders.len());
         let first_hinge = machine.beams.last().map_or(0, |beam| beam.hinges.end);
-        let kinds: [(std::ops::Range<usize>, fn(usize) -> Self); 12] = [
+        let kinds: [Kind; 12] = [
             (0..circuit.devices.len(), Self::Device),
             (0..circuit.lines.len(), Self::Line),
             (0..cylinders, Self::CylinderFriction),

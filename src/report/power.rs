@@ -33,7 +33,7 @@ fn colour_of(flow: &str) -> Colour {
 fn percent(share: f64) -> String {
     match share.abs() < 5e-4 {
         true => "under 0.05 %".into(),
-        false => format!("{} %", significant((1e3 * share).round() / 10.0, 3)),
+        false => format!("{} %", significant(100.0 * share, 3)),
     }
 }
 

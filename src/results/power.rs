@@ -109,7 +109,8 @@ impl PowerFigures {
 
     pub(super) fn tables(&self) -> impl Iterator<Item = Table> {
         let rows = self.digest().into_iter().map(|loss| {
-            let share = Cell::value((1e4 * loss.share).round() / 1e4, "share");
+            let share = if loss.share.abs() < 1e-6 { 0.0 } else { loss.share };
+            let share = Cell::value(share, "share");
             vec![
                 Cell::text(&loss.part),
                 Cell::text(loss.how()),
@@ -153,7 +154,9 @@ impl CircuitBalance {
         let mut table = Table::new("The circuit's energy", &[], rows);
         let note = match self.efficiency {
             Some(_) => {
-                "the useful work, over what is drawn from the supply and the store".to_owned()
+                let drawn = Cell::text("drawn from the supply and the store");
+                table.rows.push(vec![drawn, Cell::value(self.drawn, "J")]);
+                "the useful work, over what is drawn".to_owned()
             }
             None => format!("it has none: {}", self.reason),
         };

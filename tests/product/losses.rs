@@ -46,7 +46,7 @@ fn the_shares_of_the_examples_add_up_to_the_audit() {
         "slew",
         "hitch-lift",
         "hitch-stop",
-        "hitch-pins",
+        "support-set",
         "hitch-road",
         "hitch-shock-accumulator",
         "boom-bending",

@@ -13,7 +13,7 @@ const G: f64 = 9.81;
 fn drum(keys: &str, rest: &str) -> String {
     format!(
         "gravity = 0\nground.O = [0, 0]\nbody.drum = {{ points.O = [0, 0], inertia = 10 }}
-mechanism.winch = {{ coordinate = 'drum', sketch_at = 0, range = [0, 1] }}
+mechanism.winch = {{ coordinate = 'drum', sketch_at = 0 }}
 motor.m = {{ from = 'A', to = 'B', body = 'drum', {MOTOR}, {keys} }}\n{rest}"
     )
 }
@@ -25,7 +25,7 @@ fn arm(efficiency: f64, rest: &str) -> String {
 body.upper = {{ points = {{ O = [0, 0], E = [1, 0] }}, mass = 20, centre = [0.5, 0], inertia = 2 }}
 body.fore = {{ points = {{ E = [1, 0], T = [2, 0] }}, mass = 10, centre = [1.5, 0], inertia = 1 }}
 mechanism.arm.coordinate = ['upper', 'fore']
-mechanism.arm.range = {{ upper = [0, 1], fore = [-1, 0.5] }}
+mechanism.arm.range = {{ upper = [0, '1 rad'], fore = ['-1 rad', '0.5 rad'] }}
 motor.shoulder = {{ from = 'A', to = 'tank', body = 'upper', {MOTOR}, efficiency = {efficiency} }}
 motor.elbow = {{ from = 'B', to = 'tank', body = 'fore', housing = 'upper', {MOTOR}, efficiency = {efficiency} }}
 {rest}"
@@ -126,7 +126,7 @@ fn a_motor_between_two_free_bodies_keeps_their_momentum() {
         let results = run(&format!(
             "gravity = 0\nground.O = [0, 0]\nsimulation.duration = 0.5
 body.frame = {{ points.O = [0, 0], inertia = 30 }}\nbody.wheel = {{ points.O = [0, 0], inertia = 10 }}
-mechanism.pair = {{ coordinate = ['frame', 'wheel'], sketch_at = {{ frame = 0, wheel = 0 }}, velocity = {{ frame = 1, wheel = 1 }} }}
+mechanism.pair = {{ coordinate = ['frame', 'wheel'], sketch_at = {{ frame = 0, wheel = 0 }}, velocity = {{ frame = '1 rad/s', wheel = '1 rad/s' }} }}
 motor.m = {{ from = 'P', to = 'tank', body = 'wheel', housing = 'frame', {MOTOR}, efficiency = {efficiency} }}
 source.P.pressure = 1e6"
         ));
@@ -165,11 +165,11 @@ simulation.duration = 2\nanalysis.points = 3";
 fn an_elbow_that_sticks_swings_with_its_arm_as_one_body() {
     let sources = format!("source = {{ A.pressure = 0, B.pressure = {} }}", 2.0 * G / D);
     let results = run(&arm(0.05, &format!("{sources}\nsimulation.duration = 0.3"))
-        .replace("inertia = 1 ", "inertia = 4 "));
-    // About the shoulder: 2 + 20/4 + 4 + 10 · 9/4 kg m², under 25 g N m.
+        .replace("from = 'B', to = 'tank'", "from = 'tank', to = 'B'"));
+    // About the shoulder: 2 + 20/4 + 1 + 10 · 9/4 kg m², under 25 g N m.
     let (angle, omega) = (last(&results, "upper.angle"), last(&results, "upper.omega"));
     assert!(largest(results.channel("elbow.angle").unwrap()) < 1e-9);
-    assert_near(0.5 * 33.5 * omega * omega, -25.0 * G * angle.sin(), 1e-5);
+    assert_near(0.5 * 30.5 * omega * omega, -25.0 * G * angle.sin(), 1e-5);
 }
 
 /// A four-bar with rubbing pins, whose coupler is turned against its crank.
@@ -198,9 +198,11 @@ source.P.pressure = {}",
     }
     // In an analysis the motor carries the load, whichever body is the coordinate.
     let [by_crank, by_rocker] = ["crank", "rocker"].map(|body| {
-        four_bar(&format!("mechanism.bar = {{ coordinate = '{body}', range = [0, 0.1] }}\n{motor}"))
-            .analyze()
-            .unwrap()
+        four_bar(&format!(
+            "mechanism.bar = {{ coordinate = '{body}', range = [0, '0.1 rad'] }}\n{motor}"
+        ))
+        .analyze()
+        .unwrap()
     });
     for channel in ["m.lift_pressure", "m.lower_pressure", "B.pin_force"] {
         assert_near(
@@ -215,7 +217,7 @@ source.P.pressure = {}",
 fn a_drive_turns_a_motor_as_a_pump_and_a_steady_start_knows_its_flow() {
     let results = run(&drum(
         "efficiency = 0.9",
-        "drive.engine = { mechanism = 'winch', velocity = 5 }\nsource.A.pressure = 0
+        "drive.engine = { mechanism = 'winch', velocity = '5 rad/s' }\nsource.A.pressure = 0
 node.B = { volume = 1e-3, pressure = 'steady' }\nsimulation.duration = 0.1
 relief.r = { from = 'B', to = 'tank', crack = 10e6, full = 12e6, flow = 1e-3 }",
     ));
@@ -258,7 +260,7 @@ simulation.duration = 1",
     assert!(last(&overrun, "A.cavity") <= 1.0001e-4 && last(&overrun, "m.flow") < 1e-7);
 
     let rocking = four_bar(&format!(
-        "mechanism.bar = {{ coordinate = 'crank', range = [0, 6.2] }}\nsource.P.pressure = 0
+        "mechanism.bar = {{ coordinate = 'crank', range = [0, '360 deg'] }}\nsource.P.pressure = 0
 motor.m = {{ from = 'P', to = 'tank', body = 'rocker', {MOTOR} }}"
     ));
     assert!(warns(&rocking.analyze().unwrap(), "motor `m` cannot move its load"));

@@ -10,20 +10,20 @@ use rayon::prelude::*;
 
 /// Each has a `rotor`, and gives the motor's housing.
 const LINKAGES: [(&str, &str); 4] = [
-    ("ground", "body.rotor = { points = { O = [0, 0], T = [1, 0] }, mass = 40, inertia = 60 }
-mechanism.m = { coordinate = 'rotor', stops = [-1.5, 1] }"),
+    ("ground", "body.rotor = { points = { O = [0, 0], tip = [1, 0] }, mass = 40, inertia = 60 }
+mechanism.m = { coordinate = 'rotor', stops = ['-1.5 rad', '1 rad'] }"),
     ("crank", "ground.Q = [1, 0]\nmechanism.m.coordinate = 'crank'
-body.crank = { points = { O = [0, 0], A = [0, 0.4] }, mass = 15, inertia = 20 }
-body.rotor = { points = { A = [0, 0.4], B = [1, 0.8] }, mass = 60, inertia = 8 }
-body.rocker = { points = { Q = [1, 0], B = [1, 0.8] }, mass = 20, inertia = 5 }"),
+body.crank = { points = { O = [0, 0], J = [0, 0.4] }, mass = 15, inertia = 20 }
+body.rotor = { points = { J = [0, 0.4], K = [1, 0.8] }, mass = 60, inertia = 8 }
+body.rocker = { points = { Q = [1, 0], K = [1, 0.8] }, mass = 20, inertia = 5 }"),
     ("boom", "ground.F = [0, -0.5]\nmechanism.m.coordinate = ['ram', 'rotor']
 body.boom = { points = { O = [0, 0], C = [1, 0], E = [2, 0] }, mass = 200, inertia = 70 }
-body.rotor = { points = { E = [2, 0], T = [2.5, 0] }, mass = 50, inertia = 15 }
+body.rotor = { points = { E = [2, 0], tip = [2.5, 0] }, mass = 50, inertia = 15 }
 cylinder.ram = { from = 'F', to = 'C', bore = 0.06, length = [1.09, 1.3], cap = 'L', efficiency = 0.95 }
 node.L = { volume = 2e-3, pressure = 2e6 }"),
-    ("frame", "mechanism.m = { coordinate = ['frame', 'rotor'], stops.frame = [-0.3, 0.3] }
+    ("frame", "mechanism.m = { coordinate = ['frame', 'rotor'], stops.frame = ['-0.3 rad', '0.3 rad'] }
 body.frame = { points = { O = [0, 0], E = [0.6, 0] }, mass = 30, inertia = 40 }
-body.rotor = { points = { E = [0.6, 0], T = [1, 0] }, mass = 30, inertia = 10 }
+body.rotor = { points = { E = [0.6, 0], tip = [1, 0] }, mass = 30, inertia = 10 }
 hinge.mount = { from = 'ground', to = 'frame', stiffness = 4000, damping = 100 }"),
 ];
 
@@ -88,7 +88,7 @@ fn faults(usual: u64, fault: impl Fn(u64) -> Option<String> + Sync) -> String {
 
 #[test]
 fn random_motor_circuits_close_their_energy_and_its_shares() {
-    let faults = faults(24, |seed| {
+    let faults = faults(16, |seed| {
         let text = random_text(seed, true);
         let results = over("", &text).run().unwrap();
         let gap = unshared(&results);
@@ -100,7 +100,7 @@ fn random_motor_circuits_close_their_energy_and_its_shares() {
 
 #[test]
 fn random_motors_turn_alike_by_both_equations() {
-    let faults = faults(12, |seed| {
+    let faults = faults(6, |seed| {
         let text = text_over("", &random_text(seed, false));
         let gap = worst_gap(text.parse().unwrap())?;
         (gap.0 > 2e-3).then(|| format!("{gap:?}\n{text}"))

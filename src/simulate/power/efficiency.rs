@@ -83,7 +83,8 @@ impl Books {
 
     /// `lost` is the circuit's heat, and less than `least` is the solver's error.
     pub fn conclude(&self, machine: &Machine, lost: f64, least: f64) -> CircuitBalance {
-        let (useful, drawn) = (self.useful().max(0.0), self.drawn());
+        let (useful, drawn) =
+            (if self.useful() > least { self.useful() } else { 0.0 }, self.drawn());
         let overrun = (self.taken - self.repaid).max(0.0);
         let has_store = machine.circuit.devices.iter().any(|device| device.law.holds_oil());
         let reason = match () {
