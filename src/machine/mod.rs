@@ -1,6 +1,7 @@
 //! The checked model of a whole machine, and the forces in it at one instant. Here the linkage and
 //! the circuit meet: a cylinder trades length and speed for force.
 
+mod accounts;
 mod balance;
 mod beam;
 mod channels;
@@ -15,6 +16,8 @@ mod inputs;
 mod instant;
 mod layout;
 mod mechanics;
+mod meter;
+mod motors;
 mod pin_peaks;
 mod ports;
 mod reading;
@@ -26,6 +29,7 @@ mod tests;
 mod timetable;
 mod trouble;
 
+pub use accounts::{Account, Struck, Tally};
 pub use balance::Actuator;
 pub use beam::{Beam, Mark};
 pub use channels::{Catalog, Needs, Probe, Purpose, Shown, Watch};
@@ -35,6 +39,8 @@ pub use design::{Capacity, Rating, Steering, UNLIMITED, Vehicle};
 pub use elements::{Bumper, Contact, Drive, DriveKind, Force, Hinge, Spring, Torque};
 pub use inputs::{Controller, Gauge, Input, Source};
 pub use instant::Instant;
+pub use meter::Meter;
+pub use motors::Motor;
 pub use pin_peaks::PinPeaks;
 pub use reading::{Place, Reading};
 pub use request::{Control, Request};
@@ -56,6 +62,9 @@ pub struct Machine {
     pub seats: Vec<Vec<Seat>>,
     /// One for each of the linkage's struts.
     pub cylinders: Vec<Cylinder>,
+    pub motors: Vec<Motor>,
+    /// Empty if there is no motor.
+    pub motors_by_mechanism: Vec<Vec<usize>>,
     pub springs: Vec<Spring>,
     pub hinges: Vec<Hinge>,
     /// Their segments are the last of the bodies.
@@ -141,7 +150,8 @@ impl Machine {
         let steering = self.steering.as_ref().filter(|_| owner == "steering");
         let steered =
             steering.and_then(|steering| self.linkage.owner_of_body(steering.knuckles[0]));
-        steered.or_else(|| self.linkage.owner_of_name(owner)).unwrap_or(0)
+        let turned = || self.motors.iter().find(|own| own.name == owner).map(|own| own.mechanism);
+        steered.or_else(|| self.linkage.owner_of_name(owner)).or_else(turned).unwrap_or(0)
     }
 
     /// Where its springs, forces and contacts act, with repeats.
@@ -151,9 +161,16 @@ impl Machine {
         ends.chain(pushed).chain(self.contacts.iter().map(|contact| contact.at))
     }
 
+    /// Whether a cylinder or a motor is on the circuit.
+    pub fn has_actuators(&self) -> bool {
+        !self.motors.is_empty() || self.cylinders.iter().any(Cylinder::is_piped)
+    }
+
     pub fn has_dry_friction(&self, mechanism: usize) -> bool {
-        let mechanism = &self.linkage.mechanisms[mechanism];
+        let (mut motors, mechanism) =
+            (self.motors_of(mechanism).iter(), &self.linkage.mechanisms[mechanism]);
         !mechanism.rubbing_pins.is_empty()
+            || motors.any(|&motor| self.motors[motor].shaft.loss > 0.0)
             || mechanism.struts.iter().any(|&strut| self.cylinders[strut].dry.is_present())
     }
 

@@ -7,6 +7,7 @@ mod flow_divider;
 mod hose_burst;
 mod leak;
 mod model;
+mod motor;
 mod orifice;
 mod parts;
 mod pilot_check;
@@ -19,6 +20,7 @@ mod unloading;
 
 pub use leak::Leak;
 pub use model::{DataSheet, FROM, Model, TO};
+pub use motor::Shaft;
 
 /// In the order of the manual, and of their states and channels.
 pub const MODELS: &[&Model] = &[
@@ -37,6 +39,7 @@ pub const MODELS: &[&Model] = &[
     &flow_divider::MODEL,
     &spool::MODEL,
     &accumulator::MODEL,
+    &motor::MODEL,
 ];
 
 /// What a component's file is written with.

@@ -1,7 +1,7 @@
 //! How a mechanism with one freedom passes between moving, sticking and resting on a stop.
 
 use super::seats::decide;
-use crate::machine::{DriveKind, Instant, Regime, SLACK, Trouble};
+use crate::machine::{DriveKind, Instant, Regime, SLACK, Struck, Trouble};
 use crate::quantity::dimension::{ANGULAR_IMPULSE, IMPULSE, LENGTH, SPEED, TIME};
 use crate::quantity::display::show;
 use crate::results::Event;
@@ -39,8 +39,10 @@ pub fn reserve(system: &System, index: usize, stop: Option<usize>) -> f64 {
     }
     // The solver's own noise in the pressures must not shake a mechanism loose.
     let struts = now.tracks[index].mechanism.struts.iter();
+    let motors = now.machine.motors_of(index).iter();
     let thrusts: f64 = struts
         .map(|&strut| (now.cylinders[strut].thrust * now.motion.struts[strut].length.first).abs())
+        .chain(motors.map(|&own| (now.motor_torques[own] * now.motor_ratio(own, index)).abs()))
         .sum();
     let noise = system.scales.rtol.clamp(1e-10, 1e-6) * thrusts
         + 1e-10 * (state.friction + state.reduced.weight.abs())
@@ -79,7 +81,8 @@ pub fn strike(
         Some(_) => state[Layout::position(index)] + limit.side * room(now, index, stop) / ratio,
         None => limit.limit,
     };
-    state[system.layout.dissipated] += 0.5 * mass * speed * speed;
+    let struck = limit.cylinder.map_or(Struck::Freedom(index), Struck::Cylinder);
+    system.lose_at_once(state, struck, 0.5 * mass * speed * speed);
     if speed.abs() > 1e-7 * machine.travel_scale(index) {
         let linear = limit.cylinder.is_some() || mechanism.dim() == LENGTH;
         let (speed_dim, impulse_dim) =
@@ -157,5 +160,6 @@ pub fn first_regimes(system: &mut System, state: &mut [f64]) -> Result<(), Troub
         decide(system, index, state, &mut Journal::default())?;
     }
     state[system.layout.acting()..].fill(0.0);
+    system.now.tally.impacts.clear();
     Ok(())
 }
