@@ -30,6 +30,7 @@ pub fn lifters(now: &Instant, plumbing: &Plumbing, capacity: &Capacity) -> Vec<V
         let own = &machine.cylinders[cylinder];
         let has_both = !own.is_piped() || mechanism.is_coupled() && own.pulling_node().is_some();
         match capacity.chamber {
+            _ if own.telescope.is_some() => vec![plumbing.feed(cylinder, 0)],
             Some(chamber) => vec![plumbing.feed(cylinder, chamber)],
             None if has_both => vec![plumbing.feed(cylinder, 0), plumbing.feed(cylinder, 1)],
             None => vec![plumbing.driving(cylinder)],
@@ -106,9 +107,6 @@ impl Analysis<'_> {
             return Ok(-UNLIMITED);
         }
         pressing.report(&mut self.cautions);
-        if raising.is_some() {
-            self.cautions.check_rods(&self.now, freedom);
-        }
         let weight =
             machine.linkage.parts.bodies[capacity.payload].mass * machine.linkage.parts.gravity;
         let mut surplus = |load: f64| {
@@ -136,6 +134,9 @@ impl Analysis<'_> {
                 .unwrap_or(estimate)
             }
         };
+        if raising.is_some() {
+            self.cautions.check_rods(&self.now, freedom, Some(pressure));
+        }
         if pressure == 0.0 && load <= 1e-9 * weight {
             self.cautions.note(Caution::Gives(feeds[0].cylinder), &self.now, index);
         }

@@ -1,11 +1,8 @@
 //! Where an analysis uses a law outside its validity: the part, the first position, and the mend.
 
 use crate::machine::{Gauge, Instant, Machine, Source};
-use crate::quantity::{dimension::FORCE, display::show};
-use std::f64::consts::PI;
-
-/// Assumed for every rod, Pa.
-const STEEL_MODULUS: f64 = 210e9;
+use crate::quantity::dimension::{FORCE, PRESSURE};
+use crate::quantity::display::show;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Caution {
@@ -15,7 +12,7 @@ pub enum Caution {
     Powerless(usize),
     /// The load outruns this cylinder, and no other chamber can hold it back.
     Runaway(usize),
-    /// This cylinder pushes with more than its rod's Euler load.
+    /// This cylinder pushes with more than its buckling load.
     Buckles(usize),
     /// This node between cylinders would be below the vapour pressure.
     Vacuum(usize),
@@ -38,29 +35,21 @@ struct Noted {
     mechanism: usize,
     /// In words.
     place: String,
-    /// The pin distance of a cylinder that buckles.
-    length: f64,
+    /// Of a cylinder that buckles: the load at which it does, and the capacity's pressure if that does it.
+    load: f64,
+    pressure: Option<f64>,
 }
 
 /// Each caution once, where it was first met.
 #[derive(Default)]
 pub struct Cautions(Vec<Noted>);
 
-/// Of one piece, as a strut of the rod's section that is pinned at both ends: `π² E I / length²`.
-fn euler_load(rod: f64, length: f64) -> f64 {
-    PI * PI * STEEL_MODULUS * PI * rod.powi(4) / 64.0 / (length * length)
-}
-
 impl Cautions {
     pub fn note(&mut self, caution: Caution, now: &Instant, mechanism: usize) {
         if self.place_of(caution).is_none() {
             let pose: Vec<f64> = now.freedoms.iter().map(|own| own.travel.value).collect();
-            let length = match caution {
-                Caution::Buckles(strut) => now.motion.struts[strut].length.value,
-                _ => 0.0,
-            };
             let place = super::show_place(now.machine, mechanism, &pose);
-            self.0.push(Noted { caution, mechanism, place, length });
+            self.0.push(Noted { caution, mechanism, place, load: 0.0, pressure: None });
         }
     }
 
@@ -73,14 +62,16 @@ impl Cautions {
         self.place_of(Caution::OverCentre(cylinder)).or(self.place_of(Caution::Powerless(cylinder)))
     }
 
-    /// With a step's thrusts in place.
-    pub fn check_rods(&mut self, now: &Instant, freedom: usize) {
-        let (machine, step) = (now.machine, &now.statics.steps[freedom]);
+    /// After a step is balanced: under the machine's own load, or at the capacity's pressure.
+    pub fn check_rods(&mut self, now: &Instant, freedom: usize, pressure: Option<f64>) {
+        let step = &now.statics.steps[freedom];
         for &strut in &step.struts {
-            let (rod, length) = (machine.cylinders[strut].rod, now.motion.struts[strut].length);
-            let push = now.cylinders[strut].thrust / machine.linkage.parts.struts[strut].count;
-            if rod > 0.0 && push > euler_load(rod, length.value) {
-                self.note(Caution::Buckles(strut), now, step.mechanism);
+            let caution = Caution::Buckles(strut);
+            if now.buckling_strain(strut) > 1.0 && self.place_of(caution).is_none() {
+                self.note(caution, now, step.mechanism);
+                if let Some(noted) = self.0.last_mut() {
+                    (noted.load, noted.pressure) = (now.buckling_load(strut), pressure);
+                }
             }
         }
     }
@@ -100,7 +91,10 @@ impl Cautions {
     }
 }
 
-fn describe(&Noted { caution, ref place, length, .. }: &Noted, machine: &Machine) -> String {
+fn describe(
+    &Noted { caution, ref place, load, pressure, .. }: &Noted,
+    machine: &Machine,
+) -> String {
     let parts = &machine.linkage.parts;
     let (cylinder, node) = (
         |index: usize| &parts.struts[index].name,
@@ -119,13 +113,14 @@ fn describe(&Noted { caution, ref place, length, .. }: &Noted, machine: &Machine
             "the load outruns cylinder `{}` at {place}: its `lift_pressure` is below a vacuum, and no other chamber holds the load back; put its other chamber on a node, or keep the `range` short of it",
             cylinder(index)
         ),
-        Caution::Buckles(index) => {
-            format!(
-                "cylinder `{}` may buckle at {place}, which is not modelled: one piece pushes with more than {}, the Euler load of a steel rod as long as its pin distance; give it a thicker `rod` or a shorter length",
-                cylinder(index),
-                show(euler_load(machine.cylinders[index].rod, length), FORCE)
-            )
-        }
+        Caution::Buckles(index) => format!(
+            "cylinder `{}` may buckle at {place}, which is not modelled: {}it pushes with more than its `buckling_load` of {}; {}, or give it a shorter length",
+            cylinder(index),
+            pressure
+                .map_or(String::new(), |own| format!("at the capacity's {} ", show(own, PRESSURE))),
+            show(load, FORCE),
+            machine.cylinders[index].how_to_stiffen()
+        ),
         Caution::Vacuum(index) => format!(
             "node `{}` would be below a vacuum at {place}, so the cylinders that it joins would not move together; pipe them so that the load presses on it, or `run` the circuit",
             node(index)

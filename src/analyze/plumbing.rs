@@ -1,7 +1,7 @@
 //! What one pressure drives: the chambers on its node, and the freedoms in series behind them.
 
 use crate::hydraulics::TANK;
-use crate::machine::{Instant, Machine, Step};
+use crate::machine::{Instant, Machine, Push, Step};
 
 /// A node that only joins chambers, and the freedoms whose balance fixes its pressure.
 #[derive(Clone, Debug)]
@@ -19,8 +19,8 @@ pub struct Feed {
     pub freedom: usize,
     /// `None` for a cylinder on no node.
     pub node: Option<usize>,
-    /// That step's cylinders that it acts on, each with its thrust for one pascal.
-    pub thrusts: Vec<(usize, f64)>,
+    /// That step's cylinders that it acts on, each with what one pascal does to it.
+    pub thrusts: Vec<(usize, Push)>,
     /// Each needs only the pressures of those before it, and the feed's own.
     pub stages: Vec<Stage>,
     /// The nodes that join it to other freedoms, but whose pressure no balance fixes.
@@ -64,12 +64,12 @@ impl<'a> Plumbing<'a> {
             Some(node) => {
                 let struts = self.steps[freedom].struts.iter();
                 let piped = struts.filter(|&&strut| cylinders[strut].nodes.contains(&node));
-                let thrusts = piped.map(|&strut| (strut, cylinders[strut].area_on(node)));
+                let thrusts = piped.map(|&strut| (strut, cylinders[strut].push_of(node)));
                 (thrusts.collect(), self.stages(freedom, node))
             }
             None => {
-                let area = cylinders[cylinder].areas[chamber] * [1.0, -1.0][chamber];
-                (vec![(cylinder, area)], Default::default())
+                let push = Push::Pressures([0, 1].map(|own| f64::from(own == chamber)));
+                (vec![(cylinder, push)], Default::default())
             }
         };
         Feed {
@@ -144,7 +144,10 @@ impl<'a> Plumbing<'a> {
 impl Feed {
     /// The generalised force for one pascal, on its own freedom alone.
     pub fn own_leverage(&self, now: &Instant) -> f64 {
-        self.thrusts.iter().map(|&(strut, area)| area * now.step_ratio(self.freedom, strut)).sum()
+        let work = |&(strut, push): &(usize, Push)| {
+            now.cylinders[strut].thrust_of(push) * now.step_ratio(self.freedom, strut)
+        };
+        self.thrusts.iter().map(work).sum()
     }
 
     /// Each freedom's step for a unit step of its own, from the oil that the stages pass on.

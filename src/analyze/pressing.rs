@@ -2,7 +2,7 @@
 
 use super::cautions::{Caution, Cautions};
 use super::plumbing::Feed;
-use crate::machine::{Actuator, Instant};
+use crate::machine::{Actuator, CylinderState, Instant};
 use crate::quantity::root;
 
 /// Stands for the pressure of a cylinder that cannot move its load, Pa.
@@ -43,7 +43,7 @@ fn zero_of(mut force: impl FnMut(f64) -> Option<f64>, leverage: f64) -> Option<f
 impl<'p, 'a> Pressing<'p, 'a> {
     /// After `apply_loads`. Takes the thrust off every cylinder.
     pub fn new(now: &'p mut Instant<'a>, feed: &'p Feed) -> Self {
-        now.cylinders.iter_mut().for_each(|cylinder| cylinder.thrust = 0.0);
+        now.cylinders.iter_mut().for_each(CylinderState::release);
         let (leverage, steps, pressures) = match feed.leverage_in_series(now) {
             Some(leverage) => {
                 (leverage, feed.steps(now), vec![0.0; now.machine.circuit.nodes.len()])
@@ -59,12 +59,9 @@ impl<'p, 'a> Pressing<'p, 'a> {
     }
 
     fn set_thrusts(&mut self, freedom: usize) {
-        let machine = self.now.machine;
         for &strut in &self.now.statics.steps[freedom].struts {
-            let cylinder = &machine.cylinders[strut];
-            let [cap, annulus] = cylinder.nodes.map(|node| self.pressures[node]);
-            self.now.cylinders[strut].thrust =
-                cap * cylinder.areas[0] - annulus * cylinder.areas[1];
+            let cylinder = &mut self.now.cylinders[strut];
+            cylinder.press(cylinder.nodes.map(|node| self.pressures[node]));
         }
     }
 
@@ -104,8 +101,8 @@ impl<'p, 'a> Pressing<'p, 'a> {
             self.pass_on(node, pressure, sense)?;
             self.set_thrusts(self.feed.freedom);
         } else {
-            for &(strut, area) in &self.feed.thrusts {
-                self.now.cylinders[strut].thrust = pressure * area;
+            for &(strut, push) in &self.feed.thrusts {
+                self.now.cylinders[strut].push(push, pressure);
             }
         }
         Some(())

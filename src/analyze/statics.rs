@@ -5,7 +5,7 @@ use super::cautions::{Caution, Cautions};
 use super::plumbing::{Feed, Plumbing};
 use super::pressing::{Pressing, UNLIMITED_PRESSURE};
 use super::reach::Reach;
-use crate::machine::{Actuator, Instant, Machine, Needs, Trouble};
+use crate::machine::{Actuator, CylinderState, Instant, Machine, Needs, Trouble};
 use crate::quantity::Jet;
 
 pub struct Analysis<'a> {
@@ -24,11 +24,11 @@ pub struct Analysis<'a> {
     explored: bool,
 }
 
-/// The direction in which a step lifts, if it can, and every cylinder's thrust then.
+/// The direction in which a step lifts, if it can, and every cylinder's state then.
 struct Lift {
     freedom: usize,
     sense: Option<f64>,
-    thrusts: Vec<f64>,
+    cylinders: Vec<CylinderState>,
 }
 
 impl<'a> Analysis<'a> {
@@ -38,6 +38,7 @@ impl<'a> Analysis<'a> {
         now.statics.holding = vec![0.0; machine.travels.len()];
         now.statics.dead_point_distances = now.statics.holding.clone();
         now.statics.pressures = vec![[0.0; 3]; cylinders.len()];
+        now.statics.buckling_strains = vec![0.0; cylinders.len()];
         now.choose_steps();
         let plumbing = Plumbing::new(&now);
         let pull = |index: usize| cylinders[index].pulling_node().map(|_| plumbing.feed(index, 1));
@@ -163,7 +164,7 @@ impl<'a> Analysis<'a> {
     }
 
     fn release_cylinders(&mut self) {
-        self.now.cylinders.iter_mut().for_each(|cylinder| cylinder.thrust = 0.0);
+        self.now.cylinders.iter_mut().for_each(CylinderState::release);
     }
 
     /// The pressure that lifts slowly and the direction of that, with the mechanism left so.
@@ -176,7 +177,7 @@ impl<'a> Analysis<'a> {
             return None;
         };
         pressing.report(&mut self.cautions);
-        self.cautions.check_rods(&self.now, feed.freedom);
+        self.cautions.check_rods(&self.now, feed.freedom, None);
         let machine = self.now.machine;
         if pressure < machine.circuit.fluid.floor()
             && feed.node.is_some()
@@ -188,7 +189,10 @@ impl<'a> Analysis<'a> {
     }
 
     fn find_pressures(&mut self, cylinder: usize) {
-        let lifting = self.lift(cylinder).map_or(UNLIMITED_PRESSURE, |lifted| lifted.0);
+        let lifted = self.lift(cylinder);
+        self.now.statics.buckling_strains[cylinder] =
+            lifted.map_or(f64::INFINITY, |_| self.now.buckling_strain(cylinder));
+        let lifting = lifted.map_or(UNLIMITED_PRESSURE, |lifted| lifted.0);
         let mut step = |feed: &Feed, way: f64| {
             let mut pressing = Pressing::new(&mut self.now, feed);
             pressing.balance(way * pressing.forwards())
@@ -211,8 +215,8 @@ impl<'a> Analysis<'a> {
         let holder = self.now.statics.steps[freedom].holder;
         let cylinder = holder.filter(|&cylinder| !self.feeds[cylinder].stages.is_empty())?;
         let sense = self.lift(cylinder);
-        let thrusts = self.now.cylinders.iter().map(|cylinder| cylinder.thrust).collect();
-        Some(Lift { freedom, sense: sense.map(|lifted| lifted.1), thrusts })
+        let cylinders = self.now.cylinders.clone();
+        Some(Lift { freedom, sense: sense.map(|lifted| lifted.1), cylinders })
     }
 
     /// The pin forces while the holding cylinder lifts slowly. Where it cannot, as exactly at its
@@ -220,9 +224,8 @@ impl<'a> Analysis<'a> {
     fn carry(&mut self, freedom: usize, known: Option<&Lift>) -> Result<(), Trouble> {
         let holder = self.now.statics.steps[freedom].holder;
         let is_held = match known {
-            Some(Lift { sense: Some(sense), thrusts, .. }) => {
-                let cylinders = self.now.cylinders.iter_mut().zip(thrusts);
-                cylinders.for_each(|(cylinder, &thrust)| cylinder.thrust = thrust);
+            Some(Lift { sense: Some(sense), cylinders, .. }) => {
+                self.now.cylinders.copy_from_slice(cylinders);
                 self.now.step_surplus(freedom, *sense).is_ok()
             }
             Some(_) => false,

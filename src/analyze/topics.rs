@@ -3,9 +3,9 @@
 use super::Analysis;
 use super::plumbing::Feed;
 use crate::linkage::Coordinate;
-use crate::machine::{Instant, Machine, UNLIMITED};
+use crate::machine::{Instant, MOST_MARGIN, Machine, UNLIMITED};
 use crate::quantity::dimension::{ANGLE, FORCE, LENGTH, PRESSURE};
-use crate::quantity::display::show;
+use crate::quantity::display::{show, significant};
 use crate::results::{Figure, Kind};
 use crate::text::list;
 use std::f64::consts::{FRAC_PI_2, PI};
@@ -21,6 +21,7 @@ pub const TOPICS: &[Topic] = &[
     (".lift_pressure", Kind::Max, |x| x, "highest lift pressure of"),
     (".lower_pressure", Kind::Min, |x| x, "lowest lowering pressure of"),
     (".pull_pressure", Kind::Max, |x| x, "highest pull pressure of"),
+    (".buckling_margin", Kind::Min, |x| x, "least buckling margin of"),
     (".reduced_mass", Kind::Max, |x| x, "largest reduced mass of"),
     (
         ".transmission_angle",
@@ -112,6 +113,14 @@ impl Worst<'_> {
             }
             ".capacity" | ".rating" | ".max_payload" if value >= UNLIMITED => {
                 (figure.value, figure.note) = (None, "no limit".into());
+            }
+            ".buckling_margin" => {
+                let stall = analysis.cautions.place_of_stall(self.cylinder(machine)?);
+                if value >= MOST_MARGIN || stall.is_some() {
+                    return None;
+                }
+                figure.unit = "share".into();
+                figure.note += &format!(": a safety factor of {}", significant(1.0 + value, 3));
             }
             ".margin" | ".front_share" => figure.unit = "share".into(),
             ".capacity" => {

@@ -66,6 +66,8 @@ pub fn unassembled(parts: &Parts, gap: &Gap) -> Movement {
         let [from, to] = [from, to].map(|end| (end.0, loose(end.1).unwrap_or(end.1)));
         let length = (to.1 - from.1).norm();
         layout.cylinders.push(CylinderLayout {
+            tail_rod: 0.0,
+            stages: Vec::new(),
             name: strut.name.clone(),
             from: put(&from),
             to: put(&to),

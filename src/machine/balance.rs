@@ -1,7 +1,7 @@
 //! Lagrange's equation of one freedom, `m S'' + m' S'² / 2 = Q`, solved for what is unknown: the
 //! acceleration, the friction that holds it, a stop's force, or the effort to move it.
 
-use super::{Instant, Trouble};
+use super::{Instant, Push, Trouble};
 
 const MOST_ROUNDS: usize = 300;
 /// The shares of the pins' friction, and of the other forces, that rounding leaves unsettled.
@@ -12,8 +12,8 @@ const ROUNDING: [f64; 2] = [1e-12, 1e-14];
 pub enum Actuator<'a> {
     /// A generalised force on the coordinate.
     Coordinate,
-    /// Cylinders, each with its thrust for a unit of effort.
-    Cylinders(&'a [(usize, f64)]),
+    /// Cylinders, each with what a unit of effort does to it.
+    Cylinders(&'a [(usize, Push)]),
 }
 
 /// Solves `needed = gain · effort - loss · |effort|`.
@@ -48,7 +48,7 @@ impl Instant<'_> {
         let (cylinder, now) = (&self.machine.cylinders[strut], &mut self.cylinders[strut]);
         let length = self.motion.struts[strut].length.value;
         (now.drag, now.from_stop) = (cylinder.drag(length, speed), 0.0);
-        now.seal_friction = cylinder.dry.of_seals(speed);
+        now.seal_friction = cylinder.dry.of_seals(speed, &now.pressures);
         if let Some(bumper) = cylinder.bumper {
             let (depth, side) = cylinder.overtravel(length);
             let (push, lost) = bumper.push(depth, side * speed);
@@ -64,6 +64,14 @@ impl Instant<'_> {
     pub(super) fn dry_friction(&self, strut: usize) -> f64 {
         let now = &self.cylinders[strut];
         now.seal_friction + self.machine.cylinders[strut].dry.loss * now.thrust.abs()
+    }
+
+    /// What a unit of effort adds to that.
+    #[inline(always)]
+    pub(super) fn dry_friction_of(&self, strut: usize, push: Push) -> f64 {
+        let (dry, now) = (&self.machine.cylinders[strut].dry, &self.cylinders[strut]);
+        let of_seals = if dry.varies { dry.of_pressures(now.pressures_of(push)) } else { 0.0 };
+        of_seals + dry.loss * now.thrust_of(push).abs()
     }
 
     /// The generalised force of all but dry friction.
@@ -156,12 +164,18 @@ impl Instant<'_> {
             return;
         }
         for &strut in &self.machine.linkage.mechanisms[index].struts {
-            let (dry, now) = (self.dry_friction(strut), &mut self.cylinders[strut]);
-            let ratio = self.motion.struts[strut].length.first;
-            let rubbing = if ratio.abs() < 1e-12 { 0.0 } else { dry.copysign(ratio) };
-            now.force = now.thrust - now.drag - self.freedoms[index].sense * rubbing;
-            self.loads.in_struts[strut] = now.force + now.from_stop;
+            let (force, now) = (self.net_force(index, strut), &mut self.cylinders[strut]);
+            (now.force, self.loads.in_struts[strut]) = (force, force + now.from_stop);
         }
+    }
+
+    /// That of one cylinder in a mechanism.
+    #[inline(always)]
+    pub(super) fn net_force(&self, index: usize, strut: usize) -> f64 {
+        let (now, ratio) = (&self.cylinders[strut], self.motion.struts[strut].length.first);
+        let rubbing =
+            if ratio.abs() < 1e-12 { 0.0 } else { self.dry_friction(strut).copysign(ratio) };
+        now.thrust - now.drag - self.freedoms[index].sense * rubbing
     }
 
     /// Finds the acceleration, with dry friction against `sense`.
@@ -224,17 +238,17 @@ impl Instant<'_> {
     }
 
     /// The effort that gives the acceleration in `travel`, against friction in the direction
-    /// `sense`. The actuator's cylinders must have no thrust yet.
+    /// `sense`. The actuator's cylinders must have no pressure yet.
     pub fn exert(&mut self, index: usize, actuator: Actuator, sense: f64) -> Result<f64, Trouble> {
         let in_cylinders = self.gather(index);
         let (cylinders, mut gain, mut loss) = match actuator {
             Actuator::Coordinate => (&[][..], 1.0, 0.0),
             Actuator::Cylinders(cylinders) => (cylinders, 0.0, 0.0),
         };
-        for &(strut, thrust) in cylinders {
-            let work = thrust * self.motion.struts[strut].length.first;
-            gain += work;
-            loss += self.machine.cylinders[strut].dry.loss * work.abs();
+        for &(strut, push) in cylinders {
+            let ratio = self.motion.struts[strut].length.first;
+            gain += self.cylinders[strut].thrust_of(push) * ratio;
+            loss += self.dry_friction_of(strut, push) * ratio.abs();
         }
         self.settle(index, |now, in_pins| {
             let state = &mut now.freedoms[index];
@@ -244,9 +258,14 @@ impl Instant<'_> {
                 effort_for(needed, gain, sense * loss).ok_or(Trouble::NoLeverage(index))?;
             (state.sense, state.effort) = (sense, effort);
             state.friction = in_cylinders + in_pins + loss * effort.abs();
-            cylinders
-                .iter()
-                .for_each(|&(strut, thrust)| now.cylinders[strut].thrust = thrust * effort);
+            for &(strut, push) in cylinders {
+                let (dry, own) = (&now.machine.cylinders[strut].dry, &mut now.cylinders[strut]);
+                own.push(push, effort);
+                if dry.feels_pressure() {
+                    let speed = now.motion.struts[strut].length.first * state.travel.first;
+                    own.seal_friction = dry.of_seals(speed, &own.pressures);
+                }
+            }
             Ok(())
         })?;
         let state = &self.freedoms[index];

@@ -1,15 +1,17 @@
 //! A cylinder's force along its axis. All figures are for its pieces together.
 
-use super::Bumper;
+use super::{Bumper, Column, Telescope};
 use crate::hydraulics::TANK;
 
 #[derive(Clone, Debug)]
 pub struct Cylinder {
     pub bore: f64,
     pub rod: f64,
+    /// The diameter of a second rod, through the cap.
+    pub tail_rod: f64,
     /// The pin distance at the two stops.
     pub length: [f64; 2],
-    /// The cap's, then the annulus's.
+    /// The cap's, then the annulus's, when it is retracted. Its state has the present ones.
     pub areas: [f64; 2],
     pub nodes: [usize; 2],
     pub viscous: f64,
@@ -17,16 +19,24 @@ pub struct Cylinder {
     pub cushion: Option<Cushion>,
     /// Elastic stops in place of the rigid ones.
     pub bumper: Option<Bumper>,
+    pub telescope: Option<Telescope>,
+    /// `None` if its rod is not given.
+    pub column: Option<Column>,
 }
 
-/// `coulomb + (breakaway - coulomb) exp(-(v / speed)²) + loss |thrust|`, against the motion.
-#[derive(Clone, Copy, Debug)]
+/// `coulomb + (breakaway - coulomb) exp(-(v / speed)²) + loss |thrust| +
+/// per_pressure (|p_cap| + |p_annulus|) + per_difference |p_cap - p_annulus|`, against the motion.
+#[derive(Clone, Copy, Debug, Default)]
 pub struct DryFriction {
     pub coulomb: f64,
     pub breakaway: f64,
     pub stribeck_speed: f64,
     /// One less the efficiency.
     pub loss: f64,
+    pub per_pressure: f64,
+    pub per_difference: f64,
+    /// Whether the seals' friction is ever other than `coulomb`.
+    pub varies: bool,
 }
 
 /// Over the last `length` of the stroke each way, the oil ahead of the piston must leave through an
@@ -45,21 +55,37 @@ impl Cushion {
 }
 
 impl DryFriction {
+    /// With no friction at the seals.
+    pub fn new(loss: f64) -> Self {
+        Self { loss, stribeck_speed: 1.0, ..Self::default() }
+    }
+
     pub fn is_present(&self) -> bool {
-        self.breakaway > 0.0 || self.loss > 0.0
+        self.breakaway > 0.0 || self.loss > 0.0 || self.feels_pressure()
+    }
+
+    pub fn feels_pressure(&self) -> bool {
+        self.per_pressure + self.per_difference > 0.0
     }
 
     /// The part that does not depend on the thrust.
     #[inline]
-    pub fn of_seals(&self, speed: f64) -> f64 {
-        match self.breakaway > self.coulomb {
-            true => {
-                self.coulomb
-                    + (self.breakaway - self.coulomb)
-                        * (-(speed / self.stribeck_speed).powi(2)).exp()
-            }
-            false => self.coulomb,
+    pub fn of_seals(&self, speed: f64, pressures: &[f64; 2]) -> f64 {
+        if !self.varies {
+            return self.coulomb;
         }
+        let sticking = match self.breakaway - self.coulomb {
+            0.0 => 0.0,
+            excess => excess * (-(speed / self.stribeck_speed).powi(2)).exp(),
+        };
+        self.coulomb + sticking + self.of_pressures(*pressures)
+    }
+
+    /// The part of that which the chambers' pressures cause.
+    #[inline]
+    pub fn of_pressures(&self, [cap, annulus]: [f64; 2]) -> f64 {
+        self.per_pressure * (cap.abs() + annulus.abs())
+            + self.per_difference * (cap - annulus).abs()
     }
 }
 

@@ -32,6 +32,7 @@ impl Instant<'_> {
     pub fn follow_tables(&mut self, reading: usize) {
         let value = self.readings[reading].gauge.read(self).0;
         self.readings[reading].set_inputs(self.machine, value, &mut self.inputs);
+        self.take_stage(self.readings[reading].gauge);
     }
 
     /// Sets an input that a controller works.

@@ -78,7 +78,7 @@ impl<'a> Instant<'a> {
             spare: None,
             freedoms: vec![FreedomState::default(); linkage.freedoms.len()],
             hinges: vec![[0.0; 2]; machine.hinges.len()],
-            cylinders: vec![CylinderState::default(); machine.cylinders.len()],
+            cylinders: machine.cylinders.iter().map(CylinderState::new).collect(),
             springs: vec![[0.0; 2]; machine.springs.len()],
             contacts: vec![[0.0; 2]; machine.contacts.len()],
             loads: Loads::new(

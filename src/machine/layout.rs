@@ -29,6 +29,10 @@ impl Machine {
                 to: point(strut.ends[1]),
                 bore: cylinder.bore,
                 rod: cylinder.rod,
+                tail_rod: cylinder.tail_rod,
+                stages: (cylinder.telescope.iter().flat_map(|own| &own.stages))
+                    .map(|stage| [stage.bore, stage.end])
+                    .collect(),
                 length: cylinder.length,
                 cap: node(cylinder.nodes[0]),
                 annulus: node(cylinder.nodes[1]),
@@ -48,6 +52,9 @@ impl Machine {
         let varying = self
             .inputs
             .iter()
+            .enumerate()
+            .filter(|&(index, _)| !self.stage_inputs().any(|own| own == index))
+            .map(|(_, input)| input)
             .filter(|input| !matches!(input.source, Source::Time(Signal::Constant(_))));
         Layout {
             mechanisms: self

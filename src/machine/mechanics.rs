@@ -1,6 +1,6 @@
 //! The linkage at one instant: its pose, the loads on it, and what it trades with the circuit.
 
-use super::{Drive, DriveKind, Instant, Regime, Trouble};
+use super::{Drive, DriveKind, Instant, Push, Regime, Trouble};
 use crate::linkage::{Reduced, Vec2, dot, length};
 use crate::quantity::Jet;
 
@@ -77,8 +77,7 @@ impl Instant<'_> {
         match (&drive.kind, drive.cylinder) {
             (DriveKind::Position, _) => [input.first, input.second],
             (DriveKind::Flow, Some(own)) => {
-                let area =
-                    self.machine.cylinders[own].areas[drive.chamber] * [1.0, -1.0][drive.chamber];
+                let area = self.cylinders[own].area_of(drive.chamber);
                 [input.value / area, input.first / area]
             }
             _ => [input.value, input.first],
@@ -168,14 +167,13 @@ impl Instant<'_> {
         self.flows.chambers.fill([0.0; 2]);
         for (track, state) in self.tracks.iter().zip(&self.freedoms) {
             for &strut in &track.mechanism.struts {
-                let (cylinder, length) =
-                    (&self.machine.cylinders[strut], self.motion.struts[strut].length);
+                let (cylinder, length) = (&self.cylinders[strut], self.motion.struts[strut].length);
                 for (chamber, sign) in [1.0, -1.0].into_iter().enumerate() {
                     let (sum, area) = (
                         &mut self.flows.chambers[cylinder.nodes[chamber]],
                         sign * cylinder.areas[chamber],
                     );
-                    sum[0] += area * (length.value - cylinder.length[chamber]);
+                    sum[0] += area * (length.value - cylinder.empty_at[chamber]);
                     sum[1] += area * length.first * state.path().first;
                 }
             }
@@ -185,13 +183,13 @@ impl Instant<'_> {
     /// Every cylinder's thrust, from its chambers' pressures or its drive's characteristic.
     #[inline(always)]
     pub fn take_thrusts(&mut self) {
-        for (cylinder, state) in self.machine.cylinders.iter().zip(&mut self.cylinders) {
-            let [cap, annulus] = cylinder.nodes.map(|node| self.flows.pressures[node]);
-            state.thrust = cap * cylinder.areas[0] - annulus * cylinder.areas[1];
+        for state in &mut self.cylinders {
+            state.press(state.nodes.map(|node| self.flows.pressures[node]));
         }
         for drive in &self.machine.drives {
             if let (DriveKind::Characteristic(curve), Some(strut)) = (&drive.kind, drive.cylinder) {
-                self.cylinders[strut].thrust = curve.at(self.inputs[drive.input]);
+                let thrust = curve.at(self.inputs[drive.input]);
+                self.cylinders[strut].push(Push::Thrust(drive.chamber), thrust);
                 self.supplied += self.cylinders[strut].thrust * self.cylinder_speed(strut);
             }
         }

@@ -3,6 +3,7 @@
 
 mod balance;
 mod beam;
+mod buckling;
 mod channels;
 mod chassis;
 mod coupled;
@@ -21,6 +22,7 @@ mod reading;
 mod request;
 mod states;
 mod steps;
+mod telescope;
 #[cfg(test)]
 mod tests;
 mod timetable;
@@ -28,6 +30,7 @@ mod trouble;
 
 pub use balance::Actuator;
 pub use beam::{Beam, Mark};
+pub use buckling::{Column, MOST_MARGIN, Tube, buckling_margin};
 pub use channels::{Catalog, Needs, Probe, Purpose, Shown, Watch};
 pub use coupled::{SLACK, Seat, Sitting};
 pub use cylinder::{Cushion, Cylinder, DryFriction};
@@ -36,10 +39,12 @@ pub use elements::{Bumper, Contact, Drive, DriveKind, Force, Hinge, Spring, Torq
 pub use inputs::{Controller, Gauge, Input, Source};
 pub use instant::Instant;
 pub use pin_peaks::PinPeaks;
+pub use ports::Push;
 pub use reading::{Place, Reading};
 pub use request::{Control, Request};
-pub use states::{Energy, Regime, Trouble};
+pub use states::{CylinderState, Energy, Regime, Trouble};
 pub use steps::Step;
+pub use telescope::{Stage, Telescope};
 pub use timetable::{Signals, Timetable};
 
 use crate::hydraulics::Circuit;

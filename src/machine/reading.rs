@@ -9,6 +9,8 @@ use std::collections::HashMap;
 
 /// Rows closer than this share of the channel's size are one corner.
 const ONE_CORNER: f64 = 1e-7;
+/// The share of the channel's size over which a step rises while a place of rest is sought.
+const RAMP: f64 = 1e-6;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Corner {
@@ -23,6 +25,8 @@ pub enum Place {
     /// Wherever the channel is. A step in a table by pressure is then a very steep ramp, so that
     /// a balance can be found on it.
     Anywhere,
+    /// Likewise, and so is any other step, so that a place of rest can be found on it.
+    Ramped,
     /// Below this corner, and above the one before it.
     Below(usize),
     /// On this corner's step, this share of the way from the lower side's values to the upper's.
@@ -105,10 +109,14 @@ impl Reading {
 
     fn place_of(&self, machine: &Machine, value: f64) -> Place {
         let above = self.corner_above(value);
-        if let Gauge::Pressure(_) = self.gauge {
+        let width = match (self.gauge, self.place) {
+            (Gauge::Pressure(_), _) => Some(ONE_CORNER),
+            (_, place) => (place == Place::Ramped).then_some(RAMP),
+        };
+        if let Some(width) = width {
             for index in above.saturating_sub(1)..self.corners.len().min(above + 1) {
                 let at = self.corners[index].at();
-                let share = 0.5 + (value - at) / (ONE_CORNER * self.gauge.size(machine, at));
+                let share = 0.5 + (value - at) / (width * self.gauge.size(machine, at));
                 if self.corners[index].is_step && (0.0..=1.0).contains(&share) {
                     return Place::OnStep(index, share);
                 }
@@ -121,13 +129,13 @@ impl Reading {
     #[inline]
     pub fn set_inputs(&self, machine: &Machine, value: f64, inputs: &mut [f64]) {
         let place = match self.place {
-            Place::Anywhere => self.place_of(machine, value),
+            Place::Anywhere | Place::Ramped => self.place_of(machine, value),
             kept => kept,
         };
         for (input, pieces) in &self.tables {
             let Some((_, curve)) = curve_of(machine, *input) else { continue };
             inputs[*input] = match place {
-                Place::Anywhere => curve.at(value),
+                Place::Anywhere | Place::Ramped => curve.at(value),
                 Place::Below(corner) => curve.on_piece(pieces[corner], value),
                 Place::OnStep(corner, share) => {
                     let [below, above] = [0, 1].map(|side| {

@@ -1,6 +1,6 @@
 //! What is known of a machine's parts at one instant.
 
-use super::Step;
+use super::{Cylinder, Step};
 use crate::linkage::Reduced;
 use crate::quantity::Jet;
 
@@ -52,6 +52,12 @@ impl FreedomState {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct CylinderState {
+    /// These four are of the cap, then the annulus.
+    pub nodes: [usize; 2],
+    pub areas: [f64; 2],
+    /// The pin distance at which a chamber of that area would be empty.
+    pub empty_at: [f64; 2],
+    pub pressures: [f64; 2],
     pub thrust: f64,
     /// Against extension.
     pub drag: f64,
@@ -60,6 +66,13 @@ pub struct CylinderState {
     pub from_stop: f64,
     /// Thrust less friction.
     pub force: f64,
+}
+
+impl CylinderState {
+    pub fn new(cylinder: &Cylinder) -> Self {
+        let &Cylinder { nodes, areas, length, .. } = cylinder;
+        Self { nodes, areas, empty_at: length, ..Self::default() }
+    }
 }
 
 /// In joules.
@@ -80,6 +93,8 @@ pub struct Statics {
     pub dead_point_distances: Vec<f64>,
     /// For each cylinder: its driving node's pressure to lift and to lower, and its pulling node's.
     pub pressures: Vec<[f64; 3]>,
+    /// For each cylinder: its push as it lifts, over its buckling load.
+    pub buckling_strains: Vec<f64>,
     /// For each of the capacity's points.
     pub capacities: Vec<Lifted>,
     pub rating: f64,

@@ -3,7 +3,7 @@
 //! Among several freedoms the actuators are the cylinders, as far as those go, whichever
 //! coordinates describe the pose. So pressures and pin forces do not depend on that choice.
 
-use super::{Actuator, Instant, Machine, Trouble};
+use super::{Actuator, CylinderState, Instant, Machine, Trouble};
 use crate::linkage::Coordinate;
 use crate::quantity::Jet;
 use crate::quantity::linear::{Lu, dot};
@@ -229,9 +229,8 @@ impl Instant<'_> {
 
     /// The work of one pascal at a node in a step. It is also the volume that the step takes from it.
     pub fn step_leverage(&self, freedom: usize, node: usize) -> f64 {
-        let of_cylinder = |&strut: &usize| {
-            self.machine.cylinders[strut].area_on(node) * self.step_ratio(freedom, strut)
-        };
+        let of_cylinder =
+            |&strut: &usize| self.cylinders[strut].area_on(node) * self.step_ratio(freedom, strut);
         self.statics.steps[freedom].struts.iter().map(of_cylinder).sum()
     }
 
@@ -249,7 +248,7 @@ impl Instant<'_> {
     ) -> Result<f64, Trouble> {
         self.balance_step(freedom, false, |now, index| {
             if let Actuator::Cylinders(cylinders) = actuator {
-                cylinders.iter().for_each(|&(strut, _)| now.cylinders[strut].thrust = 0.0);
+                cylinders.iter().for_each(|&(strut, _)| now.cylinders[strut].release());
             }
             now.exert(index, actuator, sense)
         })
@@ -309,17 +308,17 @@ impl Instant<'_> {
         let drives = freedoms.iter().map(|&own| self.reactions.forces.drive[own]);
         let missing: f64 = drives.zip(&step.rates).map(|(drive, rate)| drive * rate).sum();
         let node = machine.cylinders[holder].driving_node();
-        let area = |strut: usize| match node {
-            Some(node) if !steps[moving].struts.contains(&strut) => {
-                machine.cylinders[strut].area_on(node)
-            }
+        let area = |own: &CylinderState, strut: usize| match node {
+            Some(node) if !steps[moving].struts.contains(&strut) => own.area_on(node),
             _ => 0.0,
         };
-        let gain: f64 =
-            step.struts.iter().map(|&strut| area(strut) * self.step_ratio(held, strut)).sum();
+        let work =
+            |&strut: &usize| area(&self.cylinders[strut], strut) * self.step_ratio(held, strut);
+        let gain: f64 = step.struts.iter().map(work).sum();
         if gain.abs() > STILL * machine.cylinders[holder].areas[0] {
             for &strut in &step.struts {
-                self.cylinders[strut].thrust += area(strut) * missing / gain;
+                let own = &mut self.cylinders[strut];
+                own.thrust += area(own, strut) * missing / gain;
             }
         } else {
             self.cylinders[holder].thrust += missing;

@@ -56,6 +56,7 @@ const TOPICS: &[(Section, &str, &str, Choice)] = &[
     (Main, "Pressure to move", "pressure", Active(&[".lift_pressure", ".lower_pressure"])),
     (Main, "Capacity", "load", Ending(&[".capacity", ".rating", "vehicle.max_payload"])),
     (Main, "Cylinder force", "force", OfCylinders("force")),
+    (Main, "Stage in motion", "stage", OfCylinders("stage")),
     (Main, "Hinge torques", "torque", OfHinges("torque")),
     (Main, "Axle loads", "load", Ending(&["vehicle.front_load", "vehicle.rear_load"])),
     (Circuit, "Flows", "flow", Active(&[".flow"])),
@@ -77,6 +78,7 @@ const TOPICS: &[(Section, &str, &str, Choice)] = &[
 /// What an analysis adds, since it has no motion to show.
 const STATIC_TOPICS: &[(Section, &str, &str, Choice)] = &[
     (Main, "Transmission angles", "angle", Ending(&[".transmission_angle"])),
+    (Main, "Buckling margin", "margin", OfCylinders("buckling_margin")),
     (Main, "Reduced mass", "mass", Active(&[".reduced_mass"])),
     (Main, "Velocity ratios", "ratio", Active(&[".y_ratio"])),
 ];

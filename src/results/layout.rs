@@ -55,6 +55,11 @@ pub struct CylinderLayout {
     pub to: String,
     pub bore: f64,
     pub rod: f64,
+    #[serde(default)]
+    pub tail_rod: f64,
+    /// Of a telescopic one: each stage's bore, and the pin distance when it is fully out.
+    #[serde(default)]
+    pub stages: Vec<[f64; 2]>,
     /// The pin distance at the two stops.
     pub length: [f64; 2],
     pub cap: String,

@@ -3,7 +3,7 @@
 use super::layout::Layout;
 use crate::hydraulics::NodeKind;
 use crate::machine::{
-    Actuator, Drive, DriveKind, Gauge, Instant, Machine, Regime, Source, Trouble,
+    Actuator, Drive, DriveKind, Gauge, Instant, Machine, Push, Regime, Source, Trouble,
 };
 use crate::quantity::{Jet, root};
 
@@ -216,7 +216,7 @@ fn follow(now: &mut Instant, drive: &Drive) -> Result<(), Trouble> {
         .into_iter()
         .find(|&rate| rate != 0.0)
         .map_or(0.0, f64::signum);
-    let cylinder = drive.cylinder.map(|cylinder| [(cylinder, 1.0)]);
+    let cylinder = drive.cylinder.map(|cylinder| [(cylinder, Push::Thrust(drive.chamber))]);
     let actuator =
         cylinder.as_ref().map_or(Actuator::Coordinate, |cylinder| Actuator::Cylinders(cylinder));
     now.exert(drive.mechanism, actuator, sense).map(drop)

@@ -8,6 +8,8 @@ use crate::results::{Event, Summary};
 
 /// Memory must not grow with the run.
 const MOST_EVENTS: usize = 10_000;
+/// A ram that is back at a change of stage within this time, s, is only bouncing about it.
+const BOUNCE: f64 = 0.5;
 
 #[derive(Clone, Default)]
 pub struct Journal {
@@ -17,7 +19,10 @@ pub struct Journal {
     count: usize,
     /// Each part that has cavitated: its description, the first time, and how often.
     cavitations: Vec<(String, f64, usize)>,
-    first_jump: Option<(String, f64)>,
+    /// The first prescribed speed that jumps: its name, the time, and whether a flow drives stages.
+    first_jump: Option<(String, f64, bool)>,
+    /// For each telescopic cylinder: the change of stage that it last passed, and when.
+    stage_changes: Vec<([usize; 2], f64)>,
     start_warnings: Vec<String>,
 }
 
@@ -91,14 +96,36 @@ impl Journal {
         };
         let (name, size) = (&name, show(jump.abs(), dim.over(TIME)));
         self.note(time, "jump", name, || format!("the speed of {name} jumps by {size}"));
-        self.first_jump.get_or_insert_with(|| (name.to_owned(), time));
+        let is_staged = matches!(drive.kind, DriveKind::Flow)
+            && self
+                .stage_changes
+                .iter()
+                .any(|own| Some(own.0[0]) == drive.cylinder && own.1 == time);
+        self.first_jump.get_or_insert_with(|| (name.to_owned(), time, is_staged));
+    }
+
+    /// Takes note that a cylinder passes the change after one of its stages. False for a bounce.
+    pub fn is_new_stage_change(&mut self, time: f64, change @ [cylinder, _]: [usize; 2]) -> bool {
+        let is_bounce =
+            self.stage_changes.iter().any(|own| own.0 == change && time - own.1 < BOUNCE);
+        self.stage_changes.retain(|own| own.0[0] != cylinder);
+        self.stage_changes.push((change, time));
+        !is_bounce
     }
 
     pub fn conclude(&self, summary: &mut Summary) {
         summary.warnings.extend_from_slice(&self.start_warnings);
-        if let Some((name, time)) = &self.first_jump {
+        if let Some((name, time, is_staged)) = &self.first_jump {
+            let mend = match is_staged {
+                true => {
+                    "an incompressible flow does so at every change of stage, so put the cylinder's `cap` on a node with a pump"
+                }
+                false => {
+                    "ramp the flow or speed; for a position, write its rows as a `smooth` signal, or give a `file` with closer rows that covers the run"
+                }
+            };
             summary.warnings.push(format!(
-                "the prescribed speed of `{name}` jumps, first at {}: that takes an unbounded force, which no channel shows; ramp the flow or speed; for a position, write its rows as a `smooth` signal, or give a `file` with closer rows that covers the run",
+                "the prescribed speed of `{name}` jumps, first at {}: that takes an unbounded force, which no channel shows; {mend}",
                 show(*time, TIME)
             ));
         }

@@ -114,4 +114,12 @@ impl Spec {
     pub fn find(&self, name: &str) -> Option<&'static Key> {
         self.keys.iter().find(|key| key.name == name)
     }
+
+    /// NaN for a key that has none.
+    pub fn default_of(&self, name: &str) -> f64 {
+        match self.find(name).map(|key| key.presence) {
+            Some(Presence::Default(value)) => value,
+            _ => f64::NAN,
+        }
+    }
 }

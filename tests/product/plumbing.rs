@@ -160,8 +160,9 @@ fn a_pressure_that_no_balance_fixes_is_zero_with_a_warning() {
 }
 
 #[test]
-fn a_rod_past_its_euler_load_is_warned_of() {
-    let tonnes = PI * PI * 210e9 * (PI * 0.05f64.powi(4) / 64.0) / (1.2 * 1.2) / WEIGHT;
+fn a_rod_past_its_buckling_load_is_warned_of() {
+    // Johnson's parabola, at a slenderness of 96.
+    let tonnes = (355e6 - (355e6 * 96.0 / (2.0 * PI)).powi(2) / 210e9) * ROD / WEIGHT;
     healthy(&hoist(1, 1.0, 0.99 * tonnes, "cap = 'A'"));
     healthy(&hoist(1, -1.0, 2.0 * tonnes, "annulus = 'A'"));
     let overloaded = analyze(&hoist(1, 1.0, 1.01 * tonnes, "cap = 'A'"));

@@ -170,7 +170,7 @@ impl Designer {
     }
 }
 
-fn random_scenario(seed: u64) -> hydrolink::Scenario {
+pub fn random_scenario(seed: u64) -> hydrolink::Scenario {
     let mut designer =
         Designer { random: ChaCha8Rng::seed_from_u64(seed), text: String::new(), parts: 0 };
     let (base, cylinder, mechanism, [low, high]) = designer.pick(&LINKAGES);

@@ -97,6 +97,24 @@ impl Design {
         self.lists.iter_mut().zip(names).for_each(|(list, name)| list.push(name));
     }
 
+    /// Makes every cylinder a telescopic one with gripping seals, on a pressure that swings.
+    fn add_stages(&mut self, seed: u64) {
+        let random = &mut ChaCha8Rng::seed_from_u64(!seed);
+        for Cylinder { name, stroke: [low, high], .. } in std::mem::take(&mut self.cylinders) {
+            let stroke = (high - low) / 4.0;
+            let stages = [0.08, 0.06, 0.04, 0.02]
+                .map(|bore| format!("{{ bore = {bore}, stroke = {stroke} }}"));
+            let keys = format!(
+                "stages = [{}], cap = 's{name}', friction.per_pressure = 2e-5, friction.viscous = {},",
+                stages.join(", "),
+                random.random_range(0.0..2000.0)
+            );
+            self.tables = self.tables.replacen("bore = 0.05,", &keys, 1);
+            let [first, second] = [0; 2].map(|_| random.random_range(1e3..3e5));
+            self.tables += &format!("source.s{name}.pressure = [[0, {first}], [0.3, {second}]]\n");
+        }
+    }
+
     fn text(&self, list: usize) -> String {
         format!(
             "{}mechanism.m.coordinate = {:?}\nsimulation = {{ duration = 0.3, sample = 0.002, rtol = 1e-10 }}\n{}",
@@ -161,13 +179,19 @@ impl Design {
     }
 }
 
-fn check_all(is_rough: bool) {
+fn check_all(is_rough: bool, has_stages: bool) {
     let count = std::env::var("HYDROLINK_LINKAGES").map_or(40, |count| count.parse().unwrap());
     let check = |seed: u64| {
-        let design = Design::new(seed, is_rough);
+        let mut design = Design::new(seed, is_rough);
+        if has_stages {
+            design.add_stages(seed);
+        }
         std::panic::catch_unwind(|| design.check(seed, is_rough && seed % 2 == 1)).map_err(|_| {
             let path = |list| {
-                format!("{}/freedoms-{is_rough}-{seed}-{list}.toml", env!("CARGO_TARGET_TMPDIR"))
+                format!(
+                    "{}/freedoms-{is_rough}-{has_stages}-{seed}-{list}.toml",
+                    env!("CARGO_TARGET_TMPDIR")
+                )
             };
             (0..2).for_each(|list| {
                 std::fs::write(path(list), text_over("", &design.text(list))).unwrap()
@@ -185,10 +209,15 @@ fn check_all(is_rough: bool) {
 
 #[test]
 fn loops_energy_and_each_bodys_balance_hold_in_any_coordinates() {
-    check_all(false);
+    check_all(false, false);
 }
 
 #[test]
 fn so_do_the_laws_of_friction_and_stops() {
-    check_all(true);
+    check_all(true, false);
+}
+
+#[test]
+fn and_those_of_telescopic_cylinders() {
+    check_all(true, true);
 }

@@ -167,9 +167,7 @@ fn a_hoses_expansion_on_a_barrel_is_warned_of() {
 
 #[test]
 fn a_rod_is_warned_of_at_eulers_load() {
-    // A rod a long in a rigid barrel b long buckles at tan(k a) = -k b. With a = b that is k a = 2.0288.
-    let rigidity = 2.1e11 * PI * 0.02f64.powi(4) / 64.0;
-    let critical = rigidity * (2.028_758 / 0.5f64).powi(2);
+    let critical = PI * PI * 2.1e11 * (PI * 0.02f64.powi(4) / 64.0);
     let mut scenario = ram(
         "rod = 0.02\n[drive.d]\nmechanism = 'lift'\nposition = 1\n[force.f]\nat = 'eye'\ny = [[0, 0], [1, -4e4]]\n[simulation]\nduration = 1",
     );

@@ -127,6 +127,8 @@ impl Catalog {
         self.add(name, "angle", ANGLE, Needs::MOTION, move |now| {
             now.motion.struts[c].direction.arg()
         });
+        self.add_stages(machine, c);
+        self.add_buckling(machine, c);
         if !self.is_run() {
             let (owner, ratio) = (machine.linkage.owner_of_strut(c), format!("{name}.ratio"));
             self.add_ratios(machine, owner, ratio, LENGTH, move |motion| {
@@ -232,8 +234,7 @@ impl Catalog {
             if let Some(c) = drive.cylinder {
                 self.add(name, "force", FORCE, Needs::MOTION, move |now| now.cylinders[c].thrust);
                 self.add(name, "pressure", PRESSURE, Needs::MOTION, move |now| {
-                    now.cylinders[c].thrust / now.machine.cylinders[c].areas[chamber]
-                        * [1.0, -1.0][chamber]
+                    now.cylinders[c].thrust / now.cylinders[c].area_of(chamber)
                 });
                 self.add(name, "power", POWER, Needs::MOTION, move |now| {
                     now.cylinders[c].thrust * now.cylinder_speed(c)

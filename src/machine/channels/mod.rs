@@ -4,6 +4,7 @@ mod beams;
 mod checks;
 mod circuit;
 mod cushions;
+mod cylinders;
 mod freedoms;
 mod mechanics;
 

@@ -4,7 +4,7 @@ use super::seats::{Seat, SeatState, Sitting};
 use super::state::Coupling;
 use crate::linkage::Coordinate;
 use crate::machine::balance::effort_for;
-use crate::machine::{Instant, Regime, Trouble};
+use crate::machine::{Instant, Push, Regime, Trouble};
 use crate::quantity::linear::dot;
 
 const MOST_ROUNDS: usize = 300;
@@ -254,11 +254,12 @@ impl Instant<'_> {
                 .map_or(0.0, f64::signum);
             effort = state.held_by + sense * state.friction;
             if let Some(strut) = drive.cylinder {
-                let (loss, seals) =
-                    (self.machine.cylinders[strut].dry.loss, self.cylinders[strut].seal_friction);
+                let (push, seals) =
+                    (Push::Thrust(drive.chamber), self.cylinders[strut].seal_friction);
+                let loss = self.dry_friction_of(strut, push);
                 effort = effort_for(state.held_by + sense * seals, 1.0, sense * loss)
                     .ok_or(Trouble::NoLeverage(index))?;
-                self.cylinders[strut].thrust = effort;
+                self.cylinders[strut].push(push, effort);
             }
             friction = state.held_by - effort;
         }

@@ -1,6 +1,7 @@
 //! The circuit as a diagram. Each node is a level rail, higher the farther it is from the supply;
 //! each component stands between two rails, and has a tank of its own where it needs one.
 
+mod cylinders;
 mod symbols;
 
 use super::picture::{BLUE, GREY, INK, Picture, Shape, Text, Xy, shortened, text_width, xy};
@@ -45,14 +46,7 @@ fn rails<'l>(layout: &'l Layout, parts: &'l [CircuitPart]) -> Vec<&'l str> {
 /// Valves, pumps, accumulators, lines, and the cylinders that have oil.
 fn components(layout: &Layout) -> Vec<CircuitPart> {
     let fed = layout.cylinders.iter().filter(|part| part.cap != TANK || part.annulus != TANK);
-    let cylinders = fed.map(|cylinder| CircuitPart {
-        name: cylinder.name.clone(),
-        kind: "cylinder".into(),
-        ports: vec![
-            ("cap".into(), cylinder.cap.clone()),
-            ("annulus".into(), cylinder.annulus.clone()),
-        ],
-    });
+    let cylinders = fed.map(cylinders::part);
     layout.circuit.iter().filter(|part| !part.ports.is_empty()).cloned().chain(cylinders).collect()
 }
 

@@ -3,7 +3,7 @@
 use crate::hydraulics::components::MODELS;
 use crate::report::picture::{AMBER, Colour, INK, Pen, Shape, WHITE, Xy, xy};
 use crate::results::CircuitPart;
-use crate::vocabulary::symbol::{Fill, Mark, Port, Side, Stroke, Symbol, frame, rectangle};
+use crate::vocabulary::symbol::{Fill, Mark, Stroke, Symbol, frame, rectangle};
 
 const PEN: Pen = Pen { colour: INK, width: 1.4, dashed: false };
 const THIN: Pen = Pen { colour: INK, width: 1.0, dashed: false };
@@ -27,23 +27,6 @@ pub fn shape(mark: &Mark) -> Shape {
     }
 }
 
-fn cylinder() -> Symbol {
-    let part =
-        |from: f64, to: f64, half: f64, fill, rim| rectangle((from, -half), (to, half), fill, rim);
-    let marks = vec![
-        part(-8.0, 26.0, 12.0, Fill::Paper, Some(Stroke::Bold)),
-        part(-8.0, 5.0, 12.0, Fill::Oil, None),
-        part(5.0, 10.0, 12.0, Fill::Ink, None),
-        part(10.0, 42.0, 2.5, Fill::Paper, Some(Stroke::Thin)),
-    ];
-    let ports = [("cap", 0.0), ("annulus", 19.0)].map(|(key, x)| Port {
-        key,
-        at: (x, 12.0),
-        side: Side::Below,
-    });
-    Symbol::new(marks, ports.into(), 42.0).reading("length")
-}
-
 fn line() -> Symbol {
     let bore = rectangle((-4.0, -22.0), (4.0, 22.0), Fill::Oil, None);
     Symbol::in_line(vec![frame(4.0, 22.0), bore], 6.0).reading("to.flow")
@@ -54,9 +37,9 @@ pub fn of(part: &CircuitPart) -> Symbol {
     let keys: Vec<&str> = part.ports.iter().map(|port| port.0.as_str()).collect();
     match (MODELS.iter().find(|model| model.table == part.kind), part.kind.as_str()) {
         (Some(model), _) => (model.symbol)(&keys),
-        (None, "cylinder") => cylinder(),
         (None, "line") => line(),
-        (None, _) => Symbol::in_line(vec![frame(14.0, 16.0)], 14.0),
+        (None, kind) => super::cylinders::symbol(kind)
+            .unwrap_or_else(|| Symbol::in_line(vec![frame(14.0, 16.0)], 14.0)),
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! Figures, the GIF and the page all show one `Scene`, so the page's script only moves pieces.
 
+mod cylinders;
 mod flexures;
 mod forces;
 mod labels;

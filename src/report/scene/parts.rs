@@ -1,20 +1,20 @@
-//! Bodies, cylinders, sliders, springs, pins and the ground, as pieces.
+//! Bodies, sliders, springs, pins and the ground, as pieces.
 
 use super::outline::{bracket, centre_of_mass, coil, rounded_hull, strip, surface};
 use super::{Layer, Movement, Pose, Stage};
 use crate::quantity::display::with_unit;
 use crate::report::picture::*;
-use crate::results::{BodyLayout, ContactLayout, CylinderLayout, SliderLayout};
+use crate::results::{BodyLayout, ContactLayout, SliderLayout};
 use std::collections::{BTreeMap, HashMap};
 use std::f64::consts::{FRAC_PI_2, PI};
 
 /// Fill and rim, for bodies in turn. Red is kept for forces, and amber for oil.
 const BODY_COLOURS: [(u32, u32); 4] =
     [(0x8fc1e3, 0x1c5f8a), (0x9bd8c4, 0x0b7357), (0xc3cad2, 0x4b5661), (0xc5bde8, 0x5a4c9c)];
-const STEEL: Colour = Colour::hex(0xb4bdc6);
+pub(super) const STEEL: Colour = Colour::hex(0xb4bdc6);
 const MOST_PATHS: usize = 4;
 /// A piece that is stretched is drawn at this length.
-const NOMINAL: f64 = 100.0;
+pub(super) const NOMINAL: f64 = 100.0;
 
 fn colours(index: usize) -> (Colour, Colour) {
     let (fill, rim) = BODY_COLOURS[index % BODY_COLOURS.len()];
@@ -152,38 +152,6 @@ impl Stage<'_> {
         }
         self.name_part(&body.name, rim, poses.iter().map(|pose| pose.map()(middle)).collect());
         self.add(Layer::Parts, &body.name, shapes, poses);
-    }
-
-    /// The bore is to scale. The piston crosses the barrel as the length goes from stop to stop.
-    fn add_cylinder(&mut self, cylinder: &CylinderLayout) {
-        let (name, ends) = (&cylinder.name, self.ends(&cylinder.from, &cylinder.to));
-        let [shortest, longest] = cylinder.length.map(|length| length * self.scale);
-        let seen = bounds(ends.iter().map(|(from, to)| (to - from).norm())).unwrap_or_default();
-        let closed = shortest.max(0.35 * seen[0]).min(seen[0]);
-        let half = (0.5 * cylinder.bore * self.scale).max(6.0 * self.weight).min(0.2 * closed);
-        let rod = half * (cylinder.rod / cylinder.bore).clamp(0.3, 0.8);
-        let (thickness, mouth) = ((0.05 * closed).min(6.0), 0.88 * closed);
-        let bottom = (mouth - 2.0 * thickness - (longest - shortest)).max(0.12 * closed);
-        let piston = |&(from, to): &(Xy, Xy)| {
-            let share = (((to - from).norm() - shortest) / (longest - shortest)).clamp(0.0, 1.0);
-            let along = bottom + thickness * 0.5 + share * (mouth - bottom - 2.0 * thickness);
-            Pose::facing(from, to).map()(xy(along, 0.0))
-        };
-        let barrel = vec![
-            strip([0.0, bottom], (0.5 * half).min(5.0), STEEL, 1.0),
-            strip([bottom, mouth], half, WHITE.faded(0.9), 1.6),
-        ];
-        self.add(Layer::Parts, name, barrel, ends.iter().map(|&(a, b)| Pose::facing(a, b)));
-        let oil = ends.iter().map(|end| {
-            Pose::spanning(Pose::facing(end.0, end.1).map()(xy(bottom, 0.0)), piston(end), NOMINAL)
-        });
-        self.add(Layer::Parts, name, vec![strip([0.0, NOMINAL], half, AMBER.faded(0.6), 0.0)], oil);
-        let rods = ends.iter().map(|end| Pose::spanning(piston(end), end.1, NOMINAL));
-        self.add(Layer::Parts, name, vec![strip([0.0, NOMINAL], rod, STEEL, 1.0)], rods);
-        let heads = ends.iter().map(|end| Pose::facing(piston(end), end.1));
-        self.add(Layer::Parts, name, vec![strip([0.0, thickness], half, GREY, 1.0)], heads);
-        let middles = ends.iter().map(|&(a, b)| Pose::facing(a, b).map()(xy(0.5 * mouth, 0.0)));
-        self.name_part(name, Colour::hex(0x8a5f00), middles.collect());
     }
 
     /// The guide is drawn as far as its points and the slider's travel reach.

@@ -69,6 +69,8 @@ impl<'r> Builder<'r> {
                 "with several freedoms every cylinder counts, each by the chamber that lifts",
                 "name the `cylinder` that this is for, or remove `chamber`",
             );
+        } else if own.telescope.is_some() && chamber == Some(1) {
+            section.fault("chamber", "a telescopic cylinder has no annulus", "remove `chamber`");
         } else if own.is_piped() && chamber.is_some_and(|chamber| own.nodes[chamber] == TANK) {
             section.fault(
                 "chamber",

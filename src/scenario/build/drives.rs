@@ -98,6 +98,11 @@ impl Builder<'_> {
             }
         };
         let chamber = section.choice("chamber").unwrap_or(0);
+        if chamber == 1
+            && cylinder.is_some_and(|own| self.machine.cylinders[own].telescope.is_some())
+        {
+            section.fault("chamber", "a telescopic cylinder has no annulus", "remove `chamber`");
+        }
         let drive = Drive {
             name: section.name.to_owned(),
             mechanism,

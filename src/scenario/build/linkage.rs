@@ -1,13 +1,10 @@
-//! Points, bodies, cylinders, sliders and pins.
+//! Points, bodies, sliders and pins.
 
 use super::Builder;
-use crate::hydraulics::{TANK, components::Leak};
-use crate::linkage::{Body, GROUND, Pin, Point, Rider, Slider, Strut, StrutHalf, Vec2, length};
-use crate::machine::{Bumper, Cushion, Cylinder, DryFriction};
-use crate::quantity::{dimension::LENGTH, display::show};
+use crate::linkage::{Body, GROUND, Pin, Point, Rider, Slider, Vec2, length};
+use crate::machine::Bumper;
 use crate::scenario::document::Entry;
 use crate::scenario::reader::Section;
-use std::f64::consts::FRAC_PI_4;
 
 impl<'r> Builder<'r> {
     pub(super) fn read_bodies(&mut self) {
@@ -98,96 +95,6 @@ impl<'r> Builder<'r> {
             section.fault("to", cause, "put its ends on two different bodies");
         }
         Some(ends)
-    }
-
-    pub(super) fn read_cylinders(&mut self) {
-        for section in self.root.tables("cylinder") {
-            let count = section.number("count");
-            let half = |key: &str| {
-                let read = |half: Section| StrutHalf {
-                    mass: count * half.number("mass"),
-                    centre: half.number("centre"),
-                    inertia: count * half.number("inertia"),
-                };
-                section.table(key).map(read).unwrap_or_default()
-            };
-            let strut = Strut {
-                name: section.name.to_owned(),
-                ends: self.ends(&section).unwrap_or_default(),
-                count,
-                halves: [half("barrel"), half("piston")],
-                is_sprung: false,
-            };
-            let cylinder = self.read_cylinder(&section, count);
-            let ([from, to], conductance) = (cylinder.nodes, count * section.number("leakage"));
-            if conductance > 0.0 {
-                self.machine.circuit.add(
-                    section.name,
-                    "cylinder",
-                    vec![("cap", from), ("annulus", to)],
-                    Box::new(Leak { from, to, conductance }),
-                );
-            }
-            self.lookup.cylinders.add(section.name, self.parts.struts.len());
-            self.parts.struts.push(strut);
-            self.machine.cylinders.push(cylinder);
-        }
-    }
-
-    fn read_cylinder(&self, section: &Section, count: f64) -> Cylinder {
-        let (bore, rod) = (section.number("bore"), section.number("rod"));
-        if rod >= bore {
-            section.fault(
-                "rod",
-                format!(
-                    "the `rod`, {}, is not thinner than the `bore`, {}",
-                    show(rod, LENGTH),
-                    show(bore, LENGTH)
-                ),
-                "check both diameters and their units",
-            );
-        }
-        let mut dry = DryFriction {
-            coulomb: 0.0,
-            breakaway: 0.0,
-            stribeck_speed: 1.0,
-            loss: 1.0 - section.number("efficiency"),
-        };
-        let mut viscous = 0.0;
-        if let Some(friction) = section.table("friction") {
-            (viscous, dry.coulomb) =
-                (count * friction.number("viscous"), count * friction.number("coulomb"));
-            dry.breakaway = friction.maybe("breakaway").map_or(dry.coulomb, |force| count * force);
-            dry.stribeck_speed = friction.number("stribeck_speed");
-            if dry.breakaway < dry.coulomb {
-                friction.fault(
-                    "breakaway",
-                    "`breakaway` is less than `coulomb`",
-                    "give the whole friction at rest, not what it adds",
-                );
-            }
-        }
-        let cushion = section.table("cushion").map(|cushion| {
-            let area = count
-                * cushion.number("discharge")
-                * FRAC_PI_4
-                * cushion.number("diameter").powi(2);
-            Cushion {
-                length: cushion.number("length"),
-                resistance: 0.5 * self.machine.circuit.fluid.density / (area * area),
-            }
-        });
-        Cylinder {
-            bore,
-            rod,
-            length: section.pair_as("length", LENGTH).unwrap_or([f64::NAN; 2]),
-            areas: [bore * bore, bore * bore - rod * rod].map(|square| count * FRAC_PI_4 * square),
-            nodes: ["cap", "annulus"].map(|key| self.node(section, key).unwrap_or(TANK)),
-            viscous,
-            dry,
-            cushion,
-            bumper: section.table("stop").map(|stop| read_bumper(&stop, count)),
-        }
     }
 
     pub(super) fn read_sliders(&mut self) {

@@ -5,6 +5,7 @@ mod checks;
 mod circuit;
 mod controllers;
 mod coordinates;
+mod cylinders;
 mod devices;
 mod drives;
 mod gauges;

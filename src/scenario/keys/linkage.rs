@@ -70,6 +70,35 @@ const FRICTION: Spec = Spec {
         amount("coulomb", FORCE, "dry, when sliding"),
         amount("breakaway", FORCE, "dry, at rest; `coulomb` unless given").optional(),
         size("stribeck_speed", SPEED, "over which `breakaway` falls to `coulomb`").or(0.01),
+        amount(
+            "per_pressure",
+            AREA,
+            "dry, times the sum of the chambers' pressures, as \"100 N/MPa\"",
+        ),
+        amount("per_difference", AREA, "dry, times the difference of those pressures"),
+    ],
+};
+
+const STAGE: Spec = Spec {
+    about: "A stage of a telescopic cylinder.",
+    keys: &[
+        size("bore", LENGTH, "the diameter that the oil pushes on").usually(1e-3, 1.5),
+        size("stroke", LENGTH, "").usually(0.0, 40.0),
+        size(
+            "wall",
+            LENGTH,
+            "of its tube, for buckling; three quarters of the gap to the next stage unless given",
+        )
+        .optional(),
+    ],
+};
+
+pub const BUCKLING: Spec = Spec {
+    about: "What a cylinder's buckling load is found from.",
+    keys: &[
+        size("modulus", PRESSURE, "Young's, of the rod or the stages").or(210e9).usually(1e9, 1e12),
+        size("yield_strength", PRESSURE, "likewise").or(355e6).usually(1e7, 3e9),
+        size("length_factor", NONE, "the buckling length over the pin distance: 1 between pins, 0.7 with one end clamped, 2 with one clamped and the other free").or(1.0).within(0.1, 10.0),
     ],
 };
 
@@ -106,8 +135,17 @@ pub const CYLINDER: Spec = Spec {
     keys: &[
         key("from", Kind::Name, "the barrel's pin"),
         key("to", Kind::Name, "the piston's pin"),
-        size("bore", LENGTH, "").usually(1e-3, 1.5),
+        size("bore", LENGTH, "its diameter; a telescopic one has `stages` instead")
+            .optional()
+            .usually(1e-3, 1.5),
+        key(
+            "stages",
+            Kind::List(&STAGE),
+            "of a telescopic, single-acting one, in the order in which they extend",
+        )
+        .optional(),
         amount("rod", LENGTH, "its diameter"),
+        amount("tail_rod", LENGTH, "the diameter of a second rod, through the cap"),
         key("length", Kind::Pair(LENGTH), "the pin distance at the two stops")
             .within(0.0, 1e6)
             .usually(0.0, 40.0),
@@ -123,6 +161,7 @@ pub const CYLINDER: Spec = Spec {
         amount("leakage", CONDUCTANCE, "past the piston, as \"0.01 L/min/MPa\"").usually(0.0, 1e-7),
         key("cushion", Kind::Table(&CUSHION), "").optional(),
         key("stop", Kind::Table(&ELASTIC_STOP), "in place of the rigid stops").optional(),
+        key("buckling", Kind::Table(&BUCKLING), "steel between pins unless given").optional(),
     ],
 };
 

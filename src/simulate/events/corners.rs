@@ -1,6 +1,7 @@
 //! The corners of tables by a channel: when the channel passes one, and what happens then.
 
 use super::seats::decide;
+use super::stages::StageChange;
 use crate::hydraulics::NodeKind;
 use crate::machine::{Gauge, Place, Trouble};
 use crate::quantity::display::show;
@@ -62,8 +63,11 @@ pub fn pass(
     // A signal may jump past many corners at once.
     let onward = reading.corner_above(value);
     let is_there = (value - at).abs() <= 1e3 * SLACK * gauge.size(machine, at);
+    let change = StageChange::at(&system.now, index, corner);
+    change.iter().for_each(|change| change.log_arrival(&system.now, side == 1, journal));
     if !(is_step && is_there && system.holding().try_to_hold(index, corner, time, state)?) {
         system.now.readings[index].place = Place::Below(onward);
+        change.iter().try_for_each(|change| change.follow_flow(system, state, journal))?;
     } else if let Some(mechanism) = gauge.mechanism(machine) {
         let (name, dim) = (
             &machine.linkage.mechanisms[mechanism].name,
@@ -79,9 +83,12 @@ pub fn pass(
                 None => show(state[Layout::position(mechanism)], dim),
             };
         let table = &machine.inputs[system.now.readings[index].first_input()].channel;
-        journal.note(time, "stick", name, || {
-            format!("{name} is held at {place} by the step in {table}")
-        });
+        match change {
+            Some(change) => change.log_rest(&system.now, journal),
+            None => journal.note(time, "stick", name, || {
+                format!("{name} is held at {place} by the step in {table}")
+            }),
+        }
     }
     Ok(is_step)
 }

@@ -7,6 +7,7 @@ mod lookout;
 mod openings;
 mod regimes;
 mod seats;
+mod stages;
 
 pub use corners::enter_pieces;
 pub use crossings::Crossings;

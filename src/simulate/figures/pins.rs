@@ -1,5 +1,6 @@
-//! The largest force at each pin, between the samples too.
+//! The largest force at each pin and in each rod, between the samples too.
 
+use super::rods::Rods;
 use crate::machine::{Instant, Machine, Needs, PinPeaks, Trouble};
 use crate::quantity::{dimension::TIME, display::show};
 use crate::results::{Kind, Observer, Summary};
@@ -8,19 +9,26 @@ use crate::simulate::stretch::Stretch;
 
 pub struct Pins {
     peaks: PinPeaks,
-    /// It chooses where to look; `peaks` takes note of every look.
+    rods: Rods,
+    /// It chooses where to look; the other two take note of every look.
     observer: Observer,
 }
 
 impl Pins {
     pub fn new(machine: &Machine, settings: &Settings) -> Self {
-        let observer = settings.observer(machine.linkage.joints.iter().map(|_| Kind::Max));
-        Self { peaks: PinPeaks::new(machine), observer }
+        let rods = Rods::new(machine);
+        let series = 0..machine.linkage.joints.len() + rods.count();
+        Self {
+            peaks: PinPeaks::new(machine),
+            rods,
+            observer: settings.observer(series.map(|_| Kind::Max)),
+        }
     }
 
     /// After the reactions are solved.
     pub fn sample(&mut self, now: &Instant) {
         self.peaks.update(now, |_| now.time);
+        self.rods.update(now, &mut []);
     }
 
     pub fn follow(&mut self, stretch: &mut Stretch) -> Result<(), Trouble> {
@@ -36,6 +44,7 @@ impl Pins {
         self.observer.step(stretch.span, stretch.continues, |time, values| {
             let Ok(now) = stretch.at(time, Needs::REACTIONS) else { return values.fill(f64::NAN) };
             self.peaks.update(now, |_| time);
+            self.rods.update(now, &mut values[now.machine.linkage.joints.len()..]);
             for (value, joint) in values.iter_mut().zip(&now.machine.linkage.joints) {
                 *value = now.reactions.pin_load(joint).1.norm_sqr();
             }
@@ -45,6 +54,7 @@ impl Pins {
 
     pub fn conclude(self, now: &Instant, summary: &mut Summary) {
         summary.pins = self.peaks.figures(now, |_| "s".into());
+        self.rods.conclude(now.machine, summary);
         let mut told: Vec<&str> = Vec::new();
         for impact in summary.events.iter().filter(|event| event.impulse.is_some()) {
             if told.contains(&&*impact.part) {

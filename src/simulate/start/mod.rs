@@ -14,7 +14,7 @@ use super::layout::Layout;
 use super::settings::Settings;
 use super::system::System;
 use crate::hydraulics::NodeKind;
-use crate::machine::{DriveKind, Machine, Needs, Regime, StartPressure, Trouble};
+use crate::machine::{DriveKind, Machine, Needs, Place, Regime, StartPressure, Trouble};
 use crate::quantity::dimension::{LENGTH, PRESSURE};
 use crate::quantity::display::show;
 use fault::fault;
@@ -82,6 +82,7 @@ fn find_places_of_rest(system: &mut System, state: &mut [f64]) -> Result<(), Sta
     if freedoms.is_empty() {
         return Ok(());
     }
+    system.now.readings.iter_mut().for_each(|reading| reading.place = Place::Ramped);
     let first: Vec<f64> = freedoms.iter().map(|&own| state[Layout::position(own)]).collect();
     rest::find(machine, &freedoms, &first, |positions| {
         freedoms

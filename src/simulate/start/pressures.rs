@@ -162,8 +162,7 @@ impl Search<'_, '_> {
         let (now, machine) = (&self.system.now, self.system.now.machine);
         DMatrix::from_fn(now.freedoms.len(), self.balanced.len(), |index, column| {
             let leverage = |&strut: &usize| {
-                machine.cylinders[strut].area_on(self.balanced[column])
-                    * now.length_ratio(strut, index)
+                now.cylinders[strut].area_on(self.balanced[column]) * now.length_ratio(strut, index)
             };
             let struts =
                 &machine.linkage.mechanisms[machine.linkage.freedoms[index].mechanism].struts;

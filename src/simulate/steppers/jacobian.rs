@@ -121,7 +121,7 @@ impl Jacobian {
             }
             Gauged::Flow(_, Term::Line(line, end)) => -now.flows.line_inflows(line)[end],
             Gauged::Flow(node, Term::Cylinder(strut)) => {
-                -now.machine.cylinders[strut].area_on(node) * now.cylinder_speed(strut)
+                -now.cylinders[strut].area_on(node) * now.cylinder_speed(strut)
             }
         }
     }

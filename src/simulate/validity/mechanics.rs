@@ -5,12 +5,10 @@ use super::watch::Watch;
 use crate::machine::{Drive, DriveKind, Instant, Machine, Source};
 use crate::quantity::Signal;
 use crate::quantity::dimension::{ANGLE, LENGTH, PRESSURE};
-use crate::quantity::display::show;
+use crate::quantity::display::{show, significant};
 use crate::results::Figure;
-use std::f64::consts::{FRAC_PI_4, PI};
+use std::f64::consts::PI;
 
-/// Young's modulus of a rod, Pa.
-const STEEL: f64 = 2.1e11;
 /// An elastic stop may give way by this share of the stroke.
 const MOST_OVERTRAVEL: f64 = 0.05;
 /// A point may press into a surface by this share of its mechanism's size.
@@ -24,7 +22,7 @@ const MOST_BEND: f64 = PI / 6.0;
 pub fn watch(start: &Instant, watches: &mut Vec<Watch>) {
     let machine = start.machine;
     for (index, cylinder) in machine.cylinders.iter().enumerate() {
-        watches.extend((cylinder.rod > 0.0).then(|| buckled_rod(machine, index)));
+        watches.extend(cylinder.column.as_ref().map(|_| buckled_rod(index)));
         watches.extend(cylinder.bumper.map(|_| crushed_stop(machine, index)));
         watches.extend(cylinder.cushion.map(|_| burst_cushion(machine, index)));
     }
@@ -73,25 +71,15 @@ fn cylinder_name(machine: &Machine, index: usize) -> &str {
     &machine.linkage.parts.struts[index].name
 }
 
-/// A pinned column of an elastic rod of length a and a rigid barrel of length b buckles where
-/// `k a + atan(k b) = π`, with `k² = F / E I`. Only the extension counts as rod, so a real one
-/// buckles sooner.
-fn buckled_rod(machine: &Machine, index: usize) -> Watch {
-    let cylinder = &machine.cylinders[index];
-    let pieces = cylinder.areas[0] / (FRAC_PI_4 * cylinder.bore.powi(2));
-    let (rigidity, barrel) =
-        (pieces * STEEL * PI * cylinder.rod.powi(4) / 64.0, cylinder.length[0]);
+fn buckled_rod(index: usize) -> Watch {
     Watch::new(
-        move |now, _| {
-            let state = &now.cylinders[index];
-            let k = ((state.thrust - state.drag + state.from_stop).max(0.0) / rigidity).sqrt();
-            let rod = now.motion.struts[index].length.value - barrel;
-            if k * rod < 0.5 * PI { 0.0 } else { (k * rod + (k * barrel).atan()) / PI }
-        },
-        move |machine, _, when| {
+        move |now, _| now.buckling_strain(index),
+        move |machine, worst, when| {
             format!(
-                "the rod of cylinder `{}` would buckle at {when}: it passes Euler's load for a steel rod between pins, with no margin, and the run takes it as rigid; thicken `rod`, shorten the stroke, or lessen the load",
-                cylinder_name(machine, index)
+                "cylinder `{}` would buckle at {when}: it pushes with up to {} times its `buckling_load`, and the run takes it as rigid; {}, shorten the stroke, or lessen the load",
+                cylinder_name(machine, index),
+                significant(worst, 3),
+                machine.cylinders[index].how_to_stiffen()
             )
         },
     )
@@ -131,7 +119,7 @@ fn burst_cushion(machine: &Machine, index: usize) -> Watch {
 
 /// On a stop, it is the stop that holds the load.
 fn drive_pressure(now: &Instant, drive: &Drive, cylinder: usize) -> f64 {
-    let area = now.machine.cylinders[cylinder].areas[drive.chamber] * [1.0, -1.0][drive.chamber];
+    let area = now.cylinders[cylinder].area_of(drive.chamber);
     if now.is_drive_blocked(drive) { 0.0 } else { now.cylinders[cylinder].thrust / area }
 }
 
