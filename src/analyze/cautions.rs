@@ -109,6 +109,10 @@ fn describe(
             "cylinder `{}` cannot move its load at {place}: it is at its dead point, locked by friction, or has no net area on its node, and its pressure there is only a placeholder; keep the `range` short of it, move its pins, or check its `rod`, `cap` and `annulus`",
             cylinder(index)
         ),
+        Caution::Runaway(index) if machine.cylinders[index].telescope.is_some() => format!(
+            "the load pulls telescopic cylinder `{}` out at {place}: its `lift_pressure` is below a vacuum, and it is single-acting, so nothing would bring it back; keep the `range` short of it, or move its pins",
+            cylinder(index)
+        ),
         Caution::Runaway(index) => format!(
             "the load outruns cylinder `{}` at {place}: its `lift_pressure` is below a vacuum, and no other chamber holds the load back; put its other chamber on a node, or keep the `range` short of it",
             cylinder(index)

@@ -180,7 +180,7 @@ impl<'a> Analysis<'a> {
         self.cautions.check_rods(&self.now, feed.freedom, None);
         let machine = self.now.machine;
         if pressure < machine.circuit.fluid.floor()
-            && feed.node.is_some()
+            && (feed.node.is_some() || machine.cylinders[cylinder].telescope.is_some())
             && feed.idle_nodes(&self.now).is_empty()
         {
             self.cautions.note(Caution::Runaway(cylinder), &self.now, feed.mechanism);

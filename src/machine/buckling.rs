@@ -39,10 +39,17 @@ impl Tube {
 
 impl Column {
     /// At this pin distance, N.
+    #[inline]
     pub fn buckling_load(&self, length: f64) -> f64 {
-        let out = &self.tubes[..self.tubes.partition_point(|tube| tube.start < length).max(1)];
-        let euler = self.modulus * elastic_load(out, length) / self.length_factor.powi(2);
-        let area = out.iter().fold(f64::INFINITY, |least, tube| least.min(tube.area));
+        let (elastic, area) = match &self.tubes[..] {
+            [rod] => (rod.second_moment * (PI / length).powi(2), rod.area),
+            tubes => {
+                let out = &tubes[..tubes.partition_point(|tube| tube.start < length).max(1)];
+                let area = out.iter().fold(f64::INFINITY, |least, tube| least.min(tube.area));
+                (stepped_load(out, length), area)
+            }
+        };
+        let euler = self.modulus * elastic / self.length_factor.powi(2);
         let crushing = self.yield_strength * area;
         if euler <= 0.5 * crushing { euler } else { crushing * (1.0 - 0.25 * crushing / euler) }
     }
@@ -50,10 +57,7 @@ impl Column {
 
 /// Euler's load for a unit modulus. Each tube bends as a sine, and the column buckles when these
 /// join up to half a wave.
-fn elastic_load(tubes: &[Tube], length: f64) -> f64 {
-    if let [only] = tubes {
-        return only.second_moment * (PI / length).powi(2);
-    }
+fn stepped_load(tubes: &[Tube], length: f64) -> f64 {
     let short_of_half_wave = |root_of_load: f64| {
         let (mut phase, mut before) = (0.0_f64, 1.0);
         for (index, tube) in tubes.iter().enumerate() {
@@ -90,6 +94,7 @@ impl Cylinder {
 
 impl Instant<'_> {
     /// 0 for a cylinder whose section is not known.
+    #[inline]
     pub fn buckling_load(&self, strut: usize) -> f64 {
         let (column, span) = (&self.machine.cylinders[strut].column, &self.motion.struts[strut]);
         column.as_ref().map_or(0.0, |column| column.buckling_load(span.length.value))

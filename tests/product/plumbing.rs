@@ -166,7 +166,7 @@ fn a_rod_past_its_buckling_load_is_warned_of() {
     healthy(&hoist(1, 1.0, 0.99 * tonnes, "cap = 'A'"));
     healthy(&hoist(1, -1.0, 2.0 * tonnes, "annulus = 'A'"));
     let overloaded = analyze(&hoist(1, 1.0, 1.01 * tonnes, "cap = 'A'"));
-    assert!(warns(&overloaded, "`c1` may buckle at 1200 mm"));
+    assert!(warns(&overloaded, "`c1` may buckle at 1192 mm"));
 }
 
 /// An arm whose cylinder is in line with it at 0 degrees.

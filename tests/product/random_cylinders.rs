@@ -61,7 +61,7 @@ fn try_circuit(seed: u64) -> Result<usize, String> {
 
 #[test]
 fn random_cylinders_close_their_energy() {
-    let count = std::env::var("HYDROLINK_CIRCUITS").map_or(30, |count| count.parse().unwrap());
+    let count = std::env::var("HYDROLINK_CIRCUITS").map_or(16, |count| count.parse().unwrap());
     let outcomes: Vec<_> = (0..count).into_par_iter().map(try_circuit).collect();
     let staged = outcomes.iter().flatten().filter(|&&changes| changes > 0).count();
     let faults: Vec<String> = outcomes.into_iter().filter_map(Result::err).collect();

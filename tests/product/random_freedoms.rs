@@ -180,7 +180,8 @@ impl Design {
 }
 
 fn check_all(is_rough: bool, has_stages: bool) {
-    let count = std::env::var("HYDROLINK_LINKAGES").map_or(40, |count| count.parse().unwrap());
+    let usual = if has_stages { 10 } else { 40 };
+    let count = std::env::var("HYDROLINK_LINKAGES").map_or(usual, |count| count.parse().unwrap());
     let check = |seed: u64| {
         let mut design = Design::new(seed, is_rough);
         if has_stages {

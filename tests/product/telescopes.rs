@@ -61,6 +61,7 @@ fn each_stage_moves_at_the_flow_over_its_area() {
     for (coordinate, method) in COORDINATES.into_iter().zip(["auto", "bdf", "dopri5", "auto"]) {
         let mut scenario = telescope(coordinate, "1", &pumped(1e-3, 24.0));
         scenario.set("simulation.method", method).unwrap();
+        scenario.set("pump.p.flow", "[[0, 0], [0.2, 1e-3]]").unwrap();
         let results = healthy(&scenario);
         for (stage, (area, time)) in AREAS.into_iter().zip([10.0, 19.0, 24.0]).enumerate() {
             assert_near(at(&results, "ram.velocity", time), 1e-3 / area, 1e-4);
@@ -70,7 +71,7 @@ fn each_stage_moves_at_the_flow_over_its_area() {
         }
         let changes = times_of(&results, "reaches the change");
         assert_eq!(changes.len(), 2, "{:?}", results.events());
-        assert_near(changes[0], 0.7 * AREAS[0] / 1e-3, 1e-3);
+        assert_near(changes[0], 0.1 + 0.7 * AREAS[0] / 1e-3, 1e-3);
     }
 }
 
@@ -195,6 +196,17 @@ fn an_incompressible_flow_changes_its_speed_at_once_and_says_so() {
         assert!(largest(results.channel("energy.residual").unwrap()) < 0.5, "{coordinate}");
         assert!(warns(&results, "at every change of stage"), "{:?}", results.warnings());
     }
+}
+
+#[test]
+fn a_load_that_pulls_it_out_is_warned_of() {
+    let rest = "[force.f]\nat = 'E'\ny = { by = 'E.y', table = [[1, 0], [3.1, 2e5]] }
+[drive.d]\nmechanism = 'lift'\nvelocity = [[0, 0], [1, 0.5]]\n[simulation]\nduration = 3";
+    let mut scenario = telescope("'ram'", "1", rest);
+    assert!(warns(&finish(&scenario), "`d` pulls on a telescopic cylinder"));
+    assert!(warns(&scenario.analyze().unwrap(), "pulls telescopic cylinder `ram` out"));
+    scenario.set("simulation.duration", "1.5").unwrap();
+    healthy(&scenario);
 }
 
 #[test]

@@ -4,8 +4,8 @@ use crate::results::{CircuitPart, CylinderLayout};
 use crate::vocabulary::symbol::{Fill, Mark, Port, Side, Stroke, Symbol, line, rectangle};
 
 const PLAIN: &str = "cylinder";
-const DOUBLE_ROD: &str = "double-rod cylinder";
-const TELESCOPIC: &str = "telescopic cylinder";
+const DOUBLE_ROD: &str = "double rod";
+const TELESCOPIC: &str = "telescopic";
 
 pub fn part(cylinder: &CylinderLayout) -> CircuitPart {
     let mut ports = vec![("cap".into(), cylinder.cap.clone())];

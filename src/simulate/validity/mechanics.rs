@@ -34,6 +34,9 @@ pub fn watch(start: &Instant, watches: &mut Vec<Watch>) {
             let mend = "lessen the load, or give the cylinder more bore or leverage";
             watches.push(overpressure(machine, part, mend, pressure));
             watches.push(match drive.kind {
+                _ if machine.cylinders[cylinder].telescope.is_some() => {
+                    pulled_telescope(machine, index, pressure)
+                }
                 DriveKind::Flow => overrun_drive(machine, index, pressure),
                 _ => wrong_chamber(machine, index, pressure),
             });
@@ -134,6 +137,24 @@ fn overrun_drive(
         move |machine, worst, when| {
             format!(
                 "drive `{}` needs less than the vapour pressure from {when}, down to {}: no oil can pull, so the chamber would cavitate and the load run ahead of the flow; give the flow of the other `chamber`, with the opposite sign, or model the circuit with a counterbalance valve",
+                machine.drives[index].name,
+                show(worst * floor, PRESSURE)
+            )
+        },
+    )
+}
+
+fn pulled_telescope(
+    machine: &Machine,
+    index: usize,
+    pressure: impl Fn(&Instant) -> f64 + Send + Sync + 'static,
+) -> Watch {
+    let floor = machine.circuit.fluid.floor().min(-1.0);
+    Watch::new(
+        move |now, _| pressure(now) / floor,
+        move |machine, worst, when| {
+            format!(
+                "drive `{}` pulls on a telescopic cylinder from {when}, with down to {}: that is single-acting, so its chamber would cavitate; move it more gently, and keep to where the load retracts it",
                 machine.drives[index].name,
                 show(worst * floor, PRESSURE)
             )
