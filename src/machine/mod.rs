@@ -4,6 +4,7 @@
 mod accounts;
 mod balance;
 mod beam;
+mod buckling;
 mod channels;
 mod chassis;
 mod coupled;
@@ -24,6 +25,7 @@ mod reading;
 mod request;
 mod states;
 mod steps;
+mod telescope;
 #[cfg(test)]
 mod tests;
 mod timetable;
@@ -32,6 +34,7 @@ mod trouble;
 pub use accounts::{Account, Struck, Tally};
 pub use balance::Actuator;
 pub use beam::{Beam, Mark};
+pub use buckling::{Column, MOST_MARGIN, Tube, buckling_margin};
 pub use channels::{Catalog, Needs, Probe, Purpose, Shown, Watch};
 pub use coupled::{SLACK, Seat, Sitting};
 pub use cylinder::{Cushion, Cylinder, DryFriction};
@@ -42,10 +45,12 @@ pub use instant::Instant;
 pub use meter::Meter;
 pub use motors::Motor;
 pub use pin_peaks::PinPeaks;
+pub use ports::Push;
 pub use reading::{Place, Reading};
 pub use request::{Control, Request};
-pub use states::{Energy, Regime, Trouble};
+pub use states::{CylinderState, Energy, Regime, Trouble};
 pub use steps::Step;
+pub use telescope::{Stage, Telescope};
 pub use timetable::{Signals, Timetable};
 
 use crate::hydraulics::Circuit;

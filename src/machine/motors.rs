@@ -79,7 +79,7 @@ impl Instant<'_> {
 
     /// Takes the pressure off every cylinder and motor.
     pub fn release_actuators(&mut self) {
-        self.cylinders.iter_mut().for_each(|cylinder| cylinder.thrust = 0.0);
+        self.cylinders.iter_mut().for_each(super::CylinderState::release);
         self.motor_torques.fill(0.0);
     }
 

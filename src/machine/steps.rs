@@ -286,9 +286,8 @@ impl Instant<'_> {
 
     /// The work of one pascal at a node in a step. It is also the volume that the step takes from it.
     pub fn step_leverage(&self, freedom: usize, node: usize) -> f64 {
-        let of_cylinder = |&strut: &usize| {
-            self.machine.cylinders[strut].area_on(node) * self.step_ratio(freedom, strut)
-        };
+        let of_cylinder =
+            |&strut: &usize| self.cylinders[strut].area_on(node) * self.step_ratio(freedom, strut);
         self.statics.steps[freedom].struts.iter().map(of_cylinder).sum()
     }
 
@@ -307,7 +306,7 @@ impl Instant<'_> {
         self.balance_step(freedom, false, |now, index| {
             match actuator {
                 Actuator::Cylinders(own) => {
-                    own.iter().for_each(|&(strut, _)| now.cylinders[strut].thrust = 0.0)
+                    own.iter().for_each(|&(strut, _)| now.cylinders[strut].release())
                 }
                 Actuator::Motors(own) => own.iter().for_each(|own| now.motor_torques[own.0] = 0.0),
                 Actuator::Coordinate => {}
@@ -377,17 +376,17 @@ impl Instant<'_> {
         }
         let Some(holder) = step.holder else { return 0.0 };
         let node = machine.cylinders[holder].driving_node();
-        let area = |strut: usize| match node {
-            Some(node) if !steps[moving].struts.contains(&strut) => {
-                machine.cylinders[strut].area_on(node)
-            }
+        let area = |own: &CylinderState, strut: usize| match node {
+            Some(node) if !steps[moving].struts.contains(&strut) => own.area_on(node),
             _ => 0.0,
         };
-        let gain: f64 =
-            step.struts.iter().map(|&strut| area(strut) * self.step_ratio(held, strut)).sum();
+        let work =
+            |&strut: &usize| area(&self.cylinders[strut], strut) * self.step_ratio(held, strut);
+        let gain: f64 = step.struts.iter().map(work).sum();
         if gain.abs() > STILL * machine.cylinders[holder].areas[0] {
             for &strut in &step.struts {
-                self.cylinders[strut].thrust += area(strut) * missing / gain;
+                let own = &mut self.cylinders[strut];
+                own.thrust += area(own, strut) * missing / gain;
             }
         } else {
             self.cylinders[holder].thrust += missing;
