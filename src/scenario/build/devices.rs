@@ -1,12 +1,11 @@
-//! Valves, pumps, accumulators, and the controllers that work them.
+//! Valves, pumps and accumulators.
 
 use super::Builder;
 use crate::hydraulics::components::*;
 use crate::hydraulics::{Component, TANK};
-use crate::machine::{Controller, Gauge, Source};
+use crate::machine::Source;
 use crate::quantity::dimension::{ANGLE, NONE, PRESSURE, VOLUME};
 use crate::quantity::display::show;
-use crate::scenario::document::Node;
 use crate::scenario::reader::Section;
 use std::f64::consts::TAU;
 
@@ -41,7 +40,7 @@ fn read_seat(section: &Section) -> Seat {
 }
 
 /// Whether a controller can work a device of this kind.
-fn is_worked(kind: &str) -> bool {
+pub(super) fn is_worked(kind: &str) -> bool {
     matches!(kind, "spool" | "orifice")
 }
 
@@ -235,48 +234,5 @@ impl<'r> Builder<'r> {
             exponent: section.number("exponent"),
         };
         (vec![("node", node)], Box::new(law))
-    }
-
-    fn valve(&self, node: &Node) -> Option<usize> {
-        self.lookup.valves.of(node).or_else(|| {
-            let valves =
-                self.machine.circuit.devices.iter().filter(|device| is_worked(device.kind));
-            self.reader.choose(node, "spool or orifice", valves.map(|device| &*device.name));
-            None
-        })
-    }
-
-    pub(super) fn read_controllers(&mut self) {
-        let mut is_taken = vec![false; self.machine.circuit.devices.len()];
-        for section in self.root.tables("controller") {
-            let valve = section.get("valve").and_then(|node| self.valve(node));
-            if valve.is_some_and(|valve| std::mem::replace(&mut is_taken[valve], true)) {
-                section.fault(
-                    "valve",
-                    "another controller already works this valve",
-                    "keep one of the two",
-                );
-            }
-            let Some((measure, dim)) = self.gauge(&section, "measure") else { continue };
-            let derivative_time = section.number("derivative_time");
-            if derivative_time > 0.0 && matches!(measure, Gauge::Pressure(_)) {
-                section.fault(
-                    "derivative_time",
-                    "a controller of pressure can have no derivative action",
-                    "remove `derivative_time`",
-                );
-            }
-            let controller = Controller {
-                name: section.name.to_owned(),
-                measure,
-                dim,
-                target: self.input_as(&section, "target", "target", dim),
-                gain: section.maybe_as("gain", NONE.over(dim)).unwrap_or(f64::NAN),
-                integral_time: section.maybe("integral_time").unwrap_or(f64::INFINITY),
-                derivative_time,
-                dead_band: section.maybe_as("dead_band", dim).unwrap_or(0.0),
-            };
-            self.machine.controllers.push(controller);
-        }
     }
 }

@@ -2,6 +2,7 @@
 
 mod checks;
 mod circuit;
+mod controllers;
 mod coordinates;
 mod devices;
 mod drives;
