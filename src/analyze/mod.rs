@@ -9,6 +9,7 @@ mod statics;
 mod stations;
 mod survey;
 mod topics;
+mod windows;
 
 pub use statics::Analysis;
 pub use survey::{Structure, survey};
@@ -120,6 +121,7 @@ pub fn analyze(machine: &Machine, points: usize, request: Request) -> Result<Sum
             *statistic = found;
         }
     }
+    job.follow_range(&mut statistics);
     Ok(job.conclude(&statistics))
 }
 

@@ -76,6 +76,11 @@ impl Dim {
         Some(Dim(raised))
     }
 
+    /// A size that such a quantity has in a machine: 0.1 m, 1 s, 10 kN, 1 MPa and what follows.
+    pub fn typical(self) -> f64 {
+        10f64.powf(f64::from(5 * self.0[1] - self.0[0]) / f64::from(PARTS))
+    }
+
     pub const fn has_mass(self) -> bool {
         self.0[1] > 0
     }

@@ -1,10 +1,14 @@
 //! The value of an expression, with its dimensions checked.
 
+use super::compile::{CHOICES, Compiled, Compiler, constant};
 use super::dimension::{ANGLE, Dim, NONE};
 use super::value::{Datum, Reading, force_for_mass};
-use super::{Bare, Expr, ExprError, Operator, Quantity};
+use super::{Bare, Expr, ExprError, Function, Number, Operator, Quantity};
 
-const FUNCTIONS: &[&str] = &["sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sqrt", "abs"];
+pub const FUNCTIONS: &[&str] = &[
+    "sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sqrt", "abs", "exp", "tanh", "sign", "min",
+    "max", "clamp", "if",
+];
 
 /// Gives names their values.
 pub trait Scope {
@@ -15,6 +19,14 @@ pub trait Scope {
 impl Scope for () {
     fn value_of(&self, name: &str) -> Result<Quantity, ExprError> {
         Err(ExprError::new(format!("unknown name `{name}`"), "write a number with its unit"))
+    }
+}
+
+struct Constants<'a>(&'a dyn Scope);
+
+impl Compiler for Constants<'_> {
+    fn name(&mut self, name: &str) -> Compiled {
+        self.0.value_of(name).map(constant)
     }
 }
 
@@ -29,7 +41,7 @@ pub fn evaluate(expr: &Expr, scope: &dyn Scope) -> Result<Quantity, ExprError> {
         Expr::Binary(operator, ..) if operator.compares() => {
             return Err(ExprError::new(
                 "a comparison is not a value",
-                "comparisons belong in [require] and in when(..)",
+                "comparisons belong in [require], in when(..), in if(..) and in a `formula`",
             ));
         }
         Expr::Binary(operator, left, right) => {
@@ -40,6 +52,7 @@ pub fn evaluate(expr: &Expr, scope: &dyn Scope) -> Result<Quantity, ExprError> {
                 finite(combine(*operator, left, evaluate(right, scope)?)?)
             })?
         }
+        Expr::Call(name, _) if CHOICES.contains(&name.as_str()) => Constants(scope).term(expr)?.1,
         Expr::Call(name, arguments) => {
             let values: Result<Vec<_>, _> = arguments.iter().map(|a| evaluate(a, scope)).collect();
             apply(name, &values?)?.0
@@ -60,6 +73,7 @@ fn finite(result: Quantity) -> Result<Quantity, ExprError> {
 
 impl Operator {
     /// A comparison gives its margin: positive when it holds.
+    #[inline]
     pub fn compute(self, left: f64, right: f64) -> f64 {
         match self {
             Operator::Add => left + right,
@@ -170,21 +184,19 @@ fn common_dim(left: Quantity, right: Quantity, compared: bool) -> Result<Dim, Ex
     ))
 }
 
-/// A built-in function as plain arithmetic; those of one argument ignore the second.
-pub type Function = fn(f64, f64) -> f64;
-
 /// One function on its arguments: the result, and the arithmetic that gave it.
 pub fn apply(name: &str, arguments: &[Quantity]) -> Result<(Quantity, Function), ExprError> {
     let function: Function = match name {
-        "sin" => |x, _| x.sin(),
-        "cos" => |x, _| x.cos(),
-        "tan" => |x, _| x.tan(),
-        "asin" => |x, _| x.asin(),
-        "acos" => |x, _| x.acos(),
-        "atan" => |x, _| x.atan(),
-        "atan2" => f64::atan2,
-        "sqrt" => |x, _| x.sqrt(),
-        "abs" => |x, _| x.abs(),
+        "sin" => Function::Sin,
+        "cos" => Function::Cos,
+        "tan" => Function::Tan,
+        "asin" => Function::Asin,
+        "acos" => Function::Acos,
+        "atan" => Function::Atan,
+        "atan2" => Function::Atan2,
+        "sqrt" => Function::Sqrt,
+        "exp" => Function::Exp,
+        "tanh" => Function::Tanh,
         _ => {
             let mend = crate::text::suggest(name, FUNCTIONS.iter().copied());
             return Err(ExprError::new(format!("unknown function `{name}`"), mend));
@@ -201,9 +213,15 @@ pub fn apply(name: &str, arguments: &[Quantity]) -> Result<(Quantity, Function),
         (_, [only]) => (*only, *only),
         _ => return Err(ExprError::new(format!("{name} takes one argument"), "remove the others")),
     };
-    let value = function(first.value, last.value);
+    let value = first.value.call(function, last.value);
     let result = match name {
-        "abs" => Quantity { value, ..first },
+        "exp" | "tanh" if first.dim != NONE => {
+            return Err(ExprError::new(
+                format!("{name} takes a plain number, but this is {}", first.dim.describe()),
+                format!("divide it by a value of its kind, such as 1 {}", first.dim.si_unit()),
+            ));
+        }
+        "exp" | "tanh" => Quantity::bare(value, Bare::Literal),
         "sqrt" => Quantity {
             value,
             ..combine(Operator::Power, first, Quantity::bare(0.5, Bare::Literal))?

@@ -1,6 +1,8 @@
 //! Units, expressions and signals: numbers that know what they measure.
 
+mod compile;
 mod curve;
+mod derivatives;
 pub mod dimension;
 pub mod display;
 mod evaluate;
@@ -10,18 +12,23 @@ pub mod peak;
 pub mod root;
 mod signal;
 pub mod smoothing;
+mod span;
 mod spline;
+mod term;
 #[cfg(test)]
 mod tests;
 mod units;
 mod value;
 
+pub use compile::{Compiled, Compiler, compile, constant, sides};
 pub use curve::Curve;
 pub use dimension::Dim;
-pub use evaluate::{Function, Scope, apply, combine_scaled, evaluate};
-pub use parse::{Expr, ExprError, Operator, parse, parse_unit, unit_in_any_case, unit_of};
+pub use evaluate::{FUNCTIONS, Scope, evaluate};
+pub use parse::{Expr, ExprError, Operator, parse, parse_formula, parse_unit, unit_in_any_case, unit_of};
 pub use signal::{Jet, Piece, Signal};
+pub use span::Span;
 pub use spline::Spline;
+pub use term::{Choice, Function, Leaves, Number, Term};
 pub use units::usual_spelling;
 pub use value::{Bare, Datum, Quantity, Unit};
 

@@ -1,6 +1,6 @@
 //! Inputs that vary in time.
 
-use super::{Curve, Spline, spline::polynomial};
+use super::{Curve, Function, Number, Operator, Span, Spline, spline::polynomial};
 use std::f64::consts::TAU;
 
 /// A number with its first and second derivatives.
@@ -241,6 +241,26 @@ impl Piece {
             }
         };
         Jet { value: self.base + value, first, second }
+    }
+
+    /// Bounds on its values between two times.
+    pub fn span(&self, [from, to]: [f64; 2]) -> Span {
+        let rise = match self.shape {
+            Shape::Ramp { .. } | Shape::Blend { .. } => {
+                return Span::between(self.value(from), self.value(to));
+            }
+            Shape::Polynomial(powers) => {
+                let since = Span::between(from - self.start, to - self.start);
+                powers.iter().rev().fold(Span::constant(0.0), |sum, &power| {
+                    sum.operate(Operator::Multiply, since).operate(Operator::Add, Span::constant(power))
+                })
+            }
+            Shape::Sine { amplitude, omega, phase } => {
+                let angle = Span::between(omega * from + phase, omega * to + phase);
+                angle.call(Function::Sin, angle).operate(Operator::Multiply, Span::constant(amplitude))
+            }
+        };
+        rise.operate(Operator::Add, Span::constant(self.base))
     }
 
     /// The longest step, s, that cannot hide a swing of the signal from a machine at rest.

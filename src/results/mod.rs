@@ -14,6 +14,7 @@ mod study;
 mod summary;
 mod tables;
 mod verification;
+mod window;
 
 pub use columns::{Column, Columns};
 pub use export::{Dialect, export, export_cases, inert};

@@ -4,6 +4,7 @@
 //! every series that matters there is near to a quartic in each piece.
 
 use super::statistic::{Kind, Statistic};
+use super::window::Window;
 use crate::quantity::peak::{PARTS, even_times, fourth_difference};
 
 /// A step is halved no more often than this, and into no more pieces.
@@ -11,6 +12,8 @@ const DEEPEST: u32 = 30;
 const MOST_PIECES: u32 = 4096;
 /// From this many pieces on, a step's roughness is suspected to be rounding.
 const SUSPECT_PIECES: u32 = 16;
+/// Times that differ by no more than this share of the run are one.
+const HAIR: f64 = 1e-12;
 
 /// All series at the even times of a piece of a step.
 #[derive(Clone, Debug, Default)]
@@ -32,6 +35,8 @@ struct Spread {
 pub struct Observer {
     pub statistics: Vec<Statistic>,
     spreads: Vec<Spread>,
+    /// For each series, or none at all.
+    windows: Vec<Option<Window>>,
     rtol: f64,
     /// A fourth difference of this share of a series' size leaves an error below `rtol`.
     roughness: f64,
@@ -86,6 +91,7 @@ impl Observer {
         Self {
             statistics,
             spreads: vec![Spread { least: f64::MAX, most: f64::MIN, noise: 1e-13 }; count],
+            windows: Vec::new(),
             rtol,
             roughness: 10.0 * rtol.powf(2.0 / 3.0),
             duration,
@@ -94,6 +100,12 @@ impl Observer {
             spare: Vec::new(),
             probe: vec![0.0; count],
         }
+    }
+
+    /// Keeps each statistic to its window, if it has one.
+    pub(super) fn within(self, windows: impl Iterator<Item = Option<Window>> + Clone) -> Self {
+        let has_any = windows.clone().any(|window| window.is_some());
+        Self { windows: windows.filter(|_| has_any).collect(), ..self }
     }
 
     /// Whether anything depends on the way to the end.
@@ -150,13 +162,19 @@ impl Observer {
         for (index, (spread, statistic)) in
             self.spreads.iter_mut().zip(&self.statistics).enumerate()
         {
-            let values = self.piece.values(index);
+            let (values, mut share_of_run) = (self.piece.values(index), share_of_run);
+            if let Some(Some(window)) = self.windows.get(index) {
+                if window.misses([self.piece.times[0], self.piece.times[PARTS]]) {
+                    continue;
+                }
+                share_of_run *= (self.duration / (window.ends[1] - window.ends[0])).max(1.0);
+            }
             for value in values.into_iter().filter(|value| value.is_finite()) {
                 (spread.least, spread.most) = (spread.least.min(value), spread.most.max(value));
             }
             // A corner within a piece spoils an integral in proportion to the piece's length.
             let allowed = match statistic.kind {
-                Kind::Mean | Kind::Rms => self.roughness.min(10.0 * self.rtol / share_of_run),
+                Kind::Mean | Kind::Rms | Kind::Integral => self.roughness.min(10.0 * self.rtol / share_of_run),
                 _ => self.roughness,
             };
             let fourth = fourth_difference(values).abs();
@@ -179,22 +197,49 @@ impl Observer {
 
     #[inline]
     fn take_piece(&mut self, sample: &mut impl FnMut(f64, &mut [f64])) {
-        for (index, (statistic, spread)) in
-            self.statistics.iter_mut().zip(&self.spreads).enumerate()
-        {
+        for (index, spread) in self.spreads.iter().enumerate() {
             let tolerance = self.rtol * spread.size() + spread.noise;
-            statistic.add_step(&self.piece.times, self.piece.values(index), tolerance, |time| {
+            let (mut times, mut values) = (self.piece.times, self.piece.values(index));
+            let mut series = |time: f64| {
                 sample(time, &mut self.probe);
                 self.probe[index]
-            });
+            };
+            if let Some(Some(window)) = self.windows.get_mut(index) {
+                let (whole, hair) = ([times[0], times[PARTS]], HAIR * self.duration);
+                window.update(&self.statistics[..index], whole[0] - hair);
+                let Some([from, to]) = window.cut(whole) else { continue };
+                let statistic = &mut self.statistics[index];
+                // A time that falls on a step belongs to the piece after it, as a sample does.
+                if statistic.kind == Kind::At && statistic.at.is_nan() && from < whole[1] - hair {
+                    statistic.add(from, series(from), 0.0);
+                }
+                if to - from <= hair && [from, to] != whole || statistic.kind == Kind::At {
+                    continue;
+                }
+                if [from, to] != whole {
+                    times = even_times([from, to]);
+                    values = times.map(&mut series);
+                }
+            }
+            self.statistics[index].add_step(&times, values, tolerance, series);
         }
     }
 
     /// The values at the very end.
     pub fn finish(&mut self, time: f64, mut sample: impl FnMut(f64, &mut [f64])) {
         sample(time, &mut self.probe);
-        for (statistic, &value) in self.statistics.iter_mut().zip(&self.probe) {
-            statistic.add(time, value, 0.0);
+        let hair = HAIR * self.duration;
+        for (index, &value) in self.probe.iter().enumerate() {
+            let mut counts = true;
+            if let Some(Some(window)) = self.windows.get_mut(index) {
+                window.update(&self.statistics[..index], time - hair);
+                let statistic = &mut self.statistics[index];
+                statistic.flaw = window.flaw(time + hair, statistic.kind == Kind::At);
+                counts = statistic.kind == Kind::At && statistic.at.is_nan();
+            }
+            if counts {
+                self.statistics[index].add(time, value, 0.0);
+            }
         }
     }
 }

@@ -12,7 +12,10 @@ pub enum Kind {
     Min,
     Mean,
     Rms,
+    Integral,
     Final,
+    /// The value where its window lies.
+    At,
     /// The first time at which the series is above zero, or if not `strict`, at least zero.
     When {
         strict: bool,
@@ -29,19 +32,22 @@ pub struct Statistic {
     weight: f64,
     /// Whether the series was ever not a number.
     undefined: bool,
+    /// What is wrong with its window.
+    pub(super) flaw: Option<&'static str>,
 }
 
 impl Statistic {
     pub fn new(kind: Kind) -> Self {
         let held = if matches!(kind, Kind::Max | Kind::Min) { f64::NEG_INFINITY } else { 0.0 };
-        Self { kind, at: f64::NAN, held, weight: 0.0, undefined: false }
+        Self { kind, at: f64::NAN, held, weight: 0.0, undefined: false, flaw: None }
     }
 
     /// The error says why there is none.
     pub fn value(&self) -> Result<f64, &'static str> {
+        self.flaw.map_or(Ok(()), Err)?;
         let value = match self.kind {
             _ if self.undefined => f64::NAN,
-            Kind::Max | Kind::Final => self.held,
+            Kind::Max | Kind::Integral | Kind::Final | Kind::At => self.held,
             Kind::Min => -self.held,
             Kind::Mean => self.held / self.weight,
             Kind::Rms => (self.held / self.weight).sqrt(),
@@ -73,7 +79,8 @@ impl Statistic {
                 }
                 self.held = better;
             }
-            Kind::Mean => self.held += weight * value,
+            Kind::Mean | Kind::Integral => self.held += weight * value,
+            Kind::At => (self.at, self.held) = (at, value),
             Kind::Rms => self.held += weight * value * value,
             Kind::Final => self.held = value,
             Kind::When { .. } if self.at.is_nan() && self.holds(value) => self.at = at,
@@ -100,8 +107,8 @@ impl Statistic {
         match self.kind {
             Kind::Max | Kind::Min => highest + reach > self.held,
             Kind::When { .. } => self.at.is_nan() && highest + reach > 0.0,
-            Kind::Mean | Kind::Rms => true,
-            Kind::Final => false,
+            Kind::Mean | Kind::Rms | Kind::Integral => true,
+            Kind::Final | Kind::At => false,
         }
     }
 
@@ -109,7 +116,7 @@ impl Statistic {
     pub(super) fn needs_steps(&self) -> bool {
         match self.kind {
             Kind::Final => false,
-            Kind::When { .. } => self.at.is_nan(),
+            Kind::When { .. } | Kind::At => self.at.is_nan(),
             _ => true,
         }
     }

@@ -37,7 +37,14 @@ impl<K, V> Memo<K, V> {
 #[derive(Debug, PartialEq)]
 pub struct LogOptions {
     pub column: Option<String>,
+    /// For a column that names none.
+    pub unit: Option<String>,
+    /// The column's own, before it is scaled.
+    pub column_dim: Dim,
     pub dim: Dim,
+    pub scale: f64,
+    pub offset: f64,
+    pub shift: f64,
     /// `None` for the file's first time.
     pub time_zero: Option<f64>,
     pub bandwidth: Option<f64>,

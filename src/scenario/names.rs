@@ -27,6 +27,7 @@ const LIMITS: &[(&str, usize)] = &[
     ("body", 2000),
     ("mechanism", 2000),
     ("line", 5000),
+    ("signal", 1000),
     ("parameters", 2000),
     ("metrics", 1000),
     ("require", 2000),

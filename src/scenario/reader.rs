@@ -37,7 +37,7 @@ fn from_datum(quantity: Quantity, key: &Key, dim: Dim) -> Result<f64, ExprError>
     let value = quantity.as_dim(dim)?;
     match (key.name, quantity.datum) {
         ("vapour_pressure", Datum::Gauge | Datum::Absolute) => Ok(value + ATMOSPHERE),
-        ("drop" | "amplitude" | "bulk_modulus", Datum::Absolute) => Err(ExprError::new(
+        ("drop" | "offset" | "amplitude" | "bulk_modulus", Datum::Absolute) => Err(ExprError::new(
             "this is a difference of pressures, so it cannot be absolute",
             "use a plain unit such as bar or psi",
         )),

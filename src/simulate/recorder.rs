@@ -55,7 +55,7 @@ impl<'r> Recorder<'r> {
             if request.with_figures { Needs::REACTIONS.and(Needs::ENERGY) } else { Needs::STATE };
         Ok(Self {
             settings: *settings,
-            metrics: settings.observer(request.watch.measures.kinds()),
+            metrics: request.watch.measures.observer(request.parameters, settings.rtol, settings.duration),
             metric_needs: Needs::of(&request.watch.probes),
             sample_needs: Needs::of(request.channels).and(for_figures),
             figures: request.with_figures.then(|| Figures::new(system, settings)),

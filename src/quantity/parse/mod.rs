@@ -29,6 +29,10 @@ impl Operator {
         use Operator::*;
         matches!(self, Less | AtMost | Greater | AtLeast)
     }
+
+    pub fn is_strict(self) -> bool {
+        matches!(self, Operator::Less | Operator::Greater)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -65,12 +69,21 @@ pub fn parse(text: &str) -> Parsed<Expr> {
     parser.finish(expr)
 }
 
+/// Likewise where there are no statistics, so that `max(0,5 * x)` has two arguments.
+pub fn parse_formula(text: &str) -> Parsed<Expr> {
+    let mut parser = Parser { has_statistics: false, ..Parser::new(text)? };
+    let expr = parser.comparison()?;
+    parser.finish(expr)
+}
+
 struct Parser {
     chars: Vec<char>,
     at: usize,
     depth: usize,
     /// Inside `atan2(..)` a comma parts the arguments, so it cannot be a decimal comma.
     in_list: bool,
+    /// A statistic may have one argument, and that may have decimal commas.
+    has_statistics: bool,
     /// A unit stands alone, so no name in it can be a parameter's.
     in_header: bool,
 }
@@ -94,7 +107,7 @@ impl Parser {
                 "move parts of it into [parameters]",
             ));
         }
-        Ok(Self { chars, at: 0, depth: 0, in_list: false, in_header: false })
+        Ok(Self { chars, at: 0, depth: 0, in_list: false, has_statistics: true, in_header: false })
     }
 
     fn finish<T>(&mut self, value: T) -> Parsed<T> {
@@ -219,7 +232,7 @@ impl Parser {
 
     fn atom(&mut self) -> Parsed<Expr> {
         match self.next_visible() {
-            Some('(') => Ok(self.bracketed(false)?.remove(0)),
+            Some('(') => Ok(self.bracketed("")?.remove(0)),
             Some('.') if self.digit_at(1) => self.quantity(),
             Some(c) if c.is_ascii_digit() || literal::fraction_sign(c).is_some() => self.quantity(),
             Some(c) if c.is_alphabetic() || c == '_' => {
@@ -229,21 +242,42 @@ impl Parser {
                 if self.next_visible() != Some('(') {
                     return Ok(Expr::Name(name));
                 }
-                let arguments = self.bracketed(name == "atan2")?;
+                let arguments = self.bracketed(&name)?;
                 Ok(Expr::Call(name, arguments))
             }
             _ => Err(self.unexpected("a number or a name")),
         }
     }
 
-    fn bracketed(&mut self, list: bool) -> Parsed<Vec<Expr>> {
+    /// Whether a comma stands between two digits since `start`, outside any further brackets.
+    fn has_tight_comma(&self, start: usize) -> bool {
+        let mut depth = 0;
+        self.chars[start..self.at].windows(3).any(|three| {
+            depth += i32::from(three[0] == '(') - i32::from(three[0] == ')');
+            depth == 0 && three[1] == ',' && three[0].is_ascii_digit() && three[2].is_ascii_digit()
+        })
+    }
+
+    /// The arguments of a function, or with no name, what a pair of brackets holds.
+    fn bracketed(&mut self, function: &str) -> Parsed<Vec<Expr>> {
         self.at += 1;
-        let outer = std::mem::replace(&mut self.in_list, list);
+        let is_open = matches!(function, "max" | "min" | "mean" | "rms" | "integral");
+        let list = is_open || matches!(function, "atan2" | "clamp" | "if" | "at");
+        let may_be_alone = is_open && self.has_statistics;
+        let (start, outer) = (self.at, std::mem::replace(&mut self.in_list, list && !may_be_alone));
         let mut items = vec![self.comparison()?];
+        self.in_list = list;
         while list && (self.eat(',') || self.eat(';')) {
             items.push(self.comparison()?);
         }
         self.in_list = outer;
+        // With no fixed number of arguments, nothing shows what a comma between digits means.
+        if is_open && items.len() > 2 - usize::from(may_be_alone) && self.has_tight_comma(start) {
+            return Err(ExprError::new(
+                format!("in {function}(..), a comma between digits may mark decimals or part arguments"),
+                "write decimal points, and a space after each comma",
+            ));
+        }
         match self.eat(')') {
             true => Ok(items),
             false => Err(self.unexpected("a closing bracket")),

@@ -75,6 +75,13 @@ impl Column {
         Ok(in_si.get_or_init(|| self.numbers.iter().map(|&number| unit.of(number).value).collect()))
     }
 
+    /// The same numbers, as if its header named this unit.
+    pub fn in_unit(&self, unit: &str) -> Self {
+        let heading = Heading { name: self.name.clone(), unit: Some(unit.to_owned()) };
+        let headed = Self::new(heading, &self.header);
+        Self { numbers: self.numbers.clone(), fault: self.fault.clone().or(headed.fault), ..headed }
+    }
+
     /// One of its values, with all that its unit says.
     pub fn pattern(&self) -> Option<Quantity> {
         self.dim.map(|_| self.meanings[0].unit.of(1.0))

@@ -1,18 +1,20 @@
-//! An expression to a term: names resolved, dimensions checked, statistics set apart.
+//! A metric to a term, with its statistics set apart.
 
-use super::{Term, Vocabulary};
-use crate::quantity::dimension::{FLOW, LENGTH, NONE, PRESSURE};
-use crate::quantity::display::usual_unit;
-use crate::quantity::{self, Bare, Expr, ExprError, Operator, Quantity};
+use super::{Series, Vocabulary};
+use crate::quantity::{
+    self, Compiled, Compiler, Dim, Expr, ExprError, FUNCTIONS, Operator, Quantity, Term,
+};
 use crate::results::Kind;
 
 const MOST_TERMS: usize = 20_000;
 const MOST_METRICS_WITHIN: usize = 16;
 /// Terms within terms, through all the metrics that a formula names: well within a stack of 1 MB.
 const DEEPEST_TERM: usize = 256;
+const STATISTICS: &[&str] = &["max", "min", "mean", "rms", "integral", "final", "at", "when"];
 
-pub struct Compiler<'a> {
-    series: &'a mut Vec<(Kind, Term)>,
+/// A slot is a channel inside a statistic, and a statistic outside.
+pub struct MetricCompiler<'a> {
+    series: &'a mut Vec<Series>,
     names: &'a mut dyn Vocabulary,
     /// The metrics being expanded, to find a circle.
     within: Vec<String>,
@@ -20,10 +22,7 @@ pub struct Compiler<'a> {
     depth: usize,
     /// Then `within` begins with the formula's own name. Other metrics have their own doubts.
     in_metric: bool,
-}
-
-pub fn is_strict(operator: Operator) -> bool {
-    matches!(operator, Operator::Less | Operator::Greater)
+    in_statistic: bool,
 }
 
 pub fn comparison<'a>(
@@ -39,49 +38,8 @@ pub fn comparison<'a>(
     }
 }
 
-/// The operands as the operator takes them, and the result's dimension.
-fn fitted(
-    operator: Operator,
-    left: (Term, Quantity),
-    right: (Term, Quantity),
-) -> Result<([Term; 2], Quantity), ExprError> {
-    let (quantity, factors) = quantity::combine_scaled(operator, left.1, right.1)?;
-    Ok(([left.0.scaled(factors[0]), right.0.scaled(factors[1])], quantity))
-}
-
-/// A plain number is compared in SI. That is usual for a parameter, unless its size speaks against it.
-fn lacks_unit(plain: Quantity, other: Quantity) -> Option<ExprError> {
-    let (value, dim) = (plain.value, other.dim);
-    let is_doubtful = match (plain.bare, dim) {
-        (Bare::No, _) | (_, NONE) => false,
-        (Bare::Parameter, PRESSURE) => value.abs() < 1e4,
-        (Bare::Parameter, LENGTH) => value.abs() > 100.0,
-        (Bare::Parameter, FLOW) => value.abs() > 1.0,
-        (bare, _) => bare != Bare::Parameter,
-    };
-    (is_doubtful && value != 0.0).then(|| {
-        let (si, usual) = (dim.si_unit(), usual_unit(dim));
-        let other = if usual == si { String::new() } else { format!("\"{value} {usual}\" or ") };
-        ExprError::new(
-            format!("{value} has no unit, so it is compared as {value} {si}"),
-            format!("give it one, as {other}\"{value} {si}\""),
-        )
-    })
-}
-
-impl<'a> Compiler<'a> {
-    /// For the metric of that name, or for a requirement.
-    pub fn new(
-        series: &'a mut Vec<(Kind, Term)>,
-        names: &'a mut dyn Vocabulary,
-        metric: Option<&str>,
-    ) -> Self {
-        let within = metric.into_iter().map(str::to_owned).collect();
-        Self { series, names, within, terms: 0, depth: 0, in_metric: metric.is_some() }
-    }
-
-    /// The quantity carries the dimension; its value means nothing once a channel is in it.
-    pub fn term(&mut self, expr: &Expr, in_statistic: bool) -> Result<(Term, Quantity), ExprError> {
+impl Compiler for MetricCompiler<'_> {
+    fn term(&mut self, expr: &Expr) -> Compiled {
         self.terms += 1;
         if self.terms > MOST_TERMS
             || self.within.len() > MOST_METRICS_WITHIN
@@ -94,65 +52,31 @@ impl<'a> Compiler<'a> {
         }
         self.depth += 1;
         let compiled = match expr {
-            Expr::Name(name) if name != "pi" => self.name(name, in_statistic),
-            Expr::Number(..) | Expr::Name(_) => {
-                quantity::evaluate(expr, &()).map(|q| (Term::Constant(q.value), q))
-            }
-            Expr::Negate(inner) => {
-                let (term, quantity) = self.term(inner, in_statistic)?;
-                Ok((Term::Constant(0.0).then(Operator::Subtract, term), quantity.negated()?))
-            }
-            Expr::Binary(operator, ..) if operator.compares() => Err(ExprError::new(
-                "a comparison is not a value",
-                "put it in when(..) or under [require]",
-            )),
-            Expr::Binary(operator, left, right) => {
-                self.chain(left, std::iter::once((*operator, &**right)), in_statistic)
-            }
-            Expr::Chain(first, rest) => self.chain(
-                first,
-                rest.iter().map(|(operator, next)| (*operator, next)),
-                in_statistic,
+            Expr::Binary(operator, ..) if operator.compares() && !self.in_statistic => Err(
+                ExprError::new("a comparison is not a value", "put it in when(..) or under [require]"),
             ),
-            Expr::Call(name, arguments) => self.call(name, arguments, in_statistic),
+            Expr::Call(name, arguments) if self.is_statistic(name, arguments) => {
+                self.statistic(name, arguments)
+            }
+            Expr::Call(name, _) if !FUNCTIONS.contains(&name.as_str()) => Err(unknown(name)),
+            _ => quantity::compile(self, expr),
         };
         self.depth -= 1;
         compiled
     }
 
-    fn chain<'e>(
-        &mut self,
-        first: &Expr,
-        mut rest: impl Iterator<Item = (Operator, &'e Expr)>,
-        in_statistic: bool,
-    ) -> Result<(Term, Quantity), ExprError> {
-        rest.try_fold(self.term(first, in_statistic)?, |left, (operator, next)| {
-            let ([left, right], quantity) = fitted(operator, left, self.term(next, in_statistic)?)?;
-            Ok((left.then(operator, right), quantity))
-        })
-    }
-
-    /// The two sides of a comparison, and its margin.
-    pub fn sides(
-        &mut self,
-        (operator, left, right): (Operator, &Expr, &Expr),
-        in_statistic: bool,
-    ) -> Result<([Term; 2], Quantity), ExprError> {
-        let (left, right) = (self.term(left, in_statistic)?, self.term(right, in_statistic)?);
-        if let Some(doubt) = lacks_unit(left.1, right.1).or(lacks_unit(right.1, left.1))
-            && self.within.len() <= usize::from(self.in_metric)
-        {
+    fn doubt(&mut self, doubt: ExprError) {
+        if self.within.len() <= usize::from(self.in_metric) {
             self.names.doubt(doubt);
         }
-        fitted(operator, left, right)
     }
 
-    fn name(&mut self, name: &str, in_statistic: bool) -> Result<(Term, Quantity), ExprError> {
+    fn name(&mut self, name: &str) -> Compiled {
         let circular = self.within.iter().any(|outer| outer == name);
         if let Some((index, quantity)) = self.names.parameter(name) {
             return Ok((Term::Parameter(index), quantity));
         }
-        if let Some(expr) = self.names.metric(name).filter(|_| !in_statistic) {
+        if let Some(expr) = self.names.metric(name).filter(|_| !self.in_statistic) {
             if circular {
                 return Err(ExprError::new(
                     format!("metric `{name}` depends on itself"),
@@ -160,12 +84,12 @@ impl<'a> Compiler<'a> {
                 ));
             }
             self.within.push(name.to_owned());
-            let compiled = self.term(&expr, false);
+            let compiled = self.term(&expr);
             self.within.pop();
             return compiled;
         }
         let (slot, dim) = self.names.channel(name)?;
-        match in_statistic {
+        match self.in_statistic {
             true => Ok((Term::Slot(slot), Quantity::new(f64::NAN, dim))),
             false => Err(ExprError::new(
                 format!("`{name}` is a channel, not one number"),
@@ -173,54 +97,130 @@ impl<'a> Compiler<'a> {
             )),
         }
     }
+}
 
-    fn call(
-        &mut self,
-        name: &str,
-        arguments: &[Expr],
-        in_statistic: bool,
-    ) -> Result<(Term, Quantity), ExprError> {
-        let kind = match name {
-            "max" => Kind::Max,
-            "min" => Kind::Min,
-            "mean" => Kind::Mean,
-            "rms" => Kind::Rms,
-            "final" => Kind::Final,
-            "when" => Kind::When { strict: true },
-            _ => {
-                let compiled: Result<Vec<_>, _> =
-                    arguments.iter().map(|argument| self.term(argument, in_statistic)).collect();
-                let (mut terms, quantities): (Vec<Term>, Vec<Quantity>) =
-                    compiled?.into_iter().unzip();
-                let (quantity, function) = quantity::apply(name, &quantities).map_err(|error| {
-                    match error.cause.starts_with("unknown") {
-                        true => ExprError::new(
-                            error.cause,
-                            error.mend + " (statistics are max, min, mean, rms, final and when)",
-                        ),
-                        false => error,
-                    }
-                })?;
-                let second = if terms.len() > 1 { terms.remove(1) } else { Term::Constant(0.0) };
-                return Ok((Term::Call(function, [terms.remove(0), second].into()), quantity));
+fn unknown(name: &str) -> ExprError {
+    let mend = crate::text::suggest(name, FUNCTIONS.iter().chain(&STATISTICS[2..]).copied());
+    ExprError::new(
+        format!("unknown function `{name}`"),
+        mend + " (statistics are max, min, mean, rms, integral, final, at and when)",
+    )
+}
+
+impl<'a> MetricCompiler<'a> {
+    /// For the metric of that name, or for a requirement.
+    pub fn new(
+        series: &'a mut Vec<Series>,
+        names: &'a mut dyn Vocabulary,
+        metric: Option<&str>,
+    ) -> Self {
+        let (within, in_metric) = (metric.into_iter().map(str::to_owned).collect(), metric.is_some());
+        Self { series, names, within, terms: 0, depth: 0, in_metric, in_statistic: false }
+    }
+
+    /// `max` and `min` also choose among numbers. They are statistics with one argument, and with
+    /// three of which the first follows a channel.
+    fn is_statistic(&self, name: &str, arguments: &[Expr]) -> bool {
+        match (name, arguments) {
+            ("max" | "min", [series, _, _]) => !self.in_statistic && self.varies(series),
+            ("max" | "min", _) => arguments.len() == 1,
+            _ => STATISTICS.contains(&name),
+        }
+    }
+
+    /// Whether it names a channel outside any statistic.
+    fn varies(&self, expr: &Expr) -> bool {
+        match expr {
+            Expr::Number(_) => false,
+            Expr::Name(name) => {
+                let is_known = self.names.parameter(name).is_some() || name == "pi" || name == "π";
+                !is_known && self.names.metric(name).is_none()
             }
-        };
-        if in_statistic {
+            Expr::Negate(inner) => self.varies(inner),
+            Expr::Binary(_, left, right) => self.varies(left) || self.varies(right),
+            Expr::Chain(first, rest) => {
+                self.varies(first) || rest.iter().any(|link| self.varies(&link.1))
+            }
+            Expr::Call(name, arguments) => match (name.as_str(), &arguments[..]) {
+                ("max" | "min", [_]) => false,
+                ("max" | "min", [_, window @ ..]) if window.len() == 2 => {
+                    window.iter().any(|end| self.varies(end))
+                }
+                (name, _) if STATISTICS[2..].contains(&name) => false,
+                _ => arguments.iter().any(|argument| self.varies(argument)),
+            },
+        }
+    }
+
+    fn statistic(&mut self, name: &str, arguments: &[Expr]) -> Compiled {
+        if self.in_statistic {
             return Err(ExprError::new(
                 format!("{name}(..) cannot stand inside another statistic"),
                 "combine the two outside, as in \"max(x) - min(x)\"",
             ));
         }
-        let (series, dim) = if name == "when" {
-            let condition = comparison(&arguments[0], "when(hitch.position > 660 mm)")?;
-            let (operator, [left, right]) = (condition.0, self.sides(condition, true)?.0);
-            let margin = left.then(operator, right);
-            ((Kind::When { strict: is_strict(operator) }, margin), self.names.axis())
-        } else {
-            let (term, quantity) = self.term(&arguments[0], true)?;
-            ((kind, term), quantity.dim)
+        let window = match (name, &arguments[1..]) {
+            ("at", [when]) => self.moment(when).map(|when| Some([when.clone(), when]))?,
+            ("at", _) => {
+                return Err(ExprError::new(
+                    "at takes two arguments",
+                    "write for example \"at(A.pressure, 1.5 s)\", with decimal points",
+                ));
+            }
+            (_, []) => None,
+            (_, [from, to]) => Some([self.moment(from)?, self.moment(to)?]),
+            _ => {
+                return Err(ExprError::new(
+                    format!("{name} takes a series alone, or with both ends of a window"),
+                    format!("write for example \"{name}(A.pressure, 1 s, 2.5 s)\", with decimal points"),
+                ));
+            }
         };
-        self.series.push(series);
+        if let Some([Term::Constant(from), Term::Constant(to)]) = window
+            && name != "at"
+            && from >= to
+        {
+            let cause = format!("the window of {name}(..) does not end after it begins");
+            return Err(ExprError::new(cause, "give the earlier end first"));
+        }
+        self.in_statistic = true;
+        let series = self.series_of(name, &arguments[0]);
+        self.in_statistic = false;
+        let (kind, term, dim) = series?;
+        self.series.push(Series { kind, term, window });
         Ok((Term::Slot(self.series.len() - 1), Quantity::new(f64::NAN, dim)))
+    }
+
+    /// With the dimension of its statistic.
+    fn series_of(&mut self, name: &str, expr: &Expr) -> Result<(Kind, Term, Dim), ExprError> {
+        let axis = self.names.axis();
+        if name == "when" {
+            let condition = comparison(expr, "when(hitch.position > 660 mm)")?;
+            let (operator, [left, right]) = (condition.0, quantity::sides(self, condition)?.0);
+            return Ok((Kind::When { strict: operator.is_strict() }, left.then(operator, right), axis));
+        }
+        let (term, Quantity { dim, .. }) = self.term(expr)?;
+        Ok(match name {
+            "max" => (Kind::Max, term, dim),
+            "min" => (Kind::Min, term, dim),
+            "mean" => (Kind::Mean, term, dim),
+            "rms" => (Kind::Rms, term, dim),
+            "integral" => (Kind::Integral, term, dim.times(axis)),
+            "at" => (Kind::At, term, dim),
+            _ => (Kind::Final, term, dim),
+        })
+    }
+
+    /// A place on the axis. It must be known by the time that it is reached.
+    fn moment(&mut self, expr: &Expr) -> Result<Term, ExprError> {
+        let (term, quantity) = self.term(expr)?;
+        quantity.as_dim(self.names.axis())?;
+        match term.slots().iter().all(|&slot| matches!(self.series[slot].kind, Kind::When { .. })) {
+            true => Ok(term),
+            false => Err(ExprError::new(
+                "a window or the place of at(..) cannot depend on a statistic other than when(..)",
+                "give a value, a parameter or a when(..)",
+            )),
+        }
     }
 }

@@ -2,9 +2,10 @@
 
 mod compiler;
 
-use super::{Figure, Kind, Statistic, Verdict};
-use crate::quantity::{Dim, Expr, ExprError, Function, Operator, Quantity};
-use compiler::{Compiler, comparison, is_strict};
+use super::window::Window;
+use super::{Figure, Kind, Observer, Statistic, Verdict};
+use crate::quantity::{self, Compiler, Dim, Expr, ExprError, Leaves, Operator, Quantity, Term};
+use compiler::{MetricCompiler, comparison};
 
 /// The names that a formula may use.
 pub trait Vocabulary {
@@ -20,54 +21,26 @@ pub trait Vocabulary {
     fn doubt(&mut self, doubt: ExprError);
 }
 
+/// A term of channels, and the statistic to take of it.
 #[derive(Clone, Debug)]
-enum Term {
-    Constant(f64),
-    Parameter(usize),
-    /// A channel inside a statistic; a statistic outside.
-    Slot(usize),
-    /// From left to right.
-    Chain(Box<Term>, Vec<(Operator, Term)>),
-    Call(Function, Box<[Term; 2]>),
+struct Series {
+    kind: Kind,
+    term: Term,
+    window: Option<[Term; 2]>,
 }
 
-impl Term {
-    /// Lengthens a chain, so that a long sum is no deeper than a short one.
-    fn then(self, operator: Operator, next: Term) -> Term {
-        let (first, mut rest) = match self {
-            Term::Chain(first, rest) => (first, rest),
-            first => (first.into(), Vec::new()),
-        };
-        rest.push((operator, next));
-        Term::Chain(first, rest)
+/// The parameters, and the slots.
+struct Values<'a>(&'a [Quantity], &'a [f64]);
+
+impl Leaves<f64> for Values<'_> {
+    #[inline]
+    fn slot(&self, slot: usize) -> f64 {
+        self.1[slot]
     }
 
-    fn scaled(self, factor: f64) -> Term {
-        if factor == 1.0 { self } else { self.then(Operator::Multiply, Term::Constant(factor)) }
-    }
-
-    fn value(&self, parameters: &[Quantity], slots: &[f64]) -> f64 {
-        let of = |term: &Term| term.value(parameters, slots);
-        match self {
-            Term::Constant(value) => *value,
-            Term::Parameter(index) => parameters[*index].value,
-            Term::Slot(slot) => slots[*slot],
-            Term::Chain(first, rest) => rest
-                .iter()
-                .fold(of(first), |left, (operator, next)| operator.compute(left, of(next))),
-            Term::Call(function, pair) => function(of(&pair[0]), of(&pair[1])),
-        }
-    }
-
-    fn missing(&self, statistics: &[Statistic]) -> Option<&'static str> {
-        match self {
-            Term::Slot(slot) => statistics[*slot].value().err(),
-            Term::Chain(first, rest) => first
-                .missing(statistics)
-                .or_else(|| rest.iter().find_map(|(_, term)| term.missing(statistics))),
-            Term::Call(_, pair) => pair.iter().find_map(|term| term.missing(statistics)),
-            _ => None,
-        }
+    #[inline]
+    fn parameter(&self, index: usize) -> f64 {
+        self.0[index].value
     }
 }
 
@@ -83,7 +56,7 @@ struct Requirement {
 /// All metrics and requirements of one calculation.
 #[derive(Clone, Debug, Default)]
 pub struct Measures {
-    series: Vec<(Kind, Term)>,
+    series: Vec<Series>,
     /// Name, formula and SI unit.
     metrics: Vec<(String, Term, String)>,
     requirements: Vec<Requirement>,
@@ -99,7 +72,7 @@ impl Measures {
         names: &mut dyn Vocabulary,
     ) -> Result<(), ExprError> {
         let (term, quantity) =
-            Compiler::new(&mut self.series, names, Some(name)).term(expr, false)?;
+            MetricCompiler::new(&mut self.series, names, Some(name)).term(expr)?;
         self.metrics.push((name.to_owned(), term, quantity.dim.si_unit()));
         Ok(())
     }
@@ -112,8 +85,8 @@ impl Measures {
         names: &mut dyn Vocabulary,
     ) -> Result<(), ExprError> {
         let condition = comparison(expr, "min(S6.margin) >= 0")?;
-        let (operator, (sides, quantity)) =
-            (condition.0, Compiler::new(&mut self.series, names, None).sides(condition, false)?);
+        let mut compiler = MetricCompiler::new(&mut self.series, names, None);
+        let (operator, (sides, quantity)) = (condition.0, quantity::sides(&mut compiler, condition)?);
         let (name, text) = (name.to_owned(), text.to_owned());
         self.requirements.push(Requirement {
             name,
@@ -127,7 +100,19 @@ impl Measures {
 
     /// The statistic to take of each series.
     pub fn kinds(&self) -> impl Iterator<Item = Kind> {
-        self.series.iter().map(|series| series.0)
+        self.series.iter().map(|series| series.kind)
+    }
+
+    /// For those statistics, with their windows, over an axis of this length.
+    pub fn observer(&self, parameters: &[Quantity], rtol: f64, length: f64) -> Observer {
+        let window = |series: &Series| Some(Window::new(series.window.clone()?, parameters));
+        Observer::new(self.kinds(), rtol, length).within(self.series.iter().map(window))
+    }
+
+    /// The series whose statistics mean nothing over the rows of a table.
+    pub fn along_axis(&self) -> Vec<usize> {
+        let is_along = |series: &Series| series.window.is_some() || series.kind == Kind::Integral;
+        (0..self.series.len()).filter(|&index| is_along(&self.series[index])).collect()
     }
 
     /// Every series, from the sampled channels.
@@ -136,7 +121,7 @@ impl Measures {
         values
             .iter_mut()
             .zip(&self.series)
-            .for_each(|(value, series)| *value = series.1.value(parameters, channels));
+            .for_each(|(value, series)| *value = series.term.value(&Values(parameters, channels)));
     }
 
     /// Without statistics, as when a calculation stopped part way, nothing has a value.
@@ -149,8 +134,9 @@ impl Measures {
             statistics.iter().copied().flatten().map(|s| s.value().unwrap_or(f64::NAN)).collect();
         let value_of = |term: &Term| {
             let statistics = statistics.ok_or("the calculation did not reach its end")?;
-            let value = term.value(parameters, &slots);
-            term.missing(statistics)
+            let value = term.value(&Values(parameters, &slots));
+            let missing = term.slots().into_iter().rev().find_map(|slot| statistics[slot].value().err());
+            missing
                 .or((!value.is_finite()).then_some("it is not a finite number"))
                 .map_or(Ok(value), Err)
         };
@@ -166,7 +152,7 @@ impl Measures {
                 name: requirement.name.clone(),
                 condition: requirement.text.clone(),
                 met: margin.is_ok_and(|margin| {
-                    margin > 0.0 || margin == 0.0 && !is_strict(requirement.operator)
+                    margin > 0.0 || margin == 0.0 && !requirement.operator.is_strict()
                 }),
                 value: value.ok(),
                 limit: limit.ok(),

@@ -4,14 +4,15 @@ use super::Builder;
 use super::signals::{only_large, only_small};
 use crate::error::Diagnostic;
 use crate::machine::{Drive, DriveKind, Source};
-use crate::quantity::dimension::{FREQUENCY, PRESSURE, TIME};
+use crate::quantity::dimension::{FREQUENCY, NONE, PRESSURE, TIME};
 use crate::quantity::display::{show, significant};
 use crate::quantity::smoothing::{Doubt, Log};
-use crate::quantity::{Curve, Dim, Signal, Spline};
-use crate::results::Columns;
+use crate::quantity::{Curve, Dim, Signal, Spline, unit_of};
+use crate::results::{Column, Columns};
 use crate::scenario::keys::{Bound, Key};
 use crate::scenario::memo::{LogMemo, LogOptions, LoggedSignal, MotionScale};
 use crate::scenario::reader::Section;
+use std::borrow::Cow;
 use std::sync::Arc;
 
 /// With fewer rows a file is a plan, which may well begin late or end early.
@@ -26,7 +27,53 @@ const SPARE_ROWS: usize = 100;
 /// rad/s².
 const SLIGHT: [f64; 2] = [0.005, 0.2];
 
+/// A file's times, and the column that a signal names, with that signal's `unit`.
+fn columns<'t>(
+    table: &'t Columns,
+    section: &Section,
+) -> Result<(&'t Column, Cow<'t, Column>), Diagnostic> {
+    let (time, others) = table.split_axis(|column| {
+        column.dim == Some(TIME) || matches!(&*column.name.to_lowercase(), "time" | "t" | "время")
+    });
+    let text = |name: &str| section.node.get(name).and_then(|node| node.text());
+    let column = match (text("column"), &others[..]) {
+        (Some(name), _) => table.named(name)?,
+        (None, [only]) => only,
+        // Its cells' own fault says more than the list of columns would.
+        (None, []) if table.columns.len() == 2 => &table.columns[1],
+        (None, _) => {
+            let names = crate::text::list(table.columns.iter().map(|column| &column.name));
+            return Err(Diagnostic::new(
+                format!("the file has the columns {names}"),
+                "put the time first, and say which other to take with `column`",
+            )
+            .at(section.place));
+        }
+    };
+    let Some(unit) = text("unit").map(str::trim) else { return Ok((time, Cow::Borrowed(column))) };
+    let fault = match (unit_of(unit), column.pattern()) {
+        (Err(error), _) => Diagnostic::new(format!("`unit`: {}", error.cause), error.mend),
+        (Ok(unit), Some(own)) if own != unit.of(1.0) => Diagnostic::new(
+            format!("column `{}` names a unit of its own, and it is another", column.name),
+            "remove `unit`, or mend the file's header",
+        ),
+        _ => return Ok((time, Cow::Owned(column.in_unit(unit)))),
+    };
+    Err(fault.at(section.place_of("unit")))
+}
+
 impl Builder<'_> {
+    fn dim_of_scale(&self, section: &Section) -> Dim {
+        let scale = section.node.get("scale").map(|node| self.reader.parameters.quantity(node));
+        scale.and_then(Result::ok).map_or(NONE, |scale| scale.dim)
+    }
+
+    /// That of a signal from a file, where no key says what it must be.
+    pub(super) fn dim_of_log(&self, table: &Columns, section: &Section) -> Dim {
+        let own = columns(table, section).ok().and_then(|(_, column)| column.dim);
+        own.unwrap_or(NONE).times(self.dim_of_scale(section))
+    }
+
     pub(super) fn read_log(
         &self,
         table: &Columns,
@@ -36,9 +83,15 @@ impl Builder<'_> {
         dim: Dim,
     ) -> Option<Arc<LoggedSignal>> {
         let zero = section.node.get("time_zero").and_then(|node| node.text()).map(str::trim);
+        let scale_dim = self.dim_of_scale(section);
         let options = LogOptions {
             column: section.text("column").map(str::to_owned),
+            unit: section.text("unit").map(str::to_owned),
+            column_dim: dim.over(scale_dim),
             dim,
+            scale: section.maybe_as("scale", scale_dim).filter(|value| !value.is_nan())?,
+            offset: section.maybe_as("offset", dim).filter(|value| !value.is_nan())?,
+            shift: section.maybe("shift").filter(|value| !value.is_nan())?,
             time_zero: (zero != Some("first")).then(|| section.number("time_zero")),
             bandwidth: section.maybe("bandwidth").filter(|value| !value.is_nan()),
             duration: self.duration,
@@ -89,26 +142,11 @@ impl Builder<'_> {
         key: &Key,
         options: &LogOptions,
     ) -> Result<Option<Curve>, Diagnostic> {
-        let dim = options.dim;
-        let (time, others) = table.split_axis(|column| {
-            column.dim == Some(TIME)
-                || matches!(&*column.name.to_lowercase(), "time" | "t" | "время")
-        });
-        let column = match (options.column.as_deref(), &others[..]) {
-            (Some(name), _) => table.named(name)?,
-            (None, [only]) => only,
-            // Its cells' own fault says more than the list of columns would.
-            (None, []) if table.columns.len() == 2 => &table.columns[1],
-            (None, _) => {
-                let names = crate::text::list(table.columns.iter().map(|column| &column.name));
-                return Err(Diagnostic::new(
-                    format!("the file has the columns {names}"),
-                    "put the time first, and say which other to take with `column`",
-                )
-                .at(section.place));
-            }
-        };
-        let (times, values) = (time.values_as(TIME)?, column.values_as(dim)?);
+        let (dim, (time, column)) = (options.dim, columns(table, section)?);
+        let (times, written) = (time.values_as(TIME)?, column.values_as(options.column_dim)?);
+        let values: Vec<f64> =
+            written.iter().map(|value| options.scale * value + options.offset).collect();
+        let is_bare = column.dim.is_none() && options.column_dim == dim;
         let filled: Vec<usize> = (0..times.len()).filter(|&row| !values[row].is_nan()).collect();
         if let Some(row) = filled
             .iter()
@@ -131,14 +169,13 @@ impl Builder<'_> {
                 &table.row(row),
                 &only_large(key),
                 dim,
-                column.dim.is_none(),
+                is_bare,
             );
             if extreme.abs() > f64::abs(largest.0) {
                 largest = (extreme, row);
             }
         }
         let (size, place) = (largest.0.abs(), table.row(largest.1));
-        let is_bare = column.dim.is_none();
         if is_bare && dim == PRESSURE && size > 0.0 && size < LEAST_BARE_PRESSURE {
             let name = &column.name;
             self.reader.warn(
@@ -149,7 +186,7 @@ impl Builder<'_> {
         } else {
             self.reader.bounded(largest.0, &place, &only_small(key), dim, is_bare);
         }
-        let zero = options.time_zero.unwrap_or(times[filled[0]]);
+        let zero = options.time_zero.unwrap_or(times[filled[0]]) - options.shift;
         let rows = filled.iter().map(|&row| (times[row] - zero, values[row])).collect();
         let curve = self.in_order(rows, TIME, |index| table.row(filled[index]));
         if let Some((miss, mend)) =

@@ -212,7 +212,7 @@ pub const CONTROLLER: Spec = Spec {
     about: "A PID controller that gives a spool its command, or an orifice its opening.",
     keys: &[
         key("valve", Kind::Name, "a spool or an orifice"),
-        key("measure", Kind::Name, "a position, length, angle, x, y or pressure channel"),
+        key("measure", Kind::Name, "any channel"),
         key("target", Kind::AnySignal, "for that channel"),
         key(
             "gain",

@@ -153,7 +153,7 @@ pub const POLAR: Spec = Spec {
 };
 
 pub const SIGNAL: Spec = Spec {
-    about: "A signal other than a value or `[[time, value], ...]`: give `smooth`, or `amplitude` and `frequency`, or `file`, or `by` and `table`.",
+    about: "A signal other than a value or `[[time, value], ...]`: give `smooth`, or `amplitude` and `frequency`, or `file`, or `by` and `table`, or `formula`.",
     keys: &[
         key(
             "smooth",
@@ -169,14 +169,28 @@ pub const SIGNAL: Spec = Spec {
         key("column", Kind::Text, "the file's column to take; needed if it has more than two")
             .optional(),
         key("time_zero", Kind::Value(TIME), "the file's time at which the run begins, or \"first\" for its first row's").or(0.0),
+        key("shift", Kind::Value(TIME), "delays the file by this; negative to bring it forward").or(0.0),
+        key("unit", Kind::Text, "that of a column whose header names none").optional(),
+        key("scale", Kind::AnyValue, "multiplies the column; it may have a unit").or(1.0),
+        key("offset", Kind::AnyValue, "is added after `scale`").or(0.0),
         size("bandwidth", FREQUENCY, "smooths the file, halving a swing of this frequency; chosen from the rows for a drive's `position`").optional(),
         key(
             "by",
             Kind::Name,
-            "a position, length, angle, x, y or pressure channel that `table` is read by",
+            "the channel that `table` is read by",
         )
         .optional(),
         key("table", Kind::Rows, "`[[that channel, value], ...]`").optional(),
+        key("formula", Kind::Text, "an expression of `time`, parameters and channels").optional(),
+    ],
+};
+
+pub const NAMED_SIGNAL: Spec = Spec {
+    about: "A signal of its own, which others read as the channel `N.value`.",
+    keys: &[
+        key("value", Kind::AnySignal, "of any dimension"),
+        amount("lag", TIME, "the channel trails `value` by this time constant").usually(1e-6, 1e4),
+        key("start", Kind::AnyValue, "of one with a `lag`; the first `value` unless given").optional(),
     ],
 };
 
@@ -237,6 +251,7 @@ pub const ROOT: Spec = Spec {
         named("accumulator", &circuit::ACCUMULATOR),
         named("line", &circuit::LINE),
         named("controller", &circuit::CONTROLLER),
+        named("signal", &NAMED_SIGNAL),
         table("simulation", &SIMULATION),
         table("analysis", &checks::ANALYSIS),
         table("fit", &checks::FIT),
@@ -246,7 +261,7 @@ pub const ROOT: Spec = Spec {
         key(
             "metrics",
             Kind::Map(&Kind::Text),
-            "Expressions of `max min mean rms final when` over channels.",
+            "Expressions of `max min mean rms integral final at when` over channels.",
         )
         .optional(),
         key(
