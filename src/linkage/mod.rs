@@ -23,11 +23,13 @@ mod reactions;
 mod sketch;
 mod sliding;
 mod track;
+mod twists;
 
 pub use assembly::{Assembly, other_assemblies};
 pub use chart::{Chart, Frames};
 pub use coordinate::{Coordinate, Seed};
 pub use faults::Gap;
+pub use independence::spare_coordinates;
 pub use inertia::{Inertia, Reduced, body_load};
 pub use joints::{Joint, Member, Part};
 pub use loads::Loads;
@@ -37,6 +39,7 @@ pub use parts::*;
 pub use reactions::{Bearing, Reactions};
 pub use sketch::Sketch;
 pub use track::Track;
+pub use twists::Twists;
 
 /// A vector in the plane; multiplying by a unit one turns it.
 pub type Vec2 = num_complex::Complex64;

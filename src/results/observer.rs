@@ -108,11 +108,6 @@ impl Observer {
         Self { windows: windows.filter(|_| has_any).collect(), ..self }
     }
 
-    /// Whether anything depends on the way to the end.
-    pub fn needs_steps(&self) -> bool {
-        self.statistics.iter().any(Statistic::needs_steps)
-    }
-
     /// `sample` writes every series at a time within the step. `continues` says that no series
     /// has jumped since the last step's end.
     #[inline]

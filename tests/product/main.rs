@@ -1,5 +1,6 @@
 //! The product as its users meet it, against truth from outside. One binary, so that it links once.
 
+mod beams;
 mod commands;
 mod common;
 mod components;
@@ -13,6 +14,9 @@ mod figures;
 mod files;
 mod freedoms;
 mod fuzzed;
+mod grid_commands;
+mod grids;
+mod hand_statics;
 mod lines;
 mod linkages;
 mod logs;

@@ -19,10 +19,14 @@ pub struct Load {
 pub struct Movement {
     pub layout: Layout,
     pub frames: usize,
+    /// Whether the frames are separate poses, which no path joins.
+    pub is_scattered: bool,
     /// Of each point, in each frame.
     pub places: HashMap<String, Vec<Xy>>,
     /// Of each body, in each frame.
     pub angles: HashMap<String, Vec<f64>>,
+    /// How far each contact's surface has moved along its normal, in each frame.
+    pub advances: HashMap<String, Vec<f64>>,
     pub loads: Vec<Load>,
     pub pin_forces: Vec<Load>,
     /// Two places that should be one.
@@ -45,6 +49,7 @@ impl Movement {
             Ok::<Vec<Xy>, Error>(x.into_iter().zip(y).map(|(x, y)| xy(x, y)).collect())
         };
         let mut movement = Self { layout: layout.clone(), frames: rows.len(), ..Self::default() };
+        movement.is_scattered = record.grid.is_some();
         for point in layout.ground.iter().chain(layout.bodies.iter().flat_map(|body| &body.points))
         {
             if !movement.places.contains_key(point) {
@@ -61,6 +66,9 @@ impl Movement {
         for contact in &layout.contacts {
             let (name, at, [x, y]) = (contact.name.clone(), contact.at.clone(), contact.normal);
             let force = read(format!("{name}.force"))?.iter().map(|size| size * xy(x, y)).collect();
+            if record.has(&format!("{name}.advance")) {
+                movement.advances.insert(name.clone(), read(format!("{name}.advance"))?);
+            }
             movement.loads.push(Load { name, at, force });
         }
         for pin in record.summary.pins.iter().take(MOST_PIN_FORCES) {

@@ -115,6 +115,13 @@ impl Measures {
         (0..self.series.len()).filter(|&index| is_along(&self.series[index])).collect()
     }
 
+    /// For each series, the channel that it is, if it is no more than one.
+    pub fn bare_channels(&self) -> impl Iterator<Item = Option<usize>> {
+        self.series
+            .iter()
+            .map(|series| if let Term::Slot(slot) = series.term { Some(slot) } else { None })
+    }
+
     /// Every series, from the sampled channels.
     #[inline]
     pub fn series(&self, parameters: &[Quantity], channels: &[f64], values: &mut [f64]) {

@@ -1,20 +1,10 @@
-//! The controllers that work spools and orifices.
+//! The controllers that work valves and pumps.
 
-use super::{Builder, devices::is_worked};
+use super::Builder;
 use crate::machine::{Controller, Gauge};
 use crate::quantity::dimension::NONE;
-use crate::scenario::document::Node;
 
 impl Builder<'_> {
-    fn valve(&self, node: &Node) -> Option<usize> {
-        self.lookup.valves.of(node).or_else(|| {
-            let valves =
-                self.machine.circuit.devices.iter().filter(|device| is_worked(device.kind));
-            self.reader.choose(node, "spool or orifice", valves.map(|device| &*device.name));
-            None
-        })
-    }
-
     pub(super) fn read_controllers(&mut self) {
         let mut is_taken = vec![false; self.machine.circuit.devices.len()];
         for section in self.root.tables("controller") {

@@ -1,5 +1,6 @@
 //! From a scenario's tree, with its parameters' values, to a checked `Machine`.
 
+mod beams;
 mod checks;
 mod circuit;
 mod controllers;
@@ -47,7 +48,7 @@ struct Lookup<'r> {
     sliders: Index<'r>,
     mechanisms: Index<'r>,
     nodes: Index<'r>,
-    /// The spools and orifices, among the devices.
+    /// The devices that a controller can work.
     valves: Index<'r>,
     /// By the names of the valves that they work.
     controllers: Index<'r>,
@@ -86,6 +87,7 @@ pub fn build<'r>(
     };
     root.text("title");
     builder.read_bodies();
+    builder.read_beams();
     builder.read_nodes();
     builder.read_cylinders();
     builder.read_sliders();
@@ -109,6 +111,7 @@ pub fn build<'r>(
         return Err(None);
     }
     builder.assemble(specs)?;
+    builder.unwind_beams();
     builder.read_travels();
     builder.read_drives();
     builder.find_seats();

@@ -1,5 +1,6 @@
 //! The state at t = 0: positions, pressures, and each mechanism's regime.
 
+mod beams;
 mod fault;
 mod lines;
 mod pressures;
@@ -52,6 +53,7 @@ pub fn start<'a>(
             }
         }
     }
+    beams::straighten(&mut system.now, &mut state).map_err(|trouble| explain(&system, trouble))?;
     place(&mut system, &state)?;
     find_places_of_rest(&mut system, &mut state)?;
     (0..machine.linkage.mechanisms.len()).try_for_each(|index| check_mechanism(&system, index))?;
@@ -80,7 +82,8 @@ fn find_places_of_rest(system: &mut System, state: &mut [f64]) -> Result<(), Sta
     if freedoms.is_empty() {
         return Ok(());
     }
-    rest::find(machine, &freedoms, |positions| {
+    let first: Vec<f64> = freedoms.iter().map(|&own| state[Layout::position(own)]).collect();
+    rest::find(machine, &freedoms, &first, |positions| {
         freedoms
             .iter()
             .zip(positions)
