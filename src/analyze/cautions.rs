@@ -1,6 +1,6 @@
 //! Where an analysis uses a law outside its validity: the part, the first position, and the mend.
 
-use crate::machine::{Gauge, Instant, Machine, Source};
+use crate::machine::{Instant, Machine};
 use crate::quantity::{dimension::FORCE, display::show};
 use std::f64::consts::PI;
 
@@ -156,15 +156,17 @@ fn describe(&Noted { caution, ref place, length, .. }: &Noted, machine: &Machine
 }
 
 /// An analysis solves no circuit, so a load that follows a pressure is not the one of a run.
-pub fn loads_by_pressure(machine: &Machine) -> Vec<String> {
+pub fn dynamic_loads(machine: &Machine) -> Vec<String> {
     let warn = |input: usize| {
-        let Source::Table(Gauge::Pressure(node), _) = machine.inputs[input].source else {
-            return None;
+        let read = machine.dynamic_channel_behind(input)?;
+        let read = match read.strip_suffix(".pressure") {
+            Some(node) => format!("the pressure at `{node}`"),
+            None => format!("`{read}`"),
         };
         Some(format!(
-            "`{}` follows the pressure at `{}`, which an analysis takes as 0 at every position; give it by position, or `run` the circuit",
-            machine.inputs[input].channel, machine.circuit.nodes[node].name
+            "`{}` follows {read}, which an analysis takes as 0 at every position; give it by position, or `run` the circuit",
+            machine.inputs[input].channel
         ))
     };
-    super::load_inputs(machine).filter_map(warn).collect()
+    machine.load_inputs().filter_map(warn).collect()
 }

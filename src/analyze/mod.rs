@@ -27,12 +27,6 @@ use crate::results::{COMPLETE, Contents, Kind, Statistic, Summary};
 use extremes::Extreme;
 use findings::Findings;
 
-/// The inputs that are forces or torques.
-fn load_inputs(machine: &Machine) -> impl Iterator<Item = usize> {
-    let forces = machine.forces.iter().flat_map(|force| [force.x, force.y]);
-    forces.chain(machine.torques.iter().map(|torque| torque.value))
-}
-
 /// The pose that a search has found: one mechanism's position, or over a grid every coordinate.
 /// What is 0 but for the search's error is shown as 0.
 fn show_place(machine: &Machine, mechanism: usize, pose: &[f64]) -> String {
@@ -215,7 +209,7 @@ impl Job<'_, '_> {
         }
         summary.warnings.extend(analysis.cautions.warnings(analysis.now.machine));
         if !Needs::SLOPES.and(Needs::REACH).includes(needs) {
-            summary.warnings.extend(cautions::loads_by_pressure(analysis.now.machine));
+            summary.warnings.extend(cautions::dynamic_loads(analysis.now.machine));
         }
         if let Some(findings) = findings {
             findings.conclude(&mut analysis, &mut summary);

@@ -5,7 +5,7 @@ use super::cautions::{Caution, Cautions};
 use super::plumbing::{Feed, Plumbing};
 use super::pressing::{Pressing, UNLIMITED_PRESSURE};
 use super::reach::Reach;
-use crate::machine::{Actuator, Instant, Machine, Needs, Trouble};
+use crate::machine::{Actuator, Instant, Machine, Needs, Origin, Trouble};
 use crate::quantity::Jet;
 
 pub struct Analysis<'a> {
@@ -35,6 +35,11 @@ impl<'a> Analysis<'a> {
     pub fn new(machine: &'a Machine) -> Self {
         let (cylinders, mut now) = (&machine.cylinders, Instant::new(machine));
         now.precision = 0.0;
+        if !machine.plan.order.is_empty() {
+            let advances = machine.contacts.iter().map(|contact| contact.advance);
+            let read = machine.inputs_behind(advances.chain(machine.static_inputs()), |_| true);
+            now.keep_tasks(|input| read.contains(&input));
+        }
         now.statics.holding = vec![0.0; machine.travels.len()];
         now.statics.dead_point_distances = now.statics.holding.clone();
         now.statics.pressures = vec![[0.0; 3]; cylinders.len()];
@@ -77,6 +82,12 @@ impl<'a> Analysis<'a> {
         let mechanisms = &self.now.machine.linkage.mechanisms;
         self.place(pose, needs)?;
         self.now.feed_back(&[]);
+        for _ in 0..self.now.machine.plan.readings {
+            self.now.apply_loads();
+            self.now.read_late(|origin| matches!(origin, Origin::Elastic(..)));
+            self.now.feed_back(&[]);
+        }
+        self.now.check_formulas()?;
         if Needs::SLOPES.and(Needs::REACH).includes(needs) {
             return Ok(());
         }

@@ -118,7 +118,8 @@ impl Analysis<'_> {
     fn features(&self, needs: Needs) -> Vec<Feature> {
         let machine = self.now.machine;
         let is_table = |&input: &usize| matches!(machine.inputs[input].source, Source::Table(..));
-        let tables = super::load_inputs(machine).filter(is_table).map(Feature::Table);
+        let behind = machine.inputs_behind(machine.static_inputs(), |_| true);
+        let tables = behind.into_iter().filter(is_table).map(Feature::Table);
         let levers = self.levered_cylinders(needs).into_iter().map(Feature::Lever);
         tables.chain((0..machine.contacts.len()).map(Feature::Contact)).chain(levers).collect()
     }

@@ -11,7 +11,23 @@ impl Gauge {
             Gauge::Angle(body) => now.motion.poses[body].ratio,
             Gauge::X(point) => now.motion.points[point].first.re,
             Gauge::Y(point) => now.motion.points[point].first.im,
-            Gauge::Pressure(_) => 0.0,
+            Gauge::Pressure(_) | Gauge::Input(_) => 0.0,
+        }
+    }
+
+    /// An input's depends on what that reads.
+    pub fn has_rate(self) -> bool {
+        !matches!(self, Gauge::Pressure(_))
+    }
+
+    #[inline]
+    pub fn value(self, now: &Instant) -> f64 {
+        match self {
+            Gauge::Position(freedom) => now.freedoms[freedom].travel.value,
+            Gauge::Length(strut) => now.motion.struts[strut].length.value,
+            Gauge::Pressure(node) => now.flows.pressures[node],
+            Gauge::Input(input) => now.inputs[input],
+            _ => self.read(now).0,
         }
     }
 
@@ -30,6 +46,7 @@ impl Gauge {
             Gauge::X(point) => (now.motion.points[point].value.re, now.velocity(point).re),
             Gauge::Y(point) => (now.motion.points[point].value.im, now.velocity(point).im),
             Gauge::Pressure(node) => (now.flows.pressures[node], 0.0),
+            Gauge::Input(input) => (now.inputs[input], now.input_jet(input).first),
         }
     }
 }

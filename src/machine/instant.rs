@@ -3,10 +3,10 @@
 use super::coupled::Coupling;
 use super::inputs::Command;
 use super::states::{CylinderState, Energy, FreedomState, Statics};
-use super::{Machine, Reading, Source, Timetable};
+use super::{Machine, Needs, Reading, Signals, Source, Task, Timetable};
 use crate::hydraulics::Flows;
 use crate::linkage::{Chart, Loads, Motion, Reactions, Track};
-use crate::quantity::Jet;
+use crate::quantity::{Jet, Number, Span};
 
 #[derive(Clone)]
 pub struct Instant<'a> {
@@ -45,8 +45,15 @@ pub struct Instant<'a> {
     /// The share of a force or a pressure to which an iteration within one evaluation must settle.
     pub precision: f64,
     pub readings: Vec<Reading>,
-    /// The inputs that controllers work.
-    pub(super) commanded: Vec<usize>,
+    /// The inputs that are worked out from time alone, and from the state.
+    pub timed_tasks: Vec<Task>,
+    pub tasks: Vec<Task>,
+    /// For each of those two, the first formula that has had no value.
+    pub(super) lost: [Option<usize>; 2],
+    /// For each input that is worked out, its first and second derivative where they are needed.
+    pub(super) input_rates: Vec<[f64; 2]>,
+    /// Whether the lags have no states yet, as in an analysis.
+    pub is_starting: bool,
     /// For a second look at a pose.
     pub(super) spare: Option<Box<(Chart, Motion)>>,
 }
@@ -66,7 +73,9 @@ impl<'a> Instant<'a> {
             .collect();
         let mut inputs = vec![0.0; machine.inputs.len()];
         let timetable = Timetable::new(&machine.inputs, &mut inputs);
-        Self {
+        let readings = Reading::all_of(machine);
+        let (timed_tasks, tasks) = Task::all_of(machine, &readings);
+        let mut now = Self {
             machine,
             time: 0.0,
             inputs,
@@ -100,15 +109,16 @@ impl<'a> Instant<'a> {
             statics: Statics::default(),
             timetable,
             precision: 1e-12,
-            readings: Reading::all_of(machine),
-            commanded: (0..machine.inputs.len())
-                .filter(|&input| matches!(machine.inputs[input].source, Source::Controller(..)))
-                .collect(),
-            has_feedback: machine
-                .inputs
-                .iter()
-                .any(|input| !matches!(input.source, Source::Time(_))),
-        }
+            readings,
+            has_feedback: !tasks.is_empty(),
+            timed_tasks,
+            tasks,
+            lost: [None; 2],
+            input_rates: vec![[0.0; 2]; machine.inputs.len()],
+            is_starting: true,
+        };
+        now.follow_time();
+        now
     }
 
     /// A copy that belongs to another handle on the same machine.
@@ -126,6 +136,9 @@ impl<'a> Instant<'a> {
     pub fn set_time(&mut self, time: f64) {
         self.time = time;
         self.timetable.read(time, &mut self.inputs);
+        if !self.timed_tasks.is_empty() {
+            self.follow_time();
+        }
     }
 
     /// Whether a contact's surface changes its speed at this time, and no signal has a step.
@@ -140,6 +153,59 @@ impl<'a> Instant<'a> {
     /// An input with its derivatives by time.
     #[inline]
     pub fn input_jet(&self, input: usize) -> Jet {
-        self.timetable.jet(input, self.time).unwrap_or(Jet::constant(self.inputs[input]))
+        self.timetable.jet(input, self.time).unwrap_or_else(|| {
+            let [first, second] = self.input_rates[input];
+            Jet { value: self.inputs[input], first, second }
+        })
+    }
+
+    /// Bounds on a signal of time, or on the time itself, between two times before the next corner.
+    #[inline]
+    pub fn span_in_time(&self, input: usize, times: [f64; 2]) -> Option<Span> {
+        match self.machine.inputs[input].source {
+            Source::Clock => Some(Span::between(times[0], times[1])),
+            _ => self.timetable.span(input, times),
+        }
+    }
+
+    /// What the liveliest signal or formula of time does until the next corner.
+    pub fn signals(&self) -> Signals {
+        let inputs = &self.machine.inputs;
+        let ahead = |slot: usize| {
+            let span = self.span_in_time(slot, [self.time, self.time + 1.0]);
+            span.unwrap_or(Span::constant(self.inputs[slot]))
+        };
+        let tasks = self.timed_tasks.iter().chain(&self.tasks);
+        let terms = tasks.filter_map(|task| inputs[task.input].source.term());
+        let moving = terms.filter(|term| Span::single(term.switched(&ahead)).is_nan());
+        let of_formulas =
+            moving.map(|term| if term.has_wave() { Signals::Swinging } else { Signals::Ramping });
+        of_formulas.fold(self.timetable.signals(), Signals::max)
+    }
+
+    /// After an evaluation: works out what channels with these needs read of the mechanisms.
+    #[inline]
+    pub fn complete(&mut self, needs: Needs) {
+        for index in 0..self.couplings.len() {
+            self.add_accelerations(index);
+            if needs.includes(Needs::SLOPES) {
+                self.find_mass_slopes(index);
+            }
+            if needs.includes(Needs::REACTIONS) {
+                self.solve_reactions(index);
+            } else if needs.includes(Needs::FORCES) {
+                self.finish_cylinders(index);
+            }
+        }
+    }
+
+    /// Likewise the energy that is stored, and the cavities, from the circuit's states.
+    pub fn tally_stores(&mut self, states: &[f64]) {
+        let [kinetic, mechanical] = self.mechanical_energy();
+        self.energy.kinetic = kinetic;
+        self.energy.potential = mechanical + self.flows.stored_energy(self.time, states);
+        for (node, cavity) in self.cavities.iter_mut().enumerate() {
+            *cavity = self.flows.cavity(node, states);
+        }
     }
 }

@@ -48,6 +48,7 @@ impl Machine {
         let varying = self
             .inputs
             .iter()
+            .filter(|input| input.role.is_shown())
             .filter(|input| !matches!(input.source, Source::Time(Signal::Constant(_))));
         Layout {
             mechanisms: self

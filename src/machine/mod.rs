@@ -10,17 +10,20 @@ mod cylinder;
 mod design;
 mod elements;
 mod feedback;
+mod foresight;
 mod gauges;
 mod inputs;
 mod instant;
 mod layout;
 mod mechanics;
 mod pin_peaks;
+mod plan;
 mod ports;
 mod reading;
 mod request;
 mod states;
 mod steps;
+mod switches;
 #[cfg(test)]
 mod tests;
 mod timetable;
@@ -28,21 +31,24 @@ mod trouble;
 
 pub use balance::Actuator;
 pub use beam::{Beam, Mark};
-pub use channels::{Catalog, Needs, Probe, Purpose, Shown, Watch};
+pub use channels::{Catalog, Needs, Origin, Probe, Purpose, Shown, Tap, Watch};
 pub use coupled::{SLACK, Seat, Sitting};
 pub use cylinder::{Cushion, Cylinder, DryFriction};
 pub use design::{Capacity, Rating, Steering, UNLIMITED, Vehicle};
 pub use elements::{Bumper, Contact, Drive, DriveKind, Force, Hinge, Spring, Torque};
-pub use inputs::{Controller, Gauge, Input, Source};
+pub use feedback::Task;
+pub use foresight::Foresight;
+pub use inputs::{Controller, Formula, Gauge, Input, Lag, LagStart, Role, Source};
 pub use instant::Instant;
 pub use pin_peaks::PinPeaks;
 pub use reading::{Place, Reading};
 pub use request::{Control, Request};
 pub use states::{Energy, Regime, Trouble};
 pub use steps::Step;
+pub use switches::Switchboard;
 pub use timetable::{Signals, Timetable};
 
-use crate::hydraulics::Circuit;
+use crate::hydraulics::{Circuit, NodeKind};
 use crate::linkage::{Coordinate, Linkage};
 use crate::quantity::ATMOSPHERE;
 
@@ -69,6 +75,10 @@ pub struct Machine {
     pub start_pressures: Vec<StartPressure>,
     pub inputs: Vec<Input>,
     pub controllers: Vec<Controller>,
+    /// The input that each `[signal]` shows.
+    pub signals: Vec<usize>,
+    pub lags: Vec<Lag>,
+    pub plan: plan::Plan,
     /// What `[analysis] held_by` names.
     pub named_holders: Vec<Coordinate>,
     pub capacity: Option<Capacity>,
@@ -180,7 +190,7 @@ impl Gauge {
             Gauge::Angle(body) => Some(Coordinate::Angle(body)),
             Gauge::X(point) => Some(Coordinate::Place(point, 0)),
             Gauge::Y(point) => Some(Coordinate::Place(point, 1)),
-            Gauge::Pressure(_) => None,
+            Gauge::Pressure(_) | Gauge::Input(_) => None,
         }
     }
     /// The mechanism that moves it.
@@ -191,7 +201,21 @@ impl Gauge {
             Gauge::Length(strut) => linkage.owner_of_strut(strut),
             Gauge::Angle(body) => linkage.owner_of_body(body),
             Gauge::X(point) | Gauge::Y(point) => linkage.owner_of_point(point),
-            Gauge::Pressure(_) => None,
+            Gauge::Pressure(_) | Gauge::Input(_) => None,
+        }
+    }
+
+    /// Whether it follows the state by way of some input: it is one, or it is prescribed by one.
+    pub fn is_worked_out(self, machine: &Machine) -> bool {
+        let is_led = |input: usize| !machine.plan.is_timed[input];
+        match (self, self.mechanism(machine)) {
+            (Gauge::Input(input), _) => is_led(input),
+            (Gauge::Pressure(node), _) => {
+                matches!(machine.circuit.nodes[node].kind, NodeKind::Source(input) if is_led(input))
+            }
+            (_, owner) => machine.drives.iter().any(|drive| {
+                Some(drive.mechanism) == owner && drive.freedom.is_some() && is_led(drive.input)
+            }),
         }
     }
 
@@ -199,6 +223,7 @@ impl Gauge {
     pub fn size(self, machine: &Machine, value: f64) -> f64 {
         match (self, self.mechanism(machine)) {
             (Gauge::Pressure(_), _) => value.abs() + ATMOSPHERE,
+            (Gauge::Input(input), _) => value.abs() + machine.inputs[input].dim.typical(),
             (Gauge::Angle(_), _) | (_, None) => 1.0,
             (Gauge::Position(freedom), _) => machine.travel_scale(freedom),
             (_, Some(mechanism)) => machine.travel_scale(mechanism),

@@ -3,12 +3,14 @@
 //! A run keeps each table on one straight piece until the channel is found to have left it, so
 //! that no corner lies within a step of the solver.
 
-use super::{Gauge, Machine, Source};
-use crate::quantity::Curve;
+use super::{Gauge, Machine, Role, Source};
+use crate::quantity::{Curve, dimension::PRESSURE};
 use std::collections::HashMap;
 
 /// Rows closer than this share of the channel's size are one corner.
 const ONE_CORNER: f64 = 1e-7;
+/// Likewise for an input, whose size is only guessed from its dimension.
+const ONE_CORNER_OF_INPUT: f64 = 1e-10;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Corner {
@@ -16,6 +18,8 @@ pub struct Corner {
     pub span: [f64; 2],
     /// Whether some table jumps there.
     pub is_step: bool,
+    /// The row of a formula's step, on which that has a value of its own.
+    pub tie: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,6 +31,8 @@ pub enum Place {
     Below(usize),
     /// On this corner's step, this share of the way from the lower side's values to the upper's.
     OnStep(usize, f64),
+    /// Exactly on this corner, as a speed at rest is on that of `sign(speed)`.
+    Tied(usize),
 }
 
 #[derive(Clone, Debug)]
@@ -47,7 +53,7 @@ fn curve_of(machine: &Machine, input: usize) -> Option<(Gauge, &Curve)> {
 
 impl Corner {
     pub fn at(&self) -> f64 {
-        0.5 * (self.span[0] + self.span[1])
+        self.tie.unwrap_or(0.5 * (self.span[0] + self.span[1]))
     }
 }
 
@@ -72,12 +78,13 @@ impl Reading {
             curves.iter().flat_map(|curve| curve.1.rows.iter().map(|row| row.0)).collect();
         rows.sort_by(f64::total_cmp);
         let mut corners: Vec<Corner> = Vec::new();
+        let near = if let Gauge::Input(_) = gauge { ONE_CORNER_OF_INPUT } else { ONE_CORNER };
         for row in rows {
             match corners.last_mut() {
-                Some(last) if row - last.span[0] <= ONE_CORNER * gauge.size(machine, row) => {
+                Some(last) if row - last.span[0] <= near * gauge.size(machine, row) => {
                     last.span[1] = row
                 }
-                _ => corners.push(Corner { span: [row; 2], is_step: false }),
+                _ => corners.push(Corner { span: [row; 2], is_step: false, tie: None }),
             }
         }
         let mut tables = Vec::new();
@@ -86,7 +93,12 @@ impl Reading {
             let pieces: Vec<usize> = std::iter::once(0).chain(passed).collect();
             for (corner, sides) in corners.iter_mut().zip(pieces.windows(2)) {
                 let own = &curve.rows[sides[0]..sides[1]];
-                corner.is_step |= own.first().map(|row| row.1) != own.last().map(|row| row.1);
+                let (role, first) = (machine.inputs[input].role, own.first());
+                corner.is_step |=
+                    role != Role::Kink && first.map(|row| row.1) != own.last().map(|row| row.1);
+                if let (Role::Jump { .. }, Some(row)) = (role, first) {
+                    corner.tie = Some(row.0);
+                }
             }
             tables.push((input, pieces));
         }
@@ -98,14 +110,39 @@ impl Reading {
         self.corners.partition_point(|corner| corner.at() <= value)
     }
 
-    /// An input that follows it.
-    pub fn first_input(&self) -> usize {
-        self.tables[0].0
+    /// The place of a value that is not held on a step.
+    pub fn place_at(&self, value: f64) -> Place {
+        let above = self.corner_above(value);
+        match above.checked_sub(1).filter(|&last| self.corners[last].tie == Some(value)) {
+            Some(corner) => Place::Tied(corner),
+            None => Place::Below(above),
+        }
+    }
+
+    /// The inputs that follow it.
+    pub fn inputs(&self) -> impl Iterator<Item = usize> {
+        self.tables.iter().map(|table| table.0)
+    }
+
+    /// The first of them, for a message.
+    pub fn describe(&self, machine: &Machine) -> String {
+        let input = &machine.inputs[self.tables[0].0];
+        format!(
+            "the {} of `{}`",
+            if input.role.is_switch() { "formula" } else { "table" },
+            input.channel
+        )
     }
 
     fn place_of(&self, machine: &Machine, value: f64) -> Place {
-        let above = self.corner_above(value);
-        if let Gauge::Pressure(_) = self.gauge {
+        let (above, is_pressure) = match (self.place_at(value), self.gauge) {
+            (Place::Below(above), Gauge::Input(own)) => {
+                (above, machine.inputs[own].dim == PRESSURE)
+            }
+            (Place::Below(above), gauge) => (above, matches!(gauge, Gauge::Pressure(_))),
+            (tied, _) => return tied,
+        };
+        if is_pressure {
             for index in above.saturating_sub(1)..self.corners.len().min(above + 1) {
                 let at = self.corners[index].at();
                 let share = 0.5 + (value - at) / (ONE_CORNER * self.gauge.size(machine, at));
@@ -117,25 +154,44 @@ impl Reading {
         Place::Anywhere
     }
 
-    /// Writes its tables' values, for this value of the channel.
+    /// One of its tables' values, for this value of the channel.
     #[inline]
-    pub fn set_inputs(&self, machine: &Machine, value: f64, inputs: &mut [f64]) {
-        let place = match self.place {
-            Place::Anywhere => self.place_of(machine, value),
-            kept => kept,
-        };
-        for (input, pieces) in &self.tables {
-            let Some((_, curve)) = curve_of(machine, *input) else { continue };
-            inputs[*input] = match place {
-                Place::Anywhere => curve.at(value),
-                Place::Below(corner) => curve.on_piece(pieces[corner], value),
-                Place::OnStep(corner, share) => {
-                    let [below, above] = [0, 1].map(|side| {
-                        curve.on_piece(pieces[corner + side], self.corners[corner].span[side])
-                    });
-                    below + share * (above - below)
-                }
-            };
+    pub fn value_of(&self, machine: &Machine, table: usize, value: f64) -> f64 {
+        let (input, pieces) = &self.tables[table];
+        match (self.place, curve_of(machine, *input)) {
+            (_, None) => f64::NAN,
+            _ if value.is_nan() => value,
+            (Place::Below(corner), Some((_, curve))) => curve.on_piece(pieces[corner], value),
+            (_, Some((_, curve))) => self.value_off_piece(machine, table, curve, value),
         }
+    }
+
+    #[inline(never)]
+    fn value_off_piece(&self, machine: &Machine, table: usize, curve: &Curve, value: f64) -> f64 {
+        let (input, pieces) = &self.tables[table];
+        let place =
+            if self.place == Place::Anywhere { self.place_of(machine, value) } else { self.place };
+        match (place, machine.inputs[*input].role) {
+            (Place::Anywhere | Place::Below(_), _) => curve.at(value),
+            (Place::Tied(own), Role::Jump { tie }) if pieces[own] != pieces[own + 1] => tie,
+            (Place::Tied(corner), _) => curve.on_piece(pieces[corner + 1], value),
+            (Place::OnStep(corner, share), _) => {
+                let [below, above] = [0, 1].map(|side| {
+                    curve.on_piece(pieces[corner + side], self.corners[corner].span[side])
+                });
+                below + share * (above - below)
+            }
+        }
+    }
+
+    /// Likewise its slope.
+    pub fn slope_of(&self, machine: &Machine, table: usize, value: f64) -> f64 {
+        let (input, pieces) = &self.tables[table];
+        let piece = match self.place {
+            Place::Anywhere | Place::Tied(_) => pieces[self.corner_above(value)],
+            Place::Below(corner) => pieces[corner],
+            Place::OnStep(..) => return 0.0,
+        };
+        curve_of(machine, *input).map_or(0.0, |(_, curve)| curve.slope_on_piece(piece))
     }
 }

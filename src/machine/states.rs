@@ -113,5 +113,7 @@ pub enum Trouble {
     Jammed(usize),
     /// Its driving cylinder does not move it.
     NoLeverage(usize),
+    /// This input's formula has no value, for this reason.
+    Formula(usize, &'static str),
     NotFinite,
 }

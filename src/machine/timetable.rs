@@ -1,9 +1,9 @@
 //! The signals of time, each on the piece that holds until its next corner.
 
 use super::{Input, Source};
-use crate::quantity::{Jet, Piece, Signal};
+use crate::quantity::{Jet, Piece, Signal, Span};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Signals {
     Level,
     Ramping,
@@ -114,6 +114,11 @@ impl Timetable {
     #[inline]
     pub fn jet(&self, input: usize, time: f64) -> Option<Jet> {
         self.pieces[input].as_ref().map(|piece| piece.jet(time))
+    }
+
+    #[inline]
+    pub fn span(&self, input: usize, times: [f64; 2]) -> Option<Span> {
+        self.pieces[input].as_ref().map(|piece| piece.span(times))
     }
 
     /// Whether an input is a signal of time that stays as it is until the next corner.

@@ -1,6 +1,6 @@
 //! Why the equations have no solution, and how to tell a user.
 
-use super::{Instant, Sitting, Trouble};
+use super::{Instant, Sitting, Source, Trouble};
 
 impl Instant<'_> {
     /// What a user should know of the singular positions that a mechanism has met within a range.
@@ -81,6 +81,14 @@ impl Instant<'_> {
                 ),
                 "keep the stroke short of it, or move the cylinder's pins",
             ),
+            Trouble::Formula(input, why) => {
+                let input = &self.machine.inputs[input];
+                let text = if let Source::Formula(own) = &input.source { &*own.text } else { "" };
+                (
+                    format!("the formula of `{}`, \"{text}\", has no value: {why}", input.channel),
+                    "keep what it reads within bounds with max(..), clamp(..) or if(..)",
+                )
+            }
             Trouble::NotFinite => (
                 "a value grew beyond all bounds".to_owned(),
                 "check the sizes and units of the inputs",

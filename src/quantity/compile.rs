@@ -107,7 +107,7 @@ fn alike(parts: Vec<(Term, Quantity)>) -> Result<(Vec<Term>, Vec<f64>, Quantity)
 /// A choice among values that are all known.
 fn chosen(choice: Choice, values: &[f64]) -> f64 {
     let arguments = values.iter().copied().map(Term::Constant).collect();
-    match Term::pick(choice, arguments) {
+    match Term::pick(choice, arguments, NONE) {
         Term::Constant(value) if !values.iter().any(|value| value.is_nan()) => value,
         _ => f64::NAN,
     }
@@ -118,11 +118,11 @@ fn branch(compiler: &mut impl Compiler, condition: &Expr, both: Vec<(Term, Quant
     let (mut compared, margin, operator) = match condition {
         Expr::Binary(operator, left, right) if operator.compares() => {
             let (compared, margin) = sides(compiler, (*operator, left, right))?;
-            (compared, margin.value, *operator)
+            (compared, margin, *operator)
         }
         _ => match compiler.term(condition)? {
             (term, plain) if plain.dim == NONE => {
-                ([term, Term::Constant(0.0)], plain.value, Operator::Greater)
+                ([term, Term::Constant(0.0)], plain, Operator::Greater)
             }
             (_, other) => {
                 return Err(ExprError::new(
@@ -132,16 +132,18 @@ fn branch(compiler: &mut impl Compiler, condition: &Expr, both: Vec<(Term, Quant
             }
         },
     };
+    let Quantity { value: margin, dim, .. } = margin;
     if matches!(operator, Operator::Less | Operator::AtMost) {
         compared.reverse();
     }
-    let (choice, (mut terms, values, kind)) = (Choice::If { strict: operator.is_strict() }, alike(both)?);
+    let (choice, (mut terms, values, kind)) =
+        (Choice::If { strict: operator.is_strict() }, alike(both)?);
     let quantity = Quantity { value: chosen(choice, &[margin, 0.0, values[0], values[1]]), ..kind };
     if matches!(compared, [Term::Constant(_), Term::Constant(_)]) && !margin.is_nan() {
         let taken = usize::from(chosen(choice, &[margin, 0.0, 1.0, 0.0]) == 0.0);
         return Ok((terms.swap_remove(taken), Quantity { value: values[taken], ..kind }));
     }
-    Ok((Term::pick(choice, compared.into_iter().chain(terms).collect()), quantity))
+    Ok((Term::pick(choice, compared.into_iter().chain(terms).collect(), dim), quantity))
 }
 
 fn call(compiler: &mut impl Compiler, name: &str, arguments: &[Expr]) -> Compiled {
@@ -164,7 +166,7 @@ fn call(compiler: &mut impl Compiler, name: &str, arguments: &[Expr]) -> Compile
                 _ => (Choice::Sign, Quantity::bare(0.0, Bare::Literal)),
             };
             let value = chosen(choice, &[quantity.value]);
-            Ok((Term::pick(choice, vec![term]), Quantity { value, ..kind }))
+            Ok((Term::pick(choice, vec![term], quantity.dim), Quantity { value, ..kind }))
         }
         ("min" | "max", 2..=64) => {
             let choice = if name == "min" { Choice::Min } else { Choice::Max };
@@ -173,7 +175,7 @@ fn call(compiler: &mut impl Compiler, name: &str, arguments: &[Expr]) -> Compile
             // In pairs, so that a long list is not deep.
             while terms.len() > 1 {
                 let pair = terms.drain(..2).collect();
-                terms.push(Term::pick(choice, pair));
+                terms.push(Term::pick(choice, pair, kind.dim));
             }
             Ok((terms.remove(0), Quantity { value, ..kind }))
         }
@@ -185,12 +187,18 @@ fn call(compiler: &mut impl Compiler, name: &str, arguments: &[Expr]) -> Compile
             }
             let value = chosen(Choice::Clamp, &values);
             let term = match &terms[..] {
-                [_, Term::Constant(_), Term::Constant(_)] => Term::pick(Choice::Clamp, terms),
+                [_, Term::Constant(_), Term::Constant(_)] => {
+                    Term::pick(Choice::Clamp, terms, kind.dim)
+                }
                 // Limits that move may cross, and then the upper one prevails.
                 _ => {
                     let mut terms = terms;
                     let upper = terms.remove(2);
-                    Term::pick(Choice::Min, vec![Term::pick(Choice::Max, terms), upper])
+                    Term::pick(
+                        Choice::Min,
+                        vec![Term::pick(Choice::Max, terms, kind.dim), upper],
+                        kind.dim,
+                    )
                 }
             };
             Ok((term, Quantity { value, ..kind }))

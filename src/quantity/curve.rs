@@ -26,6 +26,13 @@ impl Curve {
         }
     }
 
+    pub fn slope_on_piece(&self, next: usize) -> f64 {
+        match self.rows.get(next.wrapping_sub(1)..=next) {
+            Some(&[(x0, y0), (x1, y1)]) => (y1 - y0) / (x1 - x0),
+            _ => 0.0,
+        }
+    }
+
     /// The least and the greatest value.
     pub fn bounds(&self) -> (f64, f64) {
         let widen = |(low, high): (f64, f64), row: &(f64, f64)| (low.min(row.1), high.max(row.1));

@@ -12,7 +12,8 @@ impl Jet {
     }
 
     fn raised(self, n: f64) -> Self {
-        let part = |factor: f64, n: f64| if factor == 0.0 { 0.0 } else { factor * self.value.powf(n) };
+        let part =
+            |factor: f64, n: f64| if factor == 0.0 { 0.0 } else { factor * self.value.powf(n) };
         self.through(part(1.0, n), part(n, n - 1.0), part(n * (n - 1.0), n - 2.0))
     }
 }

@@ -6,8 +6,8 @@ use super::value::{Datum, Reading, force_for_mass};
 use super::{Bare, Expr, ExprError, Function, Number, Operator, Quantity};
 
 pub const FUNCTIONS: &[&str] = &[
-    "sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sqrt", "abs", "exp", "tanh", "sign", "min",
-    "max", "clamp", "if",
+    "sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sqrt", "abs", "exp", "tanh", "sign",
+    "min", "max", "clamp", "if",
 ];
 
 /// Gives names their values.

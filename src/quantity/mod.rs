@@ -24,11 +24,13 @@ pub use compile::{Compiled, Compiler, compile, constant, sides};
 pub use curve::Curve;
 pub use dimension::Dim;
 pub use evaluate::{FUNCTIONS, Scope, evaluate};
-pub use parse::{Expr, ExprError, Operator, parse, parse_formula, parse_unit, unit_in_any_case, unit_of};
+pub use parse::{
+    Expr, ExprError, Operator, parse, parse_formula, parse_unit, unit_in_any_case, unit_of,
+};
 pub use signal::{Jet, Piece, Signal};
 pub use span::Span;
 pub use spline::Spline;
-pub use term::{Choice, Function, Leaves, Number, Term};
+pub use term::{Choice, Function, Leaves, Number, Pick, Term};
 pub use units::usual_spelling;
 pub use value::{Bare, Datum, Quantity, Unit};
 

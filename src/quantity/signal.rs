@@ -252,12 +252,15 @@ impl Piece {
             Shape::Polynomial(powers) => {
                 let since = Span::between(from - self.start, to - self.start);
                 powers.iter().rev().fold(Span::constant(0.0), |sum, &power| {
-                    sum.operate(Operator::Multiply, since).operate(Operator::Add, Span::constant(power))
+                    sum.operate(Operator::Multiply, since)
+                        .operate(Operator::Add, Span::constant(power))
                 })
             }
             Shape::Sine { amplitude, omega, phase } => {
                 let angle = Span::between(omega * from + phase, omega * to + phase);
-                angle.call(Function::Sin, angle).operate(Operator::Multiply, Span::constant(amplitude))
+                angle
+                    .call(Function::Sin, angle)
+                    .operate(Operator::Multiply, Span::constant(amplitude))
             }
         };
         rise.operate(Operator::Add, Span::constant(self.base))

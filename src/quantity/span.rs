@@ -137,7 +137,9 @@ impl Number for Span {
             Function::Asin | Function::Acos if self.low > 1.0 || self.high < -1.0 => {
                 Self::constant(f64::NAN)
             }
-            Function::Tan | Function::Sqrt | Function::Asin | Function::Acos => image(),
+            Function::Sqrt => self.image(|x| x.max(0.0).sqrt()),
+            Function::Asin | Function::Acos => self.image(|x| x.clamp(-1.0, 1.0).call(function, x)),
+            Function::Tan => image(),
             Function::Exp => image().rough_if(image().is_rough_growth()),
             Function::Atan | Function::Tanh => image().rough_if(image().width() > MOST_CHANGE),
             Function::Atan2 if self.holds_zero() && other.low <= 0.0 => Self::between(-PI, PI),
@@ -158,7 +160,8 @@ impl Number for Span {
 
     fn select(self, other: Self, strict: bool, sides: impl Fn(bool) -> Self) -> Self {
         let margin = self.operate(Operator::Subtract, other);
-        let [at_low, at_high] = [margin.low, margin.high].map(|end| end > 0.0 || end == 0.0 && !strict);
+        let [at_low, at_high] =
+            [margin.low, margin.high].map(|end| end > 0.0 || end == 0.0 && !strict);
         match at_low == at_high {
             _ if margin.is_lost() => margin,
             true => sides(at_low),

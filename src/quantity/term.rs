@@ -1,6 +1,6 @@
 //! An expression whose names are resolved and whose dimensions are checked: plain arithmetic.
 
-use super::Operator;
+use super::{Dim, Operator};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Function {
@@ -34,6 +34,8 @@ pub enum Choice {
 pub struct Pick {
     pub choice: Choice,
     pub arguments: Vec<Term>,
+    /// That of the arguments which it compares.
+    pub dim: Dim,
     /// For each of its choice's tests, the slot of a switch: 0 on its lower side, 1 on its upper,
     /// and between them while it slides. With no switches, the arguments themselves decide.
     pub switches: Vec<usize>,
@@ -234,16 +236,14 @@ impl Term {
         if factor == 1.0 { self } else { self.then(Operator::Multiply, Term::Constant(factor)) }
     }
 
-    pub fn pick(choice: Choice, arguments: Vec<Term>) -> Term {
-        Term::Pick(Pick { choice, arguments, switches: Vec::new() }.into()).folded()
+    pub fn pick(choice: Choice, arguments: Vec<Term>, dim: Dim) -> Term {
+        Term::Pick(Pick { choice, arguments, dim, switches: Vec::new() }.into()).folded()
     }
 
     /// A function of constants is a constant.
     pub(super) fn folded(self) -> Term {
-        match self.parts().all(|part| matches!(part, Term::Constant(_))) {
-            true => Term::Constant(self.value(&|_| f64::NAN)),
-            false => self,
-        }
+        let is_constant = self.parts().all(|part| matches!(part, Term::Constant(_)));
+        if is_constant { Term::Constant(self.value(&|_| f64::NAN)) } else { self }
     }
 
     /// With each choice made by its arguments.
@@ -328,6 +328,25 @@ impl Term {
         slots
     }
 
+    /// Whether it has a function, a divisor or a power that could swing or peak between two values.
+    pub fn may_swing(&self) -> bool {
+        let swings = |link: &(Operator, Term)| match *link {
+            (Operator::Divide, Term::Constant(_)) => false,
+            (Operator::Power, Term::Constant(exponent)) => exponent < 0.0,
+            (operator, _) => matches!(operator, Operator::Divide | Operator::Power),
+        };
+        match self {
+            Term::Call(function, _) if *function != Function::Sqrt => true,
+            Term::Chain(_, rest) if rest.iter().any(swings) => true,
+            _ => self.parts().any(Term::may_swing),
+        }
+    }
+
+    pub fn has_wave(&self) -> bool {
+        matches!(self, Term::Call(Function::Sin | Function::Cos, _))
+            || self.parts().any(Term::has_wave)
+    }
+
     /// Its line, if it is straight in a single slot.
     pub fn straight(&self) -> Option<Straight> {
         match self {
@@ -377,7 +396,9 @@ impl Term {
                     let (right, value) = (of(next), operator.compute(left, of(next)));
                     match operator {
                         Operator::Divide if right == 0.0 => return "it divides by zero",
-                        Operator::Power if left == 0.0 && right < 0.0 => return "it divides by zero",
+                        Operator::Power if left == 0.0 && right < 0.0 => {
+                            return "it divides by zero";
+                        }
                         Operator::Power if value.is_nan() => {
                             return "it takes a broken power of a negative number";
                         }

@@ -169,7 +169,9 @@ impl Observer {
             }
             // A corner within a piece spoils an integral in proportion to the piece's length.
             let allowed = match statistic.kind {
-                Kind::Mean | Kind::Rms | Kind::Integral => self.roughness.min(10.0 * self.rtol / share_of_run),
+                Kind::Mean | Kind::Rms | Kind::Integral => {
+                    self.roughness.min(10.0 * self.rtol / share_of_run)
+                }
                 _ => self.roughness,
             };
             let fourth = fourth_difference(values).abs();

@@ -1,6 +1,7 @@
 //! One set of parameter values, built into a machine and ready to run or analyse.
 
 use super::build::{Built, Unassembled, build};
+use super::keys::{Kind, ROOT};
 use super::parameters::{Override, Parameters};
 use super::reader::Reader;
 use super::{Scenario, fit};
@@ -69,11 +70,20 @@ impl Scenario {
         self.root.entries_of(table).get(index).map_or(&self.root.place, |entry| &entry.place)
     }
 
+    fn place_of_part(&self, name: &str) -> &Place {
+        let tables = ROOT.keys.iter().filter(|key| matches!(key.kind, Kind::Named(_)));
+        let part = tables.filter_map(|key| self.root.get(key.name)?.entry(name)).next();
+        part.map_or(&self.root.place, |entry| &entry.place)
+    }
+
     pub(crate) fn start_error(&self, fault: StartFault) -> Error {
         let place = match fault.subject {
             Subject::Mechanism(index) => self.place_of("mechanism", index),
             Subject::Node(index) => self.place_of("node", index - 1),
             Subject::Line(index) => self.place_of("line", index),
+            Subject::Input(channel) => {
+                self.place_of_part(channel.split('.').next().unwrap_or_default())
+            }
             Subject::Simulation => self.place_of("simulation", 0),
         };
         Diagnostic::new(fault.cause, fault.mend).at(place).into()

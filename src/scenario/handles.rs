@@ -24,7 +24,8 @@ impl Scenario {
             tables.extend(parts.map(|part| (part.key.as_str(), (table.name, spec))));
         }
         let handles = machine.inputs.iter().enumerate().filter_map(|(input, own)| {
-            let part = own.channel.split('.').next()?;
+            let is_given = own.role.is_shown() && !matches!(own.source, Source::Lag(_));
+            let part = own.channel.split('.').next().filter(|_| is_given)?;
             let (table, spec) = tables.get(part)?;
             let key = [table, part, own.key].join(".");
             Some(Handle { key, input, bound: spec.find(own.key)?.bound })
@@ -48,7 +49,7 @@ impl Handle {
                     format!("set `controller.{name}.target`, or take the controller out"),
                 ));
             }
-            (Source::Time(_), _) if machine.drives.iter().any(is_position) => {
+            _ if machine.drives.iter().any(is_position) => {
                 return Err(Error::new(
                     format!("`{key}` is a position, which cannot jump to a new value"),
                     "give the drive a `velocity`, and set that",

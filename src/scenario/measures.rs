@@ -3,6 +3,7 @@
 use super::document::{Entry, Node};
 use super::{Case, Scenario};
 use crate::Error;
+use crate::analyze::has_grid;
 use crate::error::{Diagnostic, MOST_SHOWN};
 use crate::machine::{Catalog, Probe, Purpose, Watch};
 use crate::quantity::{Dim, Expr, ExprError, Quantity, dimension::NONE};
@@ -98,6 +99,7 @@ impl Scenario {
             probes: Vec::new(),
             doubts: Vec::new(),
         };
+        let is_grid = catalog.purpose == Purpose::Analysis && has_grid(&case.machine);
         let (mut measures, mut faults) = (Measures::default(), Vec::new());
         for (entry, required) in metrics
             .iter()
@@ -107,6 +109,7 @@ impl Scenario {
             if faults.len() > MOST_SHOWN {
                 break;
             }
+            let before = measures.along_axis().len();
             let added = formula(&entry.node).and_then(|expr| match required {
                 true => measures.add_requirement(
                     &entry.key,
@@ -115,6 +118,13 @@ impl Scenario {
                     &mut names,
                 ),
                 false => measures.add_metric(&entry.key, expr, &mut names),
+            });
+            let added = added.and_then(|()| match is_grid && measures.along_axis().len() > before {
+                true => Err(ExprError::new(
+                    "at(..), integral(..) and windows follow one position, but this analysis is a grid of poses",
+                    "use max, min, mean or rms over the whole grid, and narrow it with `range`",
+                )),
+                false => Ok(()),
             });
             let located = |error: ExprError| {
                 Diagnostic::new(format!("`{}`: {}", entry.key, error.cause), error.mend)

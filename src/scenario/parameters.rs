@@ -31,7 +31,7 @@ pub fn names_in(node: &Node) -> Vec<&str> {
     names
 }
 
-fn gather_names<'e>(expr: &'e Expr, names: &mut Vec<&'e str>) {
+pub fn gather_names<'e>(expr: &'e Expr, names: &mut Vec<&'e str>) {
     match expr {
         Expr::Number(..) => {}
         Expr::Name(name) => names.push(name),

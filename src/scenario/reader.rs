@@ -40,10 +40,12 @@ fn from_datum(quantity: Quantity, key: &Key, dim: Dim) -> Result<f64, ExprError>
     let value = quantity.as_dim(if is_per_radian { quantity.dim } else { dim })?;
     match (key.name, quantity.datum) {
         ("vapour_pressure", Datum::Gauge | Datum::Absolute) => Ok(value + ATMOSPHERE),
-        ("drop" | "margin" | "offset" | "amplitude" | "bulk_modulus", Datum::Absolute) => Err(ExprError::new(
-            "this is a difference of pressures, so it cannot be absolute",
-            "use a plain unit such as bar or psi",
-        )),
+        ("drop" | "margin" | "offset" | "amplitude" | "bulk_modulus", Datum::Absolute) => {
+            Err(ExprError::new(
+                "this is a difference of pressures, so it cannot be absolute",
+                "use a plain unit such as bar or psi",
+            ))
+        }
         _ => Ok(value),
     }
 }

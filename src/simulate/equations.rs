@@ -2,9 +2,7 @@
 
 use super::layout::Layout;
 use crate::hydraulics::NodeKind;
-use crate::machine::{
-    Actuator, Drive, DriveKind, Gauge, Instant, Machine, Regime, Source, Trouble,
-};
+use crate::machine::{Actuator, Drive, DriveKind, Gauge, Instant, Machine, Needs, Regime, Trouble};
 use crate::quantity::{Jet, root};
 
 #[derive(Clone)]
@@ -12,10 +10,8 @@ pub struct Equations {
     layout: Layout,
     pub rates: Vec<f64>,
     pub has_circuit: bool,
-    /// The nodes with no volume that a table or a controller reads.
+    /// The nodes with no volume that a table, a formula or a controller reads.
     read_junctions: Vec<usize>,
-    /// How often the feedback must be taken: a source may follow one table and lead another.
-    pub feedback_rounds: usize,
 }
 
 impl Equations {
@@ -25,23 +21,59 @@ impl Equations {
         read.sort_unstable();
         read.dedup();
         let kind = |node: &usize| machine.circuit.nodes[*node].kind;
-        let is_led = |node: &&usize| match kind(node) {
-            NodeKind::Source(input) => !matches!(machine.inputs[input].source, Source::Time(_)),
-            _ => false,
-        };
-        let feedback_rounds = 1 + read.iter().filter(is_led).count();
         read.retain(|node| matches!(kind(node), NodeKind::Junction { .. }));
         Self {
             layout: layout.clone(),
             rates: vec![0.0; layout.count()],
             has_circuit: machine.circuit.nodes.len() > 1,
             read_junctions: read,
-            feedback_rounds,
         }
     }
 
     /// With every table where its reading puts it.
     pub fn compute(&mut self, now: &mut Instant, time: f64, state: &[f64]) -> Result<(), Trouble> {
+        self.pass(now, time, state)?;
+        if now.machine.plan.readings > 0 {
+            self.take_late_channels(now, time, state)?;
+        }
+        now.check_formulas()?;
+        for (rate, command) in
+            self.rates[self.layout.integrals.clone()].iter_mut().zip(&now.controls)
+        {
+            *rate = command.integral_rate;
+        }
+        for (rate, lag) in self.rates[self.layout.lags.clone()].iter_mut().zip(&now.machine.lags) {
+            *rate = lag.rate(&now.inputs);
+        }
+        if self.rates.iter().sum::<f64>().is_finite() { Ok(()) } else { Err(Trouble::NotFinite) }
+    }
+
+    /// An input that reads a flow or a force has had the last evaluation's so far. No such channel
+    /// depends on itself, so each pass puts right those that read the ones before.
+    #[inline(never)]
+    fn take_late_channels(
+        &mut self,
+        now: &mut Instant,
+        time: f64,
+        state: &[f64],
+    ) -> Result<(), Trouble> {
+        let plan = &now.machine.plan;
+        for round in 0..plan.readings {
+            now.complete(plan.late_needs);
+            if plan.late_needs.includes(Needs::ENERGY) {
+                now.tally_stores(&state[self.layout.circuit.clone()]);
+            }
+            now.read_late(|_| true);
+            match round < plan.passes {
+                true => self.pass(now, time, state)?,
+                false => self.take_feedback(now, state),
+            }
+        }
+        Ok(())
+    }
+
+    /// The flows and the forces, once.
+    fn pass(&mut self, now: &mut Instant, time: f64, state: &[f64]) -> Result<(), Trouble> {
         self.take_state(now, time, state)?;
         if self.has_circuit {
             now.fill_chambers();
@@ -66,14 +98,9 @@ impl Equations {
             self.rates[Layout::speed(index)] =
                 if travel.prescribed.is_some() { 0.0 } else { own.travel.second };
         }
-        for (rate, command) in
-            self.rates[self.layout.integrals.clone()].iter_mut().zip(&now.controls)
-        {
-            *rate = command.integral_rate;
-        }
         self.rates[self.layout.supplied] = now.supplied + now.flows.ledger.supplied;
         self.rates[self.layout.dissipated] = now.dissipated + now.flows.ledger.dissipated;
-        if self.rates.iter().sum::<f64>().is_finite() { Ok(()) } else { Err(Trouble::NotFinite) }
+        Ok(())
     }
 
     #[inline]
@@ -122,21 +149,27 @@ impl Equations {
     #[inline(always)]
     fn take_feedback(&self, now: &mut Instant, state: &[f64]) {
         if now.has_feedback {
-            self.take_feedback_in_rounds(now, state)
-        }
-    }
-
-    fn take_feedback_in_rounds(&self, now: &mut Instant, state: &[f64]) {
-        for _ in 0..self.feedback_rounds {
-            if now.feed_back(&state[self.layout.integrals.clone()]) {
-                now.flows.read_pressures(&now.inputs, &state[self.layout.circuit.clone()]);
-            }
+            now.feed_back(&state[self.layout.memory()]);
         }
     }
 
     /// Inputs, poses and pressures.
     #[inline(always)]
     pub fn take_state(&self, now: &mut Instant, time: f64, state: &[f64]) -> Result<(), Trouble> {
+        if now.machine.plan.leads_speed {
+            self.lead_speeds(now, time, state)?;
+        }
+        self.take_state_once(now, time, state)
+    }
+
+    /// A speed that is prescribed by position needs the pose first, and its rate needs that speed.
+    #[inline(never)]
+    fn lead_speeds(&self, now: &mut Instant, time: f64, state: &[f64]) -> Result<(), Trouble> {
+        (0..2).try_for_each(|_| self.take_state_once(now, time, state))
+    }
+
+    #[inline(always)]
+    fn take_state_once(&self, now: &mut Instant, time: f64, state: &[f64]) -> Result<(), Trouble> {
         now.set_time(time);
         for index in 0..now.couplings.len() {
             match now.machine.travels[index].prescribed {

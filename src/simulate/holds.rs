@@ -6,6 +6,7 @@
 
 use super::equations::Equations;
 use super::layout::{Layout, Scales};
+use super::sliding::{RETURN, Slider};
 use crate::hydraulics::NodeKind;
 use crate::machine::{Gauge, Instant, Place, Regime, Seat, Sitting, Trouble};
 use crate::quantity::root;
@@ -21,6 +22,10 @@ enum Kept {
     Rate(usize),
     /// That rate's own rate, found by looking this far ahead, s.
     Bend(usize, f64),
+    /// The rate of a channel that is worked out from the states.
+    Slope,
+    /// That rate's own rate.
+    Curvature,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -42,8 +47,11 @@ impl Hold {
         match self.kept {
             Kept::Force(index) if now.freedoms[index].regime == Regime::Stuck => 1.0,
             Kept::Force(_) => -1.0,
-            Kept::Rate(_) | Kept::Seat(..) => weaker,
-            Kept::Bend(..) => 8.0 * weaker * self.small_bounce(now, rtol) - self.slip.powi(2),
+            Kept::Rate(_) | Kept::Seat(..) | Kept::Slope => weaker,
+            Kept::Curvature if below == above => -1.0,
+            Kept::Bend(..) | Kept::Curvature => {
+                8.0 * weaker * self.small_bounce(now, rtol) - self.slip.powi(2)
+            }
         }
     }
 
@@ -56,7 +64,7 @@ impl Hold {
     pub fn exit(&self) -> Place {
         let [below, above] = self.drives;
         let rises = match self.kept {
-            Kept::Bend(..) if below > 0.0 && above < 0.0 => self.slip > 0.0,
+            Kept::Bend(..) | Kept::Curvature if below > 0.0 && above < 0.0 => self.slip > 0.0,
             _ => below + above > 0.0,
         };
         Place::Below(self.corner + usize::from(rises))
@@ -80,9 +88,15 @@ pub struct Holding<'s, 'a> {
     pub scales: &'s Scales,
     pub equations: &'s mut Equations,
     pub holds: &'s mut Vec<Hold>,
+    pub behind: &'s [Vec<usize>],
 }
 
-impl Holding<'_, '_> {
+impl<'a> Holding<'_, 'a> {
+    fn slider(&mut self, reading: usize) -> Slider<'_, 'a> {
+        let (gauge, behind) = (self.now.readings[reading].gauge, &self.behind[reading]);
+        Slider { now: self.now, equations: self.equations, scales: self.scales, gauge, behind }
+    }
+
     /// How the channel is driven upwards with its tables this share of the way up their step.
     fn drive(&mut self, hold: &Hold, share: f64, time: f64, state: &[f64]) -> Result<f64, Trouble> {
         self.now.readings[hold.reading].place = Place::OnStep(hold.corner, share);
@@ -94,6 +108,15 @@ impl Holding<'_, '_> {
             }
             Kept::Seat(index, place) => -self.now.seat(index, place).held_by,
             Kept::Rate(pressure) => self.equations.rates[pressure],
+            Kept::Slope => {
+                let off = self.slider(hold.reading).value() - hold.at(self.now);
+                self.slider(hold.reading).slope(time, state)? + RETURN * off
+            }
+            Kept::Curvature => {
+                let off = self.slider(hold.reading).value() - hold.at(self.now);
+                let [slope, curvature] = self.slider(hold.reading).bend(time, state)?;
+                curvature + RETURN * (2.0 * slope + RETURN * off)
+            }
             Kept::Bend(pressure, ahead) => {
                 let rate = self.equations.rates[pressure];
                 let later: Vec<f64> = state
@@ -119,13 +142,19 @@ impl Holding<'_, '_> {
                 let hold = self.holds[index];
                 let before = self.now.readings[hold.reading].place;
                 let [below, above] = self.drives(&hold, time, state)?;
+                // A rate that is found by differences is no more exact than this.
+                let precision = match hold.kept {
+                    Kept::Slope => 1e-9,
+                    Kept::Curvature => 1e-7,
+                    _ => 1e-11,
+                };
                 let share = if below > 0.0 && above < 0.0 {
                     let drive = |share| self.drive(&hold, share, time, state).unwrap_or(f64::NAN);
-                    root::near_zero(drive, (0.0, below), (1.0, above), 1e-11 * (below - above))
+                    root::near_zero(drive, (0.0, below), (1.0, above), precision * (below - above))
                 } else {
                     f64::from(below + above > 0.0)
                 };
-                moved |= !matches!(before, Place::OnStep(_, old) if (old - share).abs() < 1e-10);
+                moved |= !matches!(before, Place::OnStep(_, old) if (old - share).abs() < 10.0 * precision);
                 self.now.readings[hold.reading].place = Place::OnStep(hold.corner, share);
                 self.holds[index].drives = [below, above];
             }
@@ -139,7 +168,7 @@ impl Holding<'_, '_> {
                 Kept::Force(index) if hold.drives[0] > 0.0 && hold.drives[1] < 0.0 => {
                     self.now.freedoms[index].applied = 0.0
                 }
-                Kept::Force(_) | Kept::Seat(..) => {}
+                Kept::Force(_) | Kept::Seat(..) | Kept::Slope | Kept::Curvature => {}
                 Kept::Rate(pressure) | Kept::Bend(pressure, _) => {
                     hold.slip = std::mem::take(&mut self.equations.rates[pressure])
                 }
@@ -160,6 +189,9 @@ impl Holding<'_, '_> {
         let (machine, gauge) = (self.now.machine, self.now.readings[reading].gauge);
         let hold = |kept| Hold { reading, corner, kept, drives: [0.0; 2], slip: 0.0 };
         let held = match (gauge, gauge.mechanism(machine)) {
+            _ if !self.behind[reading].is_empty() => {
+                self.hold_worked_out(hold(Kept::Slope), time, state)?
+            }
             (Gauge::Pressure(node), _) => match machine.circuit.nodes[node].kind {
                 NodeKind::Volume { state: own, .. } if !self.now.flows.cavitating[node] => {
                     let pressure = self.layout.circuit.start + own;
@@ -184,6 +216,39 @@ impl Holding<'_, '_> {
         };
         self.holds.extend(held);
         Ok(held.is_some())
+    }
+
+    fn hold_worked_out(
+        &mut self,
+        hold: Hold,
+        time: f64,
+        state: &mut [f64],
+    ) -> Result<Option<Hold>, Trouble> {
+        let mut slopes = [0.0; 2];
+        let mut rates = [Vec::new(), Vec::new()];
+        for side in 0..2 {
+            self.now.readings[hold.reading].place = Place::OnStep(hold.corner, side as f64);
+            self.equations.compute(self.now, time, state)?;
+            rates[side].clone_from(&self.equations.rates);
+            slopes[side] = self.slider(hold.reading).slope(time, state)?;
+        }
+        let acts_at_once =
+            self.behind[hold.reading].iter().any(|&own| rates[0][own] != rates[1][own]);
+        if acts_at_once && slopes[0] > 0.0 && slopes[1] < 0.0 {
+            return Ok(Some(hold));
+        } else if (slopes[0] - slopes[1]).abs() > 1e-3 * slopes[0].abs() || rates[0] == rates[1] {
+            return Ok(None);
+        }
+        let hold = Hold { kept: Kept::Curvature, ..hold };
+        let (rate, [below, above]) = (slopes[0], self.drives(&hold, time, state)?);
+        if rate * rate >= 2.0 * below.min(-above) * hold.small_bounce(self.now, self.scales.rtol) {
+            return Ok(None);
+        }
+        // The last half bounce, in no time.
+        for (own, x) in state[..self.layout.acting()].iter_mut().enumerate() {
+            *x += (rates[1][own] - rates[0][own]) * rate / (below - above);
+        }
+        Ok(Some(hold))
     }
 
     fn hold_mechanism(

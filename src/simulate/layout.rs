@@ -3,12 +3,13 @@
 use crate::machine::Machine;
 use std::ops::Range;
 
-/// Each freedom's position and speed, the circuit's states, each controller's integral, and last
-/// the energy supplied and the energy dissipated.
+/// Each freedom's position and speed, the circuit's states, each controller's integral, each lag's
+/// output, and last the energy supplied and the energy dissipated.
 #[derive(Clone, Debug)]
 pub struct Layout {
     pub circuit: Range<usize>,
     pub integrals: Range<usize>,
+    pub lags: Range<usize>,
     pub supplied: usize,
     pub dissipated: usize,
 }
@@ -26,7 +27,14 @@ impl Layout {
         let first = Self::position(machine.travels.len());
         let circuit = first..first + machine.circuit.state_scales.len();
         let integrals = circuit.end..circuit.end + machine.controllers.len();
-        Self { supplied: integrals.end, dissipated: integrals.end + 1, circuit, integrals }
+        let lags = integrals.end..integrals.end + machine.lags.len();
+        Self { supplied: lags.end, dissipated: lags.end + 1, circuit, integrals, lags }
+    }
+
+    /// The states that inputs are worked out from directly.
+    #[inline]
+    pub fn memory(&self) -> Range<usize> {
+        self.integrals.start..self.lags.end
     }
 
     #[inline]
@@ -55,6 +63,11 @@ impl Layout {
             machine.circuit.owner_of_state(state - self.circuit.start)
         } else if self.integrals.contains(&state) {
             format!("controller `{}`", machine.controllers[state - self.integrals.start].name)
+        } else if self.lags.contains(&state) {
+            format!(
+                "the lag of `{}`",
+                machine.inputs[machine.lags[state - self.lags.start].output].channel
+            )
         } else if let Some((_, own)) = freedoms.find(|own| state <= Self::speed(own.0)) {
             let mechanism = &machine.linkage.mechanisms[own.mechanism];
             match mechanism.is_coupled() {
@@ -81,6 +94,9 @@ impl Scales {
             floors[Layout::speed(index)] = 0.02 * scale;
         }
         floors[layout.circuit.clone()].copy_from_slice(&machine.circuit.state_scales);
+        for (floor, lag) in floors[layout.lags.clone()].iter_mut().zip(&machine.lags) {
+            *floor = 1e-3 * machine.inputs[lag.output].dim.typical();
+        }
         // The energies serve the audit alone, which asks less of them. The start sets their floors.
         relative[layout.acting()..].fill(10.0);
         Self { floors, relative, rtol }

@@ -66,7 +66,11 @@ impl<'r> Recorder<'r> {
         Ok(Self {
             settings: *settings,
             metric_states: request.watch.measures.bare_channels().map(state_of).collect(),
-            metrics: request.watch.measures.observer(request.parameters, settings.rtol, settings.duration),
+            metrics: request.watch.measures.observer(
+                request.parameters,
+                settings.rtol,
+                settings.duration,
+            ),
             metric_needs: Needs::of(&request.watch.probes),
             sample_needs: Needs::of(request.channels).and(for_figures),
             figures: request.with_figures.then(|| Figures::new(system, settings)),

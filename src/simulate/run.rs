@@ -2,7 +2,8 @@
 
 use super::audit::Audit;
 use super::ending::Ending;
-use super::events::{self, Crossings, Cut, Lookout};
+use super::events::{self, Crossings, Cut, Guard, Lookout};
+use super::jolts::Jolt;
 use super::journal::Journal;
 use super::kinks::Kink;
 use super::progress::{Pace, Progress};
@@ -13,7 +14,7 @@ use super::stretch::{Stretch, Witness};
 use super::system::System;
 use super::ticks::Ticker;
 use super::validity::Validity;
-use crate::machine::{Instant, Machine, Needs, Regime};
+use crate::machine::{Foresight, Instant, Machine, Needs, Trouble};
 use crate::quantity::{dimension::TIME, display::show};
 use crate::results::{COMPLETE, Event, SolverFigures, Summary};
 
@@ -28,6 +29,7 @@ pub struct Run<'a> {
     pub(super) audit: Audit,
     solver: Solver,
     lookout: Lookout,
+    foresight: Option<Foresight>,
     ticker: Ticker,
     crossings: Crossings,
     validity: Validity,
@@ -68,6 +70,7 @@ impl<'a> Run<'a> {
             audit: Audit::new(&system),
             solver: Solver::new(settings.method, state.len()),
             lookout: Lookout::new(&system, settings.duration),
+            foresight: Foresight::new(&system.now),
             ticker: Ticker::new(&system, &state, 1e-13 * settings.duration),
             crossings: if keeps_events {
                 Crossings::new(&system.now)
@@ -106,8 +109,7 @@ impl<'a> Run<'a> {
             self.turn_corner(witness)?;
             self.settle(witness)?;
             let limit = self.plan(end);
-            if limit - self.time > self.ticker.resolution {
-                self.step(limit)?;
+            if limit - self.time > self.ticker.resolution && self.step(limit)? {
                 self.follow(limit, witness)?;
                 self.ticker.catch_up(
                     &mut self.system,
@@ -153,15 +155,14 @@ impl<'a> Run<'a> {
         held: &[(usize, f64)],
         witness: &mut impl Witness,
     ) -> Result<(), Ending> {
+        held.iter().for_each(|&(input, _)| self.ticker.drop_task(input));
         let hold = |now: &mut Instant| {
-            held.iter()
-                .for_each(|&(input, value)| now.timetable.hold(input, value, &mut now.inputs))
+            held.iter().for_each(|&(input, value)| now.hold_input(input, value))
         };
         self.change_inputs(hold, witness)
     }
 
-    /// A step in a prescribed motion or in a surface changes the energy at a stroke; that is work
-    /// supplied. Unless an event follows, the solver goes on from what it knows.
+    /// Unless an event follows, the solver goes on from what it knows.
     fn change_inputs(
         &mut self,
         change: impl FnOnce(&mut Instant),
@@ -172,39 +173,11 @@ impl<'a> Run<'a> {
         if may_work || self.solver.is_stiff() {
             self.solver.expect_change(system.evaluate(time, &self.state)?);
         }
-        let energy = |now: &Instant| now.mechanical_energy().iter().sum::<f64>();
-        let speeds = |now: &Instant| now.freedoms.iter().map(|own| own.travel.first).collect();
-        let before: Option<(f64, Vec<f64>)> =
-            may_work.then(|| (energy(&system.now), speeds(&system.now)));
+        let before = may_work.then(|| Jolt::before(&system.now));
         change(&mut system.now);
         system.forget();
-        if let Some((mut had, speeds)) = before {
-            let jolted: Vec<usize> = (0..system.now.couplings.len())
-                .filter(|&own| events::is_jolted(system, own))
-                .collect();
-            // Each is taken from the speeds that it had, which an evaluation replaces.
-            let travels: Vec<_> = system
-                .now
-                .freedoms
-                .iter()
-                .map(|own| own.travel)
-                .filter(|_| !jolted.is_empty())
-                .collect();
-            for index in jolted {
-                for &own in &machine.linkage.mechanisms[index].freedoms {
-                    system.now.freedoms[own].travel = travels[own];
-                }
-                had += events::decide(system, index, &mut self.state, &mut self.journal)?;
-                self.is_settled = false;
-            }
-            system.evaluate(time, &self.state)?;
-            self.state[system.layout.supplied] += energy(&system.now) - had;
-            for (index, was) in speeds.into_iter().enumerate().take(system.now.couplings.len()) {
-                let (own, drive) = (&system.now.freedoms[index], machine.travels[index].prescribed);
-                if let (Regime::Driven, Some(drive), false) = (own.regime, drive, own.is_by_time) {
-                    self.journal.speed_jump(time, machine, drive, own.travel.first - was);
-                }
-            }
+        if let Some(jolt) = before {
+            self.is_settled &= !jolt.take(system, time, &mut self.state, &mut self.journal)?;
         }
         self.fire_events(witness)?;
         if self.is_settled {
@@ -235,8 +208,14 @@ impl<'a> Run<'a> {
                 )));
             }
             self.is_settled = false;
+            let may_jolt = system.now.machine.plan.works_out_motion
+                && matches!(guard, Guard::Corner(..) | Guard::Slip(_));
+            let before = may_jolt.then(|| Jolt::before(&system.now));
             if guard.fire(system, self.time, &mut self.state, &mut self.journal)? {
                 witness.disturb();
+            }
+            if let Some(jolt) = before {
+                jolt.take(system, self.time, &mut self.state, &mut self.journal)?;
             }
         }
         Ok(())
@@ -266,14 +245,34 @@ impl<'a> Run<'a> {
         if corner - known < self.ticker.resolution { corner } else { known }
     }
 
+    /// Returns whether the step stands; one that may have leapt over a formula's peak does not.
     #[inline]
-    fn step(&mut self, limit: f64) -> Result<(), Ending> {
-        let longest = self.longest.min(self.step_limit).min(self.system.now.timetable.longest_step);
-        self.system.trouble = None;
-        self.solver.step(&mut self.system, limit, longest).map_err(|stall| self.explain(stall))?;
+    fn step(&mut self, limit: f64) -> Result<bool, Ending> {
+        let (time, system) = (self.time, &mut self.system);
+        let mut longest = self.longest.min(self.step_limit).min(system.now.timetable.longest_step);
+        let shortest = 1e4 * self.ticker.resolution;
+        if let Some(foresight) = &mut self.foresight {
+            if !self.continues {
+                system.evaluate(time, &self.state)?;
+                foresight.begin(&system.now);
+            }
+            let wanted = (1.05 * longest).min(limit - time);
+            longest = longest.min(foresight.limit(&system.now, time, [shortest, wanted])?);
+        }
+        system.trouble = None;
+        self.solver.step(system, limit, longest).map_err(|stall| self.explain(stall))?;
+        if let Some(foresight) = self.foresight.as_mut().filter(|own| own.follows_state()) {
+            let dense = &self.solver.dense;
+            if self.system.evaluate(dense.span[1], &dense.end).is_ok()
+                && !foresight.accepts(&self.system.now, dense.span, shortest)
+            {
+                self.is_settled = false;
+                return Ok(false);
+            }
+        }
         self.system.remember();
         self.longest = self.system.longest_step();
-        Ok(())
+        Ok(true)
     }
 
     /// Searches and shows the step up to its first event.
@@ -324,6 +323,14 @@ impl<'a> Run<'a> {
     #[inline]
     fn keep_pace(&mut self, witness: &mut impl Witness) -> Result<(), Ending> {
         match self.steps.add(self.time) {
+            Pace::Stalled
+                if let Some(input) = self.foresight.as_ref().and_then(|own| own.blamed) =>
+            {
+                return Err(Ending::Told(format!(
+                    "the formula of `{}` changes too quickly to follow; check the units within its functions and divisors",
+                    self.system.now.machine.inputs[input].channel
+                )));
+            }
             Pace::Stalled => return Err(self.explain(self.solver.blame())),
             Pace::Crawling if self.crawl.is_none() => {
                 self.crawl =
@@ -338,6 +345,7 @@ impl<'a> Run<'a> {
     fn explain(&self, stall: Stall) -> Ending {
         let part = self.system.owner_of_state(stall.state);
         match (self.system.trouble, self.settings.method) {
+            (Some(trouble @ Trouble::Formula(..)), _) => Ending::Trouble(trouble),
             (_, Method::Rk4(_)) => Ending::Told(format!(
                 "the fixed step is too long for {part}; shorten `step`, or use method \"auto\""
             )),

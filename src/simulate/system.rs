@@ -5,7 +5,7 @@ use super::holds::{Hold, Holding};
 use super::kinks::Kink;
 use super::layout::{Layout, Scales};
 use crate::hydraulics::NodeKind;
-use crate::machine::{Energy, Instant, Machine, Needs, Regime, Source, Trouble};
+use crate::machine::{Energy, Instant, Machine, Needs, Regime, Trouble};
 
 #[derive(Clone)]
 pub struct System<'a> {
@@ -20,6 +20,8 @@ pub struct System<'a> {
     pub trouble: Option<Trouble>,
     /// The steps of tables that the state slides along.
     pub holds: Vec<Hold>,
+    /// For each reading, the states that its channel is worked out from, if a hold needs them.
+    behind: Vec<Vec<usize>>,
     /// Each with whether it is pressed into.
     pub kinks: Vec<(Kink, bool)>,
     /// The time (NaN if none) and the state that `now` and the rates belong to.
@@ -33,12 +35,13 @@ impl<'a> System<'a> {
     pub fn new(machine: &'a Machine, rtol: f64) -> Self {
         let layout = Layout::new(machine);
         let has_led_source = machine.circuit.nodes.iter().any(|node| match node.kind {
-            NodeKind::Source(input) => !matches!(machine.inputs[input].source, Source::Time(_)),
+            NodeKind::Source(input) => !machine.plan.is_timed[input],
             _ => false,
         });
         let mut now = Instant::new(machine);
         now.couplings.iter_mut().flatten().for_each(|own| own.noise = rtol.clamp(1e-10, 1e-6));
         Self {
+            behind: super::sliding::states_behind(&now, &layout),
             now,
             scales: Scales::new(machine, &layout, rtol),
             equations: Equations::new(machine, &layout),
@@ -117,8 +120,8 @@ impl<'a> System<'a> {
 
     pub fn holding(&mut self) -> Holding<'_, 'a> {
         self.forget();
-        let Self { now, layout, scales, equations, holds, .. } = self;
-        Holding { now, layout, scales, equations, holds }
+        let Self { now, layout, scales, equations, holds, behind, .. } = self;
+        Holding { now, layout, scales, equations, holds, behind }
     }
 
     /// Inputs, poses and pressures.
@@ -135,17 +138,7 @@ impl<'a> System<'a> {
             return Ok(());
         }
         self.evaluate(time, state)?;
-        for index in 0..self.now.couplings.len() {
-            self.now.add_accelerations(index);
-            if needs.includes(Needs::SLOPES) {
-                self.now.find_mass_slopes(index);
-            }
-            if needs.includes(Needs::REACTIONS) {
-                self.now.solve_reactions(index);
-            } else if needs.includes(Needs::FORCES) {
-                self.now.finish_cylinders(index);
-            }
-        }
+        self.now.complete(needs);
         if needs.includes(Needs::ENERGY) {
             self.tally_energy(state);
         }
@@ -181,16 +174,13 @@ impl<'a> System<'a> {
 
     fn tally_energy(&mut self, state: &[f64]) {
         let (now, pressures) = (&mut self.now, &state[self.layout.circuit.clone()]);
-        let [kinetic, mechanical] = now.mechanical_energy();
-        let potential = mechanical + now.flows.stored_energy(now.time, pressures);
+        now.tally_stores(pressures);
+        let Energy { kinetic, potential, .. } = now.energy;
         let supplied = state[self.layout.supplied];
         let dissipated = state[self.layout.dissipated]
             + now.flows.lines.iter().map(|line| line.wave.dissipated).sum::<f64>();
         let residual = supplied - dissipated - (kinetic + potential - self.first_energy);
         now.energy = Energy { kinetic, potential, supplied, dissipated, residual };
-        for (node, cavity) in now.cavities.iter_mut().enumerate() {
-            *cavity = now.flows.cavity(node, pressures);
-        }
     }
 
     /// How far a freedom may move before its ratios can have changed unseen.

@@ -7,7 +7,7 @@ use super::steppers::Dense;
 use super::system::System;
 use super::wiring::{Item, Wiring};
 use crate::hydraulics::NodeKind;
-use crate::machine::{Gauge, Needs, Source, Trouble};
+use crate::machine::{Gauge, Needs, Source, Task, Trouble};
 
 /// With more lines than this, a step no longer ends at every tick of a lively one.
 const FEW_LINES: usize = 3;
@@ -19,8 +19,7 @@ struct Neighbourhood {
     mechanisms: Vec<usize>,
     nodes: Vec<usize>,
     signals: Vec<usize>,
-    readings: Vec<usize>,
-    commands: Vec<usize>,
+    tasks: Vec<Task>,
 }
 
 #[derive(Clone, Default)]
@@ -41,32 +40,38 @@ impl Neighbourhood {
     fn new(system: &System, wiring: &mut Wiring, node: usize) -> Option<Self> {
         let (now, machine, mut own) = (&system.now, system.now.machine, Self::default());
         let is_junction = |gauge: Gauge| matches!(gauge, Gauge::Pressure(node) if now.flows.cluster_of(node).is_some());
+        let mut worked_out = Vec::new();
         for item in wiring.closure(&[Item::Pressure(node)]) {
             match item {
                 Item::State(state) => own.states.push(state),
                 Item::Pressure(node) => own.nodes.push(node),
-                Item::Pose(index)
+                Item::Pose(index) | Item::Place(index)
                     if machine.travels[index].prescribed.is_some()
                         || now.couplings[index].is_some() =>
                 {
                     return None;
                 }
-                Item::Pose(index) => own.mechanisms.push(index),
-                Item::Input(input) => match machine.inputs[input].source {
-                    Source::Time(_) => own.signals.push(input),
-                    Source::Table(gauge, _) if !is_junction(gauge) => {
-                        own.readings.extend(now.readings.iter().position(|own| own.gauge == gauge))
+                Item::Pose(index) | Item::Place(index) => own.mechanisms.push(index),
+                Item::Input(input) => {
+                    let gauge = match &machine.inputs[input].source {
+                        Source::Controller(index, _) => Some(machine.controllers[*index].measure),
+                        source => source.gauge(),
+                    };
+                    if gauge.is_some_and(is_junction) || machine.plan.late.contains(&input) {
+                        return None;
                     }
-                    Source::Controller(index, _)
-                        if !is_junction(machine.controllers[index].measure) =>
-                    {
-                        own.commands.push(input)
+                    match machine.inputs[input].source.is_time() {
+                        true => own.signals.push(input),
+                        false => worked_out.push(input),
                     }
-                    _ => return None,
-                },
+                }
                 Item::Rate(_) | Item::Flows(_) | Item::Arrivals(_) => {}
             }
         }
+        let tasks = now.timed_tasks.iter().chain(&now.tasks);
+        own.tasks = tasks.filter(|task| worked_out.contains(&task.input)).copied().collect();
+        own.mechanisms.sort_unstable();
+        own.mechanisms.dedup();
         Some(own)
     }
 
@@ -85,17 +90,11 @@ impl Neighbourhood {
         for &index in &self.mechanisms {
             now.place(index, state[Layout::position(index)], state[Layout::speed(index)])?;
         }
-        let has_feedback = !self.readings.is_empty() || !self.commands.is_empty();
-        for round in 0..=usize::from(has_feedback) * system.equations.feedback_rounds {
-            if round > 0 {
-                self.readings.iter().for_each(|&reading| now.follow_tables(reading));
-                let integrals = &state[layout.integrals.clone()];
-                self.commands.iter().for_each(|&input| now.command(input, integrals));
-            }
-            for &node in &self.nodes {
-                now.flows.read_pressure(node, &now.inputs, &state[layout.circuit.clone()]);
-            }
+        for &node in &self.nodes {
+            now.flows.read_pressure(node, &now.inputs, &state[layout.circuit.clone()]);
         }
+        now.time = time;
+        self.tasks.iter().for_each(|&task| now.perform(task, &state[layout.memory()]));
         Ok(())
     }
 }
@@ -121,6 +120,12 @@ impl Ticker {
             shortest: None,
             resolution,
         }
+    }
+
+    /// An input is no longer worked out.
+    pub fn drop_task(&mut self, input: usize) {
+        let all = self.neighbourhoods.iter_mut().flatten();
+        all.for_each(|own| own.tasks.retain(|task| task.input != input));
     }
 
     /// Puts each short line on its grid or off it, as its waves ask. Returns whether any changed.

@@ -6,11 +6,15 @@ mod circuit;
 mod cushions;
 mod freedoms;
 mod mechanics;
+mod origin;
+
+pub use origin::{Origin, Tap};
 
 use super::{Instant, Machine, Trouble};
 use crate::quantity::{Dim, ExprError, dimension::TIME};
 use crate::results::{ChannelInfo, Measures};
 use crate::text::suggest;
+use std::collections::HashSet;
 use std::collections::hash_map::{Entry, HashMap};
 use std::sync::Arc;
 
@@ -71,6 +75,12 @@ pub struct Probe {
     read: Arc<dyn Fn(&Instant) -> f64 + Send + Sync>,
 }
 
+impl std::fmt::Debug for Probe {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.info.name)
+    }
+}
+
 impl Probe {
     #[inline]
     pub fn read(&self, now: &Instant) -> f64 {
@@ -94,6 +104,10 @@ pub struct Catalog {
     pub purpose: Purpose,
     pub probes: Vec<Probe>,
     names: HashMap<String, usize>,
+    /// The parts that it is kept to, if it is.
+    owners: Option<HashSet<String>>,
+    /// Whether the channel that was last offered is the last of them.
+    has_added: bool,
 }
 
 /// Metrics and requirements, with the channels that they read.
@@ -105,7 +119,13 @@ pub struct Watch {
 
 impl Catalog {
     pub fn new(machine: &Machine, purpose: Purpose) -> Self {
-        let mut catalog = Self { purpose, probes: Vec::new(), names: HashMap::new() };
+        Self::of_parts(machine, purpose, None)
+    }
+
+    /// Only the channels of some parts, which costs a sweep less.
+    pub fn of_parts(machine: &Machine, purpose: Purpose, owners: Option<HashSet<String>>) -> Self {
+        let mut catalog =
+            Self { purpose, probes: Vec::new(), names: HashMap::new(), owners, has_added: false };
         if purpose == Purpose::Run {
             catalog.add_named("time".into(), TIME, Needs::STATE, |now| now.time);
         }
@@ -116,13 +136,12 @@ impl Catalog {
             catalog.add_circuit(machine);
         }
         let mut is_shown = vec![purpose == Purpose::Run; machine.inputs.len()];
-        let of_forces = machine.forces.iter().flat_map(|force| [force.x, force.y]);
-        for input in of_forces.chain(machine.torques.iter().map(|torque| torque.value)) {
-            is_shown[input] = true;
+        if purpose == Purpose::Analysis {
+            machine.static_inputs().into_iter().for_each(|input| is_shown[input] = true);
         }
         // An input that some part already shows, such as a pump's flow, is not listed twice.
         for (index, input) in machine.inputs.iter().enumerate() {
-            if is_shown[index] {
+            if is_shown[index] && input.role.is_shown() {
                 catalog.add_named(input.channel.clone(), input.dim, Needs::MOTION, move |now| {
                     now.inputs[index]
                 });
@@ -143,7 +162,14 @@ impl Catalog {
         needs: Needs,
         read: impl Fn(&Instant) -> f64 + Send + Sync + 'static,
     ) {
-        self.add_named(format!("{owner}.{field}"), dim, needs, read);
+        self.has_added = false;
+        if self.wants(owner) {
+            self.add_named(format!("{owner}.{field}"), dim, needs, read);
+        }
+    }
+
+    fn wants(&self, name: &str) -> bool {
+        self.owners.as_ref().is_none_or(|own| own.contains(name.split('.').next().unwrap_or(name)))
     }
 
     fn add_named(
@@ -153,7 +179,11 @@ impl Catalog {
         needs: Needs,
         read: impl Fn(&Instant) -> f64 + Send + Sync + 'static,
     ) {
-        if let Entry::Vacant(entry) = self.names.entry(name.clone()) {
+        self.has_added = false;
+        if self.wants(&name)
+            && let Entry::Vacant(entry) = self.names.entry(name.clone())
+        {
+            self.has_added = true;
             entry.insert(self.probes.len());
             let unit = if name.starts_with("energy.") { "J".to_owned() } else { dim.si_unit() };
             self.probes.push(Probe {
@@ -168,7 +198,9 @@ impl Catalog {
 
     /// Says what the channel that was last added shows, if a run's state alone gives it.
     fn showing(&mut self, shown: Shown) {
-        if let Some(probe) = self.probes.last_mut().filter(|probe| probe.needs == Needs::STATE) {
+        if let Some(probe) =
+            self.probes.last_mut().filter(|probe| self.has_added && probe.needs == Needs::STATE)
+        {
             probe.shows.get_or_insert(shown);
         }
     }

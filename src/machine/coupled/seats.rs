@@ -1,7 +1,7 @@
 //! Seats: the single motions within a mechanism that something can resist, hold or prescribe.
 
 use crate::linkage::{Bearing, Coordinate, Linkage, Motion};
-use crate::machine::{DriveKind, Gauge, Machine, Regime, Source};
+use crate::machine::{DriveKind, Gauge, Machine, Regime, Role, Source};
 use crate::quantity::Jet;
 
 /// A typical speed, as a share of a typical travel in a second.
@@ -74,6 +74,7 @@ impl Seat {
         };
         for input in &machine.inputs {
             if let Source::Table(gauge, _) = input.source
+                && input.role != Role::Kink
                 && let Some(coordinate) = gauge.coordinate(machine)
                 && gauge.mechanism(machine) == Some(index)
                 && !seats.iter().any(|seat| seat.sitting == Sitting::Step(gauge, coordinate))

@@ -274,7 +274,9 @@ impl Parser {
         // With no fixed number of arguments, nothing shows what a comma between digits means.
         if is_open && items.len() > 2 - usize::from(may_be_alone) && self.has_tight_comma(start) {
             return Err(ExprError::new(
-                format!("in {function}(..), a comma between digits may mark decimals or part arguments"),
+                format!(
+                    "in {function}(..), a comma between digits may mark decimals or part arguments"
+                ),
                 "write decimal points, and a space after each comma",
             ));
         }

@@ -52,9 +52,12 @@ impl Compiler for MetricCompiler<'_> {
         }
         self.depth += 1;
         let compiled = match expr {
-            Expr::Binary(operator, ..) if operator.compares() && !self.in_statistic => Err(
-                ExprError::new("a comparison is not a value", "put it in when(..) or under [require]"),
-            ),
+            Expr::Binary(operator, ..) if operator.compares() && !self.in_statistic => {
+                Err(ExprError::new(
+                    "a comparison is not a value",
+                    "put it in when(..) or under [require]",
+                ))
+            }
             Expr::Call(name, arguments) if self.is_statistic(name, arguments) => {
                 self.statistic(name, arguments)
             }
@@ -114,7 +117,8 @@ impl<'a> MetricCompiler<'a> {
         names: &'a mut dyn Vocabulary,
         metric: Option<&str>,
     ) -> Self {
-        let (within, in_metric) = (metric.into_iter().map(str::to_owned).collect(), metric.is_some());
+        let (within, in_metric) =
+            (metric.into_iter().map(str::to_owned).collect(), metric.is_some());
         Self { series, names, within, terms: 0, depth: 0, in_metric, in_statistic: false }
     }
 
@@ -172,7 +176,9 @@ impl<'a> MetricCompiler<'a> {
             _ => {
                 return Err(ExprError::new(
                     format!("{name} takes a series alone, or with both ends of a window"),
-                    format!("write for example \"{name}(A.pressure, 1 s, 2.5 s)\", with decimal points"),
+                    format!(
+                        "write for example \"{name}(A.pressure, 1 s, 2.5 s)\", with decimal points"
+                    ),
                 ));
             }
         };
@@ -197,7 +203,11 @@ impl<'a> MetricCompiler<'a> {
         if name == "when" {
             let condition = comparison(expr, "when(hitch.position > 660 mm)")?;
             let (operator, [left, right]) = (condition.0, quantity::sides(self, condition)?.0);
-            return Ok((Kind::When { strict: operator.is_strict() }, left.then(operator, right), axis));
+            return Ok((
+                Kind::When { strict: operator.is_strict() },
+                left.then(operator, right),
+                axis,
+            ));
         }
         let (term, Quantity { dim, .. }) = self.term(expr)?;
         Ok(match name {

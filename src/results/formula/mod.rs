@@ -86,7 +86,8 @@ impl Measures {
     ) -> Result<(), ExprError> {
         let condition = comparison(expr, "min(S6.margin) >= 0")?;
         let mut compiler = MetricCompiler::new(&mut self.series, names, None);
-        let (operator, (sides, quantity)) = (condition.0, quantity::sides(&mut compiler, condition)?);
+        let (operator, (sides, quantity)) =
+            (condition.0, quantity::sides(&mut compiler, condition)?);
         let (name, text) = (name.to_owned(), text.to_owned());
         self.requirements.push(Requirement {
             name,
@@ -142,7 +143,8 @@ impl Measures {
         let value_of = |term: &Term| {
             let statistics = statistics.ok_or("the calculation did not reach its end")?;
             let value = term.value(&Values(parameters, &slots));
-            let missing = term.slots().into_iter().rev().find_map(|slot| statistics[slot].value().err());
+            let missing =
+                term.slots().into_iter().rev().find_map(|slot| statistics[slot].value().err());
             missing
                 .or((!value.is_finite()).then_some("it is not a finite number"))
                 .map_or(Ok(value), Err)

@@ -1,11 +1,14 @@
 //! The controllers that work valves and pumps.
 
 use super::Builder;
-use crate::machine::{Controller, Gauge};
+use super::formulas::Channels;
+use crate::machine::{Controller, Gauge, Source};
 use crate::quantity::dimension::NONE;
+use crate::scenario::reader::Section;
 
-impl Builder<'_> {
-    pub(super) fn read_controllers(&mut self) {
+impl<'r> Builder<'r> {
+    /// All that does not depend on what they measure.
+    pub(super) fn list_controllers(&mut self) {
         let mut is_taken = vec![false; self.machine.circuit.devices.len()];
         for section in self.root.tables("controller") {
             let valve = section.get("valve").and_then(|node| self.valve(node));
@@ -16,26 +19,50 @@ impl Builder<'_> {
                     "keep one of the two",
                 );
             }
-            let Some((measure, dim)) = self.gauge(&section, "measure") else { continue };
-            let derivative_time = section.number("derivative_time");
-            if derivative_time > 0.0 && matches!(measure, Gauge::Pressure(_)) {
-                section.fault(
-                    "derivative_time",
-                    "a controller of pressure can have no derivative action",
-                    "remove `derivative_time`",
-                );
-            }
-            let controller = Controller {
+            let target = self.add_input(&section, ["target"; 2], NONE, Source::Clock);
+            self.machine.controllers.push(Controller {
                 name: section.name.to_owned(),
-                measure,
-                dim,
-                target: self.input_as(&section, "target", "target", dim),
-                gain: section.maybe_as("gain", NONE.over(dim)).unwrap_or(f64::NAN),
+                measure: Gauge::Input(target),
+                dim: NONE,
+                target,
+                gain: f64::NAN,
                 integral_time: section.maybe("integral_time").unwrap_or(f64::INFINITY),
-                derivative_time,
-                dead_band: section.maybe_as("dead_band", dim).unwrap_or(0.0),
+                derivative_time: section.number("derivative_time"),
+                dead_band: 0.0,
+            });
+        }
+    }
+
+    pub(super) fn read_controller(
+        &mut self,
+        index: usize,
+        section: &Section<'r>,
+        channels: &mut Channels,
+    ) {
+        let Some((measure, dim)) = self.gauge(section, "measure", channels) else { return };
+        self.fill_input(self.machine.controllers[index].target, section, dim);
+        let controller = &mut self.machine.controllers[index];
+        (controller.measure, controller.dim) = (measure, dim);
+        controller.gain = section.maybe_as("gain", NONE.over(dim)).unwrap_or(f64::NAN);
+        controller.dead_band = section.maybe_as("dead_band", dim).unwrap_or(0.0);
+    }
+
+    /// Derivative action needs the rate of what is measured.
+    pub(super) fn check_derivatives(&self) {
+        for (own, section) in self.machine.controllers.iter().zip(self.root.tables("controller")) {
+            let what = match own.measure {
+                _ if own.derivative_time <= 0.0 => continue,
+                Gauge::Pressure(_) => "pressure".to_owned(),
+                Gauge::Input(input) if self.machine.unrated_behind(input).is_some() => {
+                    format!("`{}`", self.machine.inputs[input].channel)
+                }
+                _ => continue,
             };
-            self.machine.controllers.push(controller);
+            section.fault(
+                "derivative_time",
+                format!("a controller of {what} can have no derivative action"),
+                "remove `derivative_time`, or measure it through a [signal] with a `lag`",
+            );
         }
     }
 }

@@ -7,7 +7,7 @@ use crate::quantity::Signal;
 use crate::quantity::dimension::{FORCE, NONE, TIME};
 use crate::scenario::reader::Section;
 
-impl Builder<'_> {
+impl<'r> Builder<'r> {
     pub(super) fn read_drives(&mut self) {
         let mut is_driven = vec![false; self.machine.cylinders.len()];
         for section in self.root.tables("drive") {
@@ -38,7 +38,7 @@ impl Builder<'_> {
         }
     }
 
-    fn read_drive(&mut self, section: &Section) -> Option<Drive> {
+    fn read_drive(&mut self, section: &Section<'r>) -> Option<Drive> {
         let Some(form) = section.one_of(&["flow", "characteristic", "position", "velocity"]) else {
             self.reader.fault(
                 section.place,
@@ -108,7 +108,6 @@ impl Builder<'_> {
             input,
         };
         if form != "characteristic" {
-            self.timed(section, form, input)?;
             self.take_logged_motion(section, form, &drive);
         }
         if let ("position", Some(freedom)) = (form, freedom) {

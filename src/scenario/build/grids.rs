@@ -1,30 +1,13 @@
 //! The lines' grids, which follow from the tolerance and the signals.
 
+use super::excitations::excitations;
 use super::{Builder, MOST_STEPS};
-use crate::hydraulics::{Excitation, choose_grids, lumped_scales};
-use crate::machine::{Machine, Source};
+use crate::hydraulics::{choose_grids, lumped_scales};
 use crate::quantity::{dimension::TIME, display::show};
 use crate::simulate::{Method, Settings};
 
 /// Grid points times ticks, over all lines: some minutes of work.
 const MOST_LINE_WORK: f64 = 2e10;
-
-/// Each signal of time, behind the lag of the valve that it works, itself or through a controller.
-fn excitations(machine: &Machine, duration: f64) -> Vec<Excitation> {
-    let mut delays = vec![0.0; machine.inputs.len()];
-    for (input, delay) in machine.circuit.devices.iter().flat_map(|device| device.law.inputs()) {
-        delays[input] = delay;
-        if let Source::Controller(controller, _) = machine.inputs[input].source {
-            delays[machine.controllers[controller].target] = delay;
-        }
-    }
-    let timed = machine.inputs.iter().zip(delays).filter_map(|(input, delay)| {
-        let Source::Time(signal) = &input.source else { return None };
-        let has_steps = !signal.steps(duration).is_empty();
-        Some(Excitation { quickest: signal.quickest_change(duration), has_steps, delay })
-    });
-    timed.collect()
-}
 
 impl Builder<'_> {
     pub(super) fn grid_lines(&mut self, settings: &Settings) {

@@ -72,7 +72,6 @@ impl Builder<'_> {
         }
         for section in self.root.tables("contact") {
             let advance = self.input(&section, "advance", "advance");
-            self.timed(&section, "advance", advance);
             self.machine.contacts.push(Contact {
                 name: section.name.to_owned(),
                 at: self.point(&section, "at").unwrap_or(0),

@@ -164,13 +164,7 @@ impl Builder<'_> {
         for pick in [f64::min, f64::max] {
             let extreme = filled.iter().map(|&row| values[row]).fold(values[filled[0]], pick);
             let row = values.iter().position(|&value| value == extreme).unwrap_or(0);
-            self.reader.bounded(
-                extreme,
-                &table.row(row),
-                &only_large(key),
-                dim,
-                is_bare,
-            );
+            self.reader.bounded(extreme, &table.row(row), &only_large(key), dim, is_bare);
             if extreme.abs() > f64::abs(largest.0) {
                 largest = (extreme, row);
             }

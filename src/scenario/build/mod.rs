@@ -7,12 +7,14 @@ mod controllers;
 mod coordinates;
 mod devices;
 mod drives;
-mod gauges;
+mod excitations;
+mod formulas;
 mod grids;
 mod linkage;
 mod loads;
 mod logs;
 mod mechanisms;
+mod named_signals;
 mod signals;
 mod travels;
 
@@ -24,6 +26,7 @@ use super::reader::{Reader, Section};
 use crate::linkage::{Freedom, Gap, Parts};
 use crate::machine::Machine;
 use crate::simulate::{Method, Settings};
+use formulas::Pending;
 use std::sync::Arc;
 
 const MOST_SAMPLES: f64 = 2e7;
@@ -64,6 +67,8 @@ struct Builder<'r> {
     lookup: Lookup<'r>,
     /// For each input, the log that it comes from.
     logs: Vec<Option<Arc<LoggedSignal>>>,
+    /// The inputs that read channels, which are known only once the machine is whole.
+    pending: Vec<Pending<'r>>,
     /// Of the run, if there is one.
     duration: Option<f64>,
 }
@@ -83,6 +88,7 @@ pub fn build<'r>(
         freedoms: Vec::new(),
         lookup: Lookup::default(),
         logs: Vec::new(),
+        pending: Vec::new(),
         duration: settings.map(|settings| settings.duration),
     };
     root.text("title");
@@ -97,7 +103,8 @@ pub fn build<'r>(
     builder.read_loads();
     builder.read_devices();
     builder.read_lines();
-    builder.read_controllers();
+    builder.list_controllers();
+    builder.list_signals();
     builder.check_nodes();
     let points = root.table("analysis").map_or(51.0, |analysis| analysis.number("points"));
     if points < 2.0 {
@@ -114,8 +121,9 @@ pub fn build<'r>(
     builder.unwind_beams();
     builder.read_travels();
     builder.read_drives();
-    builder.find_seats();
     builder.read_checks();
+    builder.connect();
+    builder.find_seats();
     builder.keep_only_corners();
     if let (Some(settings), true) = (&settings, reader.is_sound()) {
         builder.grid_lines(settings);

@@ -1,8 +1,8 @@
 //! Signals in all their forms.
 
-use super::Builder;
+use super::{Builder, Pending};
 use crate::error::Place;
-use crate::machine::{Input, Source};
+use crate::machine::{Input, Role, Source};
 use crate::quantity::dimension::*;
 use crate::quantity::{Curve, Dim, Signal, display::show};
 use crate::scenario::document::{Node, Value};
@@ -31,31 +31,68 @@ pub fn only_small(key: &Key) -> Key {
     Key { usual: [key.usual[0], f64::INFINITY], bound: Bound::Any, ..*key }
 }
 
-impl Builder<'_> {
+/// The key that tells which kind of signal a table is. The other kinds' keys are faults.
+fn form_of(section: &Section) -> Option<&'static str> {
+    let form = section.one_of(&["smooth", "amplitude", "file", "by", "formula"]);
+    let belongs = [
+        ("amplitude", &["mean", "frequency", "phase"][..]),
+        ("file", &["column", "time_zero", "bandwidth", "shift", "unit", "scale", "offset"]),
+        ("by", &["table"]),
+    ];
+    for (owner, name) in
+        belongs.iter().flat_map(|(owner, names)| names.iter().map(move |name| (*owner, name)))
+    {
+        if section.has(name) && form != Some(owner) {
+            section.fault(
+                name,
+                format!("`{name}` has no meaning without `{owner}`"),
+                format!("add `{owner}`, or remove `{name}`"),
+            );
+        }
+    }
+    form
+}
+
+impl<'r> Builder<'r> {
     /// Reads a signal of the key's own dimension as an input, shown by the channel `<part>.<field>`.
-    pub(super) fn input(&mut self, section: &Section, name: &str, field: &str) -> usize {
+    pub(super) fn input(&mut self, section: &Section<'r>, name: &str, field: &str) -> usize {
         let dim = if let Kind::Signal(dim) = section.key(name).kind { dim } else { NONE };
         self.input_as(section, name, field, dim)
     }
 
     pub(super) fn input_as(
         &mut self,
-        section: &Section,
+        section: &Section<'r>,
         name: &str,
         field: &str,
         dim: Dim,
     ) -> usize {
-        let key = &match (section.key(name), dim) {
+        let input = self.add_input(section, [name, field], dim, Source::Clock);
+        self.fill_input(input, section, dim);
+        input
+    }
+
+    /// Reads an input's source from its key. One that reads channels is left pending.
+    pub(super) fn fill_input(&mut self, input: usize, section: &Section<'r>, dim: Dim) {
+        let key = match (section.key(self.machine.inputs[input].key), dim) {
             (key @ Key { kind: Kind::AnySignal, .. }, PRESSURE) => key.usually(500.0, 5e8),
             (key @ Key { kind: Kind::AnySignal, .. }, LENGTH) => key.usually(0.0, 100.0),
             (key, _) => *key,
         };
+        self.machine.inputs[input].dim = dim;
+        let node = section.get(key.name);
+        if let Some(node) = node.filter(|node| node.get("formula").or(node.get("by")).is_some()) {
+            let section = self.reader.section(key.name, node, &SIGNAL);
+            let form = form_of(&section);
+            if matches!(form, Some("formula" | "by")) {
+                return self.pending.push(Pending { input, section, key });
+            }
+        }
         let default = if let Presence::Default(value) = key.presence { value } else { 0.0 };
-        let read = section.get(name).and_then(|node| self.read_source(node, key, dim));
-        let (source, log) = read.unwrap_or((Source::Time(Signal::Constant(default)), None));
-        let input = self.add_input(section, [name, field], dim, source);
-        self.logs[input] = log;
-        input
+        let read = node.filter(|node| node.get("formula").or(node.get("by")).is_none());
+        let read = read.and_then(|node| self.read_source(node, &key, dim));
+        (self.machine.inputs[input].source, self.logs[input]) =
+            read.unwrap_or((Source::Time(Signal::Constant(default)), None));
     }
 
     pub(super) fn add_input(
@@ -66,8 +103,8 @@ impl Builder<'_> {
         source: Source,
     ) -> usize {
         let (channel, key) = ([section.name, field].join("."), section.key(name).name);
-        self.machine.inputs.push(Input { channel, key, dim, source });
-        self.logs.push(None);
+        self.machine.inputs.push(Input { channel, key, dim, source, role: Role::Written });
+        self.logs.resize(self.machine.inputs.len(), None);
         self.machine.inputs.len() - 1
     }
 
@@ -88,19 +125,6 @@ impl Builder<'_> {
         }
     }
 
-    /// An input that depends on time alone, as one whose rate is needed must.
-    pub(super) fn timed(&self, section: &Section, name: &str, input: usize) -> Option<&Signal> {
-        if let Source::Time(signal) = &self.machine.inputs[input].source {
-            return Some(signal);
-        }
-        section.fault(
-            name,
-            format!("`{name}` can depend on time only"),
-            "write [[time, value], ...]",
-        );
-        None
-    }
-
     fn read_source(&self, node: &Node, key: &Key, dim: Dim) -> Option<ReadSource> {
         let signal = match node.value {
             Value::Array(_) => Signal::Linear(self.read_rows(node, key, [TIME, dim])?),
@@ -119,24 +143,7 @@ impl Builder<'_> {
                 None
             })
         };
-        let form = section.one_of(&["smooth", "amplitude", "file", "by"]);
-        let belongs = [
-            ("amplitude", &["mean", "frequency", "phase"][..]),
-            ("file", &["column", "time_zero", "bandwidth"]),
-            ("by", &["table"]),
-        ];
-        for (owner, name) in
-            belongs.iter().flat_map(|(owner, names)| names.iter().map(move |name| (*owner, name)))
-        {
-            if section.has(name) && form != Some(owner) {
-                section.fault(
-                    name,
-                    format!("`{name}` has no meaning without `{owner}`"),
-                    format!("add `{owner}`, or remove `{name}`"),
-                );
-            }
-        }
-        let signal = match form {
+        let signal = match form_of(&section) {
             Some("smooth") => {
                 Signal::Smooth(self.read_rows(needed("smooth")?, key, [TIME, dim])?)
             }
@@ -163,12 +170,7 @@ impl Builder<'_> {
                 let log = self.read_log(table, memo, &section, key, dim)?;
                 return Some((Source::Time(log.signal.clone()), Some(log)));
             }
-            Some(_) => {
-                let (gauge, by) = self.gauge(&section, "by")?;
-                let curve = self.read_rows(needed("table")?, key, [by, dim])?;
-                return Some((Source::Table(gauge, curve), None));
-            }
-            None => {
+            _ => {
                 self.reader.fault(
                     section.place,
                     format!("`{}` is no signal", key.name),

@@ -101,7 +101,7 @@ pub const CONTROLLER: Spec = Spec {
     about: "A PID controller that gives a spool or a pump its command, or an orifice its opening.",
     keys: &[
         key("valve", Kind::Name, "a spool, an orifice or a pump"),
-        key("measure", Kind::Name, "a position, length, angle, x, y or pressure channel"),
+        key("measure", Kind::Name, "any channel"),
         key("target", Kind::AnySignal, "for that channel"),
         key(
             "gain",

@@ -80,7 +80,8 @@ pub const NAMED_SIGNAL: Spec = Spec {
     keys: &[
         key("value", Kind::AnySignal, "of any dimension"),
         amount("lag", TIME, "the channel trails `value` by this time constant").usually(1e-6, 1e4),
-        key("start", Kind::AnyValue, "of one with a `lag`; the first `value` unless given").optional(),
+        key("start", Kind::AnyValue, "of one with a `lag`; the first `value` unless given")
+            .optional(),
     ],
 };
 

@@ -1,11 +1,12 @@
-//! The corners of tables by a channel: when the channel passes one, and what happens then.
+//! The corners of tables by a channel, and of formulas: when the channel passes one, and what happens then.
 
 use super::seats::decide;
 use crate::hydraulics::NodeKind;
-use crate::machine::{Gauge, Place, Trouble};
-use crate::quantity::display::show;
+use crate::machine::{Gauge, Place, Reading, Shown, Source, Trouble};
+use crate::quantity::{Number, Span, display::show};
 use crate::simulate::journal::Journal;
 use crate::simulate::layout::Layout;
+use crate::simulate::steppers::Dense;
 use crate::simulate::system::System;
 
 /// How far past a corner counts as past, as a share of the channel's size. It is clear of rounding,
@@ -21,8 +22,7 @@ pub fn enter_pieces(system: &mut System) {
         let is_junction = matches!(gauge, Gauge::Pressure(node)
             if matches!(now.machine.circuit.nodes[node].kind, NodeKind::Junction { .. }));
         if !is_junction {
-            let above = now.readings[index].corner_above(gauge.read(now).0);
-            now.readings[index].place = Place::Below(above);
+            now.readings[index].place = now.readings[index].place_at(gauge.value(now));
         }
     }
     system.forget();
@@ -32,17 +32,84 @@ pub fn enter_pieces(system: &mut System) {
 #[inline]
 pub fn room(system: &System, index: usize, side: usize) -> f64 {
     let (now, reading) = (&system.now, &system.now.readings[index]);
-    let Some(at) = bound(system, index, side) else { return 1.0 };
-    [-1.0, 1.0][side] * (at - reading.gauge.read(now).0)
-        + SLACK * reading.gauge.size(now.machine, at)
+    let Some(corner) = corner_beside(reading, side) else { return 1.0 };
+    let (corner, value) = (&reading.corners[corner], reading.gauge.value(now));
+    let slack = SLACK * reading.gauge.size(now.machine, corner.at());
+    match reading.place {
+        Place::Below(_) if corner.tie == Some(value) => -slack,
+        _ => [-1.0, 1.0][side] * (corner.at() - value) + slack,
+    }
 }
 
 /// The corner that ends a reading's present piece on one side.
 #[inline]
+fn corner_beside(reading: &Reading, side: usize) -> Option<usize> {
+    match reading.place {
+        Place::Below(above) => {
+            (above + side).checked_sub(1).filter(|&own| own < reading.corners.len())
+        }
+        Place::Tied(corner) => Some(corner),
+        Place::Anywhere | Place::OnStep(..) => None,
+    }
+}
+
+/// Where that lies.
+#[inline]
 pub fn bound(system: &System, index: usize, side: usize) -> Option<f64> {
     let reading = &system.now.readings[index];
-    let Place::Below(above) = reading.place else { return None };
-    Some(reading.corners.get((above + side).checked_sub(1)?)?.at())
+    corner_beside(reading, side).map(|corner| reading.corners[corner].at())
+}
+
+/// Whether the bounds of the state and the time show that a reading of an input stays short of it.
+pub fn is_clear(system: &System, dense: &Dense, index: usize, side: usize) -> bool {
+    let reading = &system.now.readings[index];
+    let (Gauge::Input(input), Some(at)) = (reading.gauge, bound(system, index, side)) else {
+        return false;
+    };
+    let span = span_of(system, dense, input, 2);
+    match reading.place {
+        Place::Tied(_) => span.single() == at,
+        _ => [span.low > at, span.high < at][side],
+    }
+}
+
+/// Bounds on an input within the last step, looking through so many formulas.
+fn span_of(system: &System, dense: &Dense, input: usize, depth: usize) -> Span {
+    let (now, layout, own) = (&system.now, &system.layout, &system.now.machine.inputs[input]);
+    let of_state = |state: usize| {
+        let [low, high] = dense.bounds(state);
+        Span::between(low, high)
+    };
+    now.span_in_time(input, dense.span).unwrap_or_else(|| match &own.source {
+        _ if own.role.is_switch() && system.holds.is_empty() => Span::constant(now.inputs[input]),
+        Source::Lag(lag) => of_state(layout.lags.start + lag),
+        Source::Formula(formula) if depth > 0 => {
+            formula.term.switched(&|slot| span_of(system, dense, slot, depth - 1))
+        }
+        Source::Channel(tap) => match (tap.probe.shows, own.source.gauge()) {
+            (Some(Shown::Speed(freedom)), _) => of_state(Layout::speed(freedom)),
+            (_, Some(gauge)) => state_of(system, gauge).map_or(Span::ALL, of_state),
+            _ => Span::ALL,
+        },
+        _ => Span::ALL,
+    })
+}
+
+/// The state that a gauge is just now, if it is one.
+#[inline]
+pub fn state_of(system: &System, gauge: Gauge) -> Option<usize> {
+    let machine = system.now.machine;
+    if let Gauge::Pressure(node) = gauge {
+        return match machine.circuit.nodes[node].kind {
+            NodeKind::Volume { state, .. } if !system.now.flows.cavitating[node] => {
+                Some(system.layout.circuit.start + state)
+            }
+            _ => None,
+        };
+    }
+    let mechanism = &machine.linkage.mechanisms[gauge.mechanism(machine)?];
+    let freedom = mechanism.freedoms[mechanism.slot_of(gauge.coordinate(machine)?)?];
+    machine.travels[freedom].prescribed.is_none().then_some(Layout::position(freedom))
 }
 
 /// Moves on to the next piece, or stays on the step before it. Returns whether there is a step.
@@ -55,15 +122,19 @@ pub fn pass(
 ) -> Result<bool, Trouble> {
     let (time, machine, reading) =
         (system.now.time, system.now.machine, &system.now.readings[index]);
-    let Place::Below(above) = reading.place else { return Ok(false) };
-    let (gauge, corner) = (reading.gauge, above + side - 1);
+    let (Some(corner), gauge) = (corner_beside(reading, side), reading.gauge) else {
+        return Ok(false);
+    };
     let (at, is_step) = (reading.corners[corner].at(), reading.corners[corner].is_step);
-    let value = gauge.read(&system.now).0;
+    let value = gauge.value(&system.now);
     // A signal may jump past many corners at once.
-    let onward = reading.corner_above(value);
-    let is_there = (value - at).abs() <= 1e3 * SLACK * gauge.size(machine, at);
+    let onward = reading.place_at(value);
+    // An input's size is only a guess.
+    let near = if let Gauge::Input(_) = gauge { 1e-5 } else { 1e3 * SLACK };
+    let is_there =
+        (value - at).abs() <= near * gauge.size(machine, at) && onward != Place::Tied(corner);
     if !(is_step && is_there && system.holding().try_to_hold(index, corner, time, state)?) {
-        system.now.readings[index].place = Place::Below(onward);
+        system.now.readings[index].place = onward;
     } else if let Some(mechanism) = gauge.mechanism(machine) {
         let (name, dim) = (
             &machine.linkage.mechanisms[mechanism].name,
@@ -78,7 +149,8 @@ pub fn pass(
                 }
                 None => show(state[Layout::position(mechanism)], dim),
             };
-        let table = &machine.inputs[system.now.readings[index].first_input()].channel;
+        let first = system.now.readings[index].inputs().next().unwrap_or_default();
+        let table = &machine.inputs[first].channel;
         journal.note(time, "stick", name, || {
             format!("{name} is held at {place} by the step in {table}")
         });

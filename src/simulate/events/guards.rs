@@ -82,24 +82,7 @@ pub fn list_guards(system: &System, guards: &mut Vec<Guard>) {
 /// Whether a gauge is a state whose bounds lie below `at`, or else above it.
 #[inline]
 fn stays(system: &System, dense: &Dense, gauge: Gauge, at: f64, below: bool) -> bool {
-    let machine = system.now.machine;
-    let state = match (gauge, gauge.mechanism(machine)) {
-        (Gauge::Pressure(node), _) => match machine.circuit.nodes[node].kind {
-            NodeKind::Volume { state, .. } if !system.now.flows.cavitating[node] => {
-                system.layout.circuit.start + state
-            }
-            _ => return false,
-        },
-        (_, Some(index)) => {
-            let mechanism = &machine.linkage.mechanisms[index];
-            let slot = gauge.coordinate(machine).and_then(|own| mechanism.slot_of(own));
-            match slot.map(|slot| mechanism.freedoms[slot]) {
-                Some(own) if machine.travels[own].prescribed.is_none() => Layout::position(own),
-                _ => return false,
-            }
-        }
-        _ => return false,
-    };
+    let Some(state) = corners::state_of(system, gauge) else { return false };
     let [low, high] = dense.bounds(state);
     if below { high <= at } else { low >= at }
 }
@@ -122,7 +105,10 @@ impl Guard {
                     .into_iter()
                     .all(|node| matches!(machine.circuit.nodes[node].kind, NodeKind::Volume { .. }))
             }
-            Guard::Release(_) | Guard::Kink(_) | Guard::Corner(..) | Guard::Slip(_) => false,
+            Guard::Corner(reading, _) => {
+                matches!(now.readings[reading].gauge, Gauge::Input(own) if machine.plan.is_timed[own])
+            }
+            Guard::Release(_) | Guard::Kink(_) | Guard::Slip(_) => false,
         };
         if is_in_state { Needs::STATE } else { Needs::MOTION }
     }
@@ -221,8 +207,11 @@ impl Guard {
                     stays(system, dense, Gauge::Length(cylinder), at, (side < 0.0) == is_pressed)
                 })
             }
-            Guard::Corner(reading, side) => corners::bound(system, reading, side)
-                .is_none_or(|at| stays(system, dense, now.readings[reading].gauge, at, side == 1)),
+            Guard::Corner(reading, side) => match now.readings[reading].gauge {
+                Gauge::Input(_) => corners::is_clear(system, dense, reading, side),
+                gauge => corners::bound(system, reading, side)
+                    .is_none_or(|at| stays(system, dense, gauge, at, side == 1)),
+            },
             _ => false,
         }
     }
@@ -242,10 +231,7 @@ impl Guard {
     /// The part that it belongs to, for a message.
     pub fn owner(self, system: &System) -> String {
         let circuit = &system.now.machine.circuit;
-        let table = |reading: usize| {
-            let input = system.now.readings[reading].first_input();
-            format!("the table of `{}`", system.now.machine.inputs[input].channel)
-        };
+        let table = |reading: usize| system.now.readings[reading].describe(system.now.machine);
         match self {
             Guard::Stop(index, _)
             | Guard::DeadPoint(index)

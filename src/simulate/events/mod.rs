@@ -10,6 +10,7 @@ mod seats;
 
 pub use corners::enter_pieces;
 pub use crossings::Crossings;
+pub use guards::Guard;
 pub use lookout::{Cut, Lookout};
 pub use regimes::first_regimes;
 pub use seats::{decide, is_jolted};

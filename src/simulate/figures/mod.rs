@@ -49,7 +49,7 @@ impl Figures {
 
     /// The signals have entered new pieces. `jumps` says that one has a step there.
     pub fn turn_corner(&mut self, now: &Instant, jumps: bool) {
-        self.pressures.decays.turn_corner(now.timetable.signals(), jumps);
+        self.pressures.decays.turn_corner(now.signals(), jumps);
     }
 
     pub fn follow(&mut self, stretch: &mut Stretch) -> Result<(), Trouble> {

@@ -60,7 +60,7 @@ impl Pressures {
             observer: settings.observer(records.iter().flat_map(|_| [Kind::Max, Kind::Min])),
             decays: Decays::new(
                 records.iter().map(|own| own.window.as_ref().map_or(0.0, |window| window.tick)),
-                now.timetable.signals(),
+                now.signals(),
                 settings.rtol,
                 circuit.fluid.floor(),
             ),

@@ -1,11 +1,13 @@
 //! Why a run cannot begin.
 
 /// The part whose line an error should show.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub enum Subject {
     Mechanism(usize),
     Node(usize),
     Line(usize),
+    /// By its channel.
+    Input(String),
     Simulation,
 }
 

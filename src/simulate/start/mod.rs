@@ -2,6 +2,7 @@
 
 mod beams;
 mod fault;
+mod feedback;
 mod lines;
 mod pressures;
 mod rest;
@@ -29,6 +30,9 @@ fn explain(system: &System, trouble: Trouble) -> StartFault {
         Trouble::NoMass(own) => {
             Subject::Mechanism(system.now.machine.linkage.freedoms[own].mechanism)
         }
+        Trouble::Formula(input, _) => {
+            Subject::Input(system.now.machine.inputs[input].channel.clone())
+        }
         Trouble::NotFinite => Subject::Simulation,
     };
     StartFault { subject, cause: format!("the run cannot start: {cause}"), mend }
@@ -40,9 +44,30 @@ pub fn start<'a>(
     settings: &Settings,
     held: &[(usize, f64)],
 ) -> Result<(System<'a>, Vec<f64>), StartFault> {
-    let mut system = System::new(machine, settings.rtol);
-    let (mut state, now) = (vec![0.0; system.layout.count()], &mut system.now);
-    held.iter().for_each(|&(input, value)| now.timetable.hold(input, value, &mut now.inputs));
+    let (mut system, state) = feedback::agree(machine, |guesses| {
+        let mut system = System::new(machine, settings.rtol);
+        let now = &mut system.now;
+        guesses.iter().for_each(|&(input, value)| now.inputs[input] = value);
+        held.iter().for_each(|&(input, value)| now.hold_input(input, value));
+        match first_state(&mut system) {
+            Ok(state) => Ok((system, state)),
+            // A formula with no value has been taken as 0, so any other fault may be its doing.
+            Err(fault) => Err(system
+                .now
+                .check_formulas()
+                .map_or_else(|own| explain(&system, own), |()| fault)),
+        }
+    })?;
+    system.prepare(0.0, &state, Needs::ENERGY).map_err(|trouble| explain(&system, trouble))?;
+    system.first_energy = system.now.energy.kinetic + system.now.energy.potential;
+    let floor = 10.0 * system.energy_scale();
+    system.scales.floors[system.layout.acting()..].fill(floor);
+    Ok((system, state))
+}
+
+/// Leaves the system evaluated there.
+fn first_state(system: &mut System) -> Result<Vec<f64>, StartFault> {
+    let (machine, mut state) = (system.now.machine, vec![0.0; system.layout.count()]);
     for (index, travel) in machine.travels.iter().enumerate() {
         (state[Layout::position(index)], state[Layout::speed(index)]) =
             (travel.start, travel.velocity);
@@ -53,20 +78,21 @@ pub fn start<'a>(
             }
         }
     }
-    beams::straighten(&mut system.now, &mut state).map_err(|trouble| explain(&system, trouble))?;
-    place(&mut system, &state)?;
-    find_places_of_rest(&mut system, &mut state)?;
-    (0..machine.linkage.mechanisms.len()).try_for_each(|index| check_mechanism(&system, index))?;
+    beams::straighten(&mut system.now, &mut state).map_err(|trouble| explain(system, trouble))?;
+    place(system, &state)?;
+    find_places_of_rest(system, &mut state)?;
+    (0..machine.linkage.mechanisms.len()).try_for_each(|index| check_mechanism(system, index))?;
     if machine.circuit.nodes.len() > 1 {
-        start_circuit(&mut system, &mut state)?;
+        start_circuit(system, &mut state)?;
     }
-    let begun = first_regimes(&mut system, &mut state)
-        .and_then(|()| system.prepare(0.0, &state, Needs::ENERGY));
-    begun.map_err(|trouble| explain(&system, trouble))?;
-    system.first_energy = system.now.energy.kinetic + system.now.energy.potential;
-    let floor = 10.0 * system.energy_scale();
-    system.scales.floors[system.layout.acting()..].fill(floor);
-    Ok((system, state))
+    for (own, lag) in state[system.layout.lags.clone()].iter_mut().zip(&machine.lags) {
+        *own = system.now.inputs[lag.output];
+    }
+    system.now.is_starting = false;
+    let begun =
+        first_regimes(system, &mut state).and_then(|()| system.evaluate(0.0, &state).map(drop));
+    begun.map_err(|trouble| explain(system, trouble))?;
+    Ok(state)
 }
 
 fn place(system: &mut System, state: &[f64]) -> Result<(), StartFault> {

@@ -37,9 +37,7 @@ pub fn find(
 
 /// Brings up to date the inputs that read a pressure, and the sources among them.
 fn follow_pressures(now: &mut Instant) {
-    if now.feed_back(&[]) {
-        now.flows.read_sources(&now.inputs);
-    }
+    now.feed_back(&[]);
 }
 
 /// The generalised force on each freedom if all stood still.

@@ -47,7 +47,7 @@ pub struct Jacobian {
 fn list_gauged(system: &System) -> Vec<(Gauged, usize, Vec<usize>)> {
     let (now, layout) = (&system.now, &system.layout);
     let mut wiring = Wiring::new(now, layout);
-    wiring.allow_for_holds(now, layout);
+    wiring.allow_for_holds(now);
     let (mut list, mut is_by_flows) = (Vec::new(), vec![false; layout.acting()]);
     let is_held =
         |node| now.readings.iter().any(|own| own.gauge == crate::machine::Gauge::Pressure(node));

@@ -2,7 +2,7 @@
 
 use super::watch::Watch;
 use crate::hydraulics::NodeKind;
-use crate::machine::{Instant, Machine};
+use crate::machine::{Instant, Machine, Source};
 use crate::quantity::ATMOSPHERE;
 use crate::quantity::dimension::{PRESSURE, VOLUME};
 use crate::quantity::display::{show, significant};
@@ -49,6 +49,8 @@ pub fn watch(machine: &Machine, watches: &mut Vec<Watch>) {
         }
     }
     watches.extend((0..machine.controllers.len()).map(overpowered_controller));
+    let has_floor = |input: &usize| matches!(&machine.inputs[*input].source, Source::Formula(own) if own.has_floor);
+    watches.extend((0..machine.inputs.len()).filter(has_floor).map(negative_formula));
 }
 
 /// The bulk modulus is constant, and nothing bursts.
@@ -179,4 +181,22 @@ fn overpowered_controller(index: usize) -> Watch {
         },
     )
     .lasting(f64::INFINITY, 0.6)
+}
+
+/// A key that can have no negative value is given 0 in its place.
+fn negative_formula(index: usize) -> Watch {
+    Watch::new(
+        move |now, _| {
+            let input = &now.machine.inputs[index];
+            let Source::Formula(formula) = &input.source else { return 0.0 };
+            let asked: f64 = formula.written.value(&|slot| now.inputs[slot]);
+            if now.timetable.is_level(index) { 0.0 } else { -asked / (1e-6 * input.dim.typical()) }
+        },
+        move |machine, _, when| {
+            format!(
+                "the formula of `{}` is negative from {when}, which it cannot be, so it is taken as 0; write max(0, ..) if that is meant",
+                machine.inputs[index].channel
+            )
+        },
+    )
 }
