@@ -82,9 +82,9 @@ impl<'a> Analysis<'a> {
         let mechanisms = &self.now.machine.linkage.mechanisms;
         self.place(pose, needs)?;
         self.now.feed_back(&[]);
-        for _ in 0..self.now.machine.plan.readings {
+        for _ in 0..self.now.machine.plan.rounds.readings {
             self.now.apply_loads();
-            self.now.read_late(|origin| matches!(origin, Origin::Elastic(..)));
+            self.now.read_late(|_, origin| matches!(origin, Origin::Elastic(..)));
             self.now.feed_back(&[]);
         }
         self.now.check_formulas()?;

@@ -150,11 +150,11 @@ impl Instant<'_> {
     }
 
     /// Once their channels are ready: copies the flows and forces that inputs read.
-    pub fn read_late(&mut self, is_read: impl Fn(Origin) -> bool) {
+    pub fn read_late(&mut self, is_read: impl Fn(usize, Origin) -> bool) {
         let machine = self.machine;
         for &input in &machine.plan.late {
             if let Source::Channel(tap) = &machine.inputs[input].source
-                && is_read(tap.origin)
+                && is_read(input, tap.origin)
             {
                 let value = tap.probe.read(self);
                 self.inputs[input] = if value.is_finite() { value } else { 0.0 };

@@ -41,6 +41,7 @@ pub use foresight::Foresight;
 pub use inputs::{Controller, Formula, Gauge, Input, Lag, LagStart, Role, Source};
 pub use instant::Instant;
 pub use pin_peaks::PinPeaks;
+pub use plan::Rounds;
 pub use reading::{Place, Reading};
 pub use request::{Control, Request};
 pub use states::{Energy, Regime, Trouble};

@@ -13,13 +13,21 @@ pub struct Plan {
     /// The inputs that copy a flow or a force, and what those channels need.
     pub late: Vec<usize>,
     pub late_needs: Needs,
-    /// How often those must be read in one evaluation, and after how many of these readings the
-    /// flows and forces must be worked out again.
-    pub readings: usize,
-    pub passes: usize,
+    pub rounds: Rounds,
     /// Whether a prescribed motion or a surface is worked out, and whether a speed is from the state.
     pub works_out_motion: bool,
     pub leads_speed: bool,
+}
+
+/// What it takes to bring the late inputs up to date within one evaluation.
+#[derive(Clone, Debug, Default)]
+pub struct Rounds {
+    /// How often they must be read, and after how many of these readings the flows and forces must
+    /// be worked out again.
+    pub readings: usize,
+    pub passes: usize,
+    /// Those that a controller measures and changes at once, so that they must be solved for.
+    pub solved: Vec<usize>,
 }
 
 impl Machine {
@@ -103,7 +111,7 @@ impl Machine {
         drives.map(|drive| drive.input).chain(self.contacts.iter().map(|own| own.advance))
     }
 
-    /// Once all inputs have their sources. The plan's passes are left to whoever knows the wiring.
+    /// Once all inputs have their sources. The plan's rounds are left to whoever knows the wiring.
     pub fn make_plan(&mut self) {
         let mut plan = Plan { is_rated: vec![false; self.inputs.len()], ..Plan::default() };
         let is_worked_out = |&input: &usize| !matches!(self.inputs[input].source, Source::Time(_));

@@ -5,6 +5,9 @@ use crate::hydraulics::NodeKind;
 use crate::machine::{Actuator, Drive, DriveKind, Gauge, Instant, Machine, Needs, Regime, Trouble};
 use crate::quantity::{Jet, root};
 
+/// The turns that several channels which bring themselves about may take.
+const MOST_TURNS: usize = 100;
+
 #[derive(Clone)]
 pub struct Equations {
     layout: Layout,
@@ -33,8 +36,9 @@ impl Equations {
     /// With every table where its reading puts it.
     pub fn compute(&mut self, now: &mut Instant, time: f64, state: &[f64]) -> Result<(), Trouble> {
         self.pass(now, time, state)?;
-        if now.machine.plan.readings > 0 {
+        if !now.machine.plan.late.is_empty() {
             self.take_late_channels(now, time, state)?;
+            self.solve_loops(now, time, state)?;
         }
         now.check_formulas()?;
         for (rate, command) in
@@ -57,16 +61,48 @@ impl Equations {
         time: f64,
         state: &[f64],
     ) -> Result<(), Trouble> {
-        let plan = &now.machine.plan;
-        for round in 0..plan.readings {
-            now.complete(plan.late_needs);
-            if plan.late_needs.includes(Needs::ENERGY) {
-                now.tally_stores(&state[self.layout.circuit.clone()]);
-            }
-            now.read_late(|_| true);
-            match round < plan.passes {
+        let rounds = &now.machine.plan.rounds;
+        for round in 0..rounds.readings {
+            self.complete(now, state);
+            now.read_late(|input, _| !rounds.solved.contains(&input));
+            match round < rounds.passes {
                 true => self.pass(now, time, state)?,
                 false => self.take_feedback(now, state),
+            }
+        }
+        Ok(())
+    }
+
+    fn complete(&self, now: &mut Instant, state: &[f64]) {
+        let needs = now.machine.plan.late_needs;
+        now.complete(needs);
+        if needs.includes(Needs::ENERGY) {
+            now.tally_stores(&state[self.layout.circuit.clone()]);
+        }
+    }
+
+    /// A controller may measure the very flow that it sets. Finds, for one such channel after
+    /// another, the value that brings itself about.
+    fn solve_loops(&mut self, now: &mut Instant, time: f64, state: &[f64]) -> Result<(), Trouble> {
+        let (machine, solved) = (now.machine, &now.machine.plan.rounds.solved);
+        for _ in 0..MOST_TURNS {
+            let mut is_settled = true;
+            for &input in solved {
+                let (first, mut outcome) = (now.inputs[input], Ok(()));
+                let miss = |value: f64| {
+                    now.inputs[input] = value;
+                    let passed = self.pass(now, time, state);
+                    outcome = passed.and_then(|()| self.take_late_channels(now, time, state));
+                    self.complete(now, state);
+                    now.read_late(|own, _| own == input);
+                    std::mem::replace(&mut now.inputs[input], value) - value
+                };
+                let tolerance = 1e-12 * (first.abs() + machine.inputs[input].dim.typical());
+                is_settled &= (bring_about(miss, first, tolerance) - first).abs() <= 1e2 * tolerance;
+                outcome?;
+            }
+            if is_settled || solved.len() == 1 {
+                break;
             }
         }
         Ok(())
@@ -120,25 +156,16 @@ impl Equations {
             self.pass_flows(now, state);
             now.flows.pressures[nodes[index]] - read[index]
         };
-        for _ in 0..100 {
+        for _ in 0..MOST_TURNS {
             let mut settled = true;
             for index in 0..nodes.len() {
-                let near = (read[index], miss(&read, index));
-                let tolerance = 1e-9 * (near.0.abs() + 1e5);
-                if near.1.abs() <= tolerance {
-                    continue;
-                }
-                let mut miss_at = |pressure: f64| {
+                let (first, tolerance) = (read[index], 1e-9 * (read[index].abs() + 1e5));
+                let miss_at = |pressure: f64| {
                     read[index] = pressure;
                     miss(&read, index)
                 };
-                // Tables and controllers are bounded, so far enough out the miss changes its sign.
-                let strides = (0..40).map(|round| near.0 + near.1 * 2f64.powi(round));
-                let far = strides.map(|p| (p, miss_at(p))).find(|far| far.1 * near.1 <= 0.0);
-                if let Some(far) = far.filter(|far| far.1.abs() > tolerance) {
-                    root::near_zero(miss_at, near, far, tolerance);
-                }
-                settled &= (read[index] - near.0).abs() <= tolerance;
+                bring_about(miss_at, first, tolerance);
+                settled &= (read[index] - first).abs() <= tolerance;
             }
             if settled || nodes.len() == 1 {
                 break;
@@ -187,6 +214,21 @@ impl Equations {
         }
         self.take_feedback(now, state);
         Ok(())
+    }
+}
+
+/// The value, from `first` on, that brings itself about: `miss` is what it leads to, less itself.
+/// The last call of that is for the value returned.
+fn bring_about(mut miss: impl FnMut(f64) -> f64, first: f64, tolerance: f64) -> f64 {
+    let near = (first, miss(first));
+    if near.1.abs() <= tolerance {
+        return first;
+    }
+    // Tables and controllers are bounded, so far enough out the miss changes its sign.
+    let strides = (0..40).map(|round| near.0 + near.1 * 2f64.powi(round));
+    match strides.map(|value| (value, miss(value))).find(|far| far.1 * near.1 <= 0.0) {
+        Some(far) if far.1.abs() > tolerance => root::near_zero(miss, near, far, tolerance),
+        far => far.map_or(f64::NAN, |far| far.0),
     }
 }
 

@@ -245,7 +245,7 @@ impl<'a> Holding<'_, 'a> {
             return Ok(None);
         }
         // The last half bounce, in no time.
-        for (own, x) in state[..self.layout.acting()].iter_mut().enumerate() {
+        for (own, x) in state.iter_mut().enumerate() {
             *x += (rates[1][own] - rates[0][own]) * rate / (below - above);
         }
         Ok(Some(hold))

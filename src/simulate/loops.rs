@@ -3,13 +3,13 @@
 
 use super::layout::Layout;
 use super::wiring::{Item, Wiring};
-use crate::machine::{Gauge, Instant, Machine, Source};
+use crate::machine::{Gauge, Instant, Machine, Rounds, Source};
 
-/// The readings and the passes of the machine's plan. The error is the inputs of a loop: each reads
-/// the next, and the last the first.
+/// The error is the inputs of a loop: each reads the next, and the last the first.
 ///
-/// A table or a controller may work the very junction whose pressure it reads: that is solved for.
-pub fn count_passes(machine: &Machine) -> Result<[usize; 2], Vec<usize>> {
+/// A table or a controller may work the very junction whose pressure it reads, and a controller the
+/// very flow or force: those are solved for.
+pub fn plan_rounds(machine: &Machine) -> Result<Rounds, Vec<usize>> {
     let reads_input = |&input: &usize| match &machine.inputs[input].source {
         Source::Table(gauge, _) => matches!(gauge, Gauge::Input(_)),
         Source::Controller(own, _) => matches!(machine.controllers[*own].measure, Gauge::Input(_)),
@@ -18,16 +18,22 @@ pub fn count_passes(machine: &Machine) -> Result<[usize; 2], Vec<usize>> {
     let is_suspect = |input: &usize| reads_input(input) && !machine.plan.is_timed[*input];
     let mut suspects: Vec<usize> = machine.plan.order.iter().copied().filter(is_suspect).collect();
     if suspects.is_empty() {
-        return Ok([0; 2]);
+        return Ok(Rounds::default());
     }
     suspects.sort_by_key(|&input| (!machine.inputs[input].role.is_shown(), input));
     let layout = Layout::new(machine);
     let mut wiring = Wiring::new(&Instant::new(machine), &layout);
-    if let Some(way) = suspects.iter().find_map(|&input| wiring.loop_through(Item::Input(input))) {
-        return Err(inputs_among(way).collect());
+    let (late, mut solved) = (&machine.plan.late, Vec::new());
+    for input in suspects {
+        let Some(way) = wiring.loop_through(Item::Input(input)) else { continue };
+        let way: Vec<usize> = inputs_among(way).collect();
+        match machine.inputs[input].source {
+            _ if late.contains(&input) => solved.push(input),
+            Source::Controller(..) if way.iter().any(|own| late.contains(own)) => {}
+            _ => return Err(way),
+        }
     }
     // A late channel is right after one more reading than those behind it, which have fewer behind.
-    let late = &machine.plan.late;
     let mut late_behind = |items: &[Item]| -> Vec<usize> {
         inputs_among(wiring.closure(items)).filter(|input| late.contains(input)).collect()
     };
@@ -39,7 +45,7 @@ pub fn count_passes(machine: &Machine) -> Result<[usize; 2], Vec<usize>> {
         inputs.iter().map(|&own| depths[own]).max().unwrap_or(0)
     };
     for (input, behind) in chains {
-        depths[input] = 1 + deepest(&depths, &behind);
+        depths[input] = usize::from(!solved.contains(&input)) + deepest(&depths, &behind);
     }
     let circuit = &machine.circuit;
     let physical: Vec<Item> = (0..layout.circuit.end)
@@ -47,7 +53,8 @@ pub fn count_passes(machine: &Machine) -> Result<[usize; 2], Vec<usize>> {
         .chain((0..circuit.devices.len()).map(Item::Flows))
         .chain((0..circuit.nodes.len()).map(Item::Pressure))
         .collect();
-    Ok([deepest(&depths, late), deepest(&depths, &late_behind(&physical))])
+    let passes = deepest(&depths, &late_behind(&physical));
+    Ok(Rounds { readings: deepest(&depths, late), passes, solved })
 }
 
 fn inputs_among(items: Vec<Item>) -> impl Iterator<Item = usize> {

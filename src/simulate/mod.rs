@@ -34,7 +34,7 @@ use crate::results::Summary;
 use recorder::Recorder;
 
 pub use ending::Ending;
-pub use loops::count_passes;
+pub use loops::plan_rounds;
 pub use run::Run;
 pub use settings::{Method, Settings};
 pub use start::{StartFault, Subject};

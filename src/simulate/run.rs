@@ -257,7 +257,9 @@ impl<'a> Run<'a> {
                 foresight.begin(&system.now);
             }
             let wanted = (1.05 * longest).min(limit - time);
-            longest = longest.min(foresight.limit(&system.now, time, [shortest, wanted])?);
+            // A fixed step has no error of its own to shorten it further.
+            let share = if let Method::Rk4(_) = self.settings.method { 0.25 } else { 1.0 };
+            longest = longest.min(share * foresight.limit(&system.now, time, [shortest, wanted])?);
         }
         system.trouble = None;
         self.solver.step(system, limit, longest).map_err(|stall| self.explain(stall))?;

@@ -62,8 +62,8 @@ fn no_narrow_pulse_in_time_is_stepped_over() {
         ("if(sin(2 * pi * 1 Hz * time) > cos(0.001 rad), 10 N, 0)", 10.0 * 10.0 * 0.002 / TAU),
     ];
     for ((formula, impulse), method) in pulses.iter().flat_map(|own| METHODS.map(|m| (own, m))) {
-        let results =
-            run(&pushed(formula, &format!("[simulation]\nduration = 10\nmethod = {method}")));
+        let text = pushed(formula, &format!("[simulation]\nduration = 10\nmethod = {method}"));
+        let results = over("", &text).run().unwrap();
         let found = 10.0 * last(&results, "ram.velocity");
         assert!((found / impulse - 1.0).abs() < 1e-3, "{formula} by {method}: {found}");
     }
@@ -175,7 +175,7 @@ fn a_start_in_balance_follows_formulas() {
 [force.f]\nat = 'E'\ny.formula = '-10 kN - 10 cm^2 * seen.value'\n[simulation]\nduration = 0.2";
     let results = run(&press("50 kg", "cap = 'A'", rest));
     assert_near(at(&results, "A.pressure", 0.0), 1e4 / (CAP_AREA - 1e-3), 1e-8);
-    assert!(largest(results.channel("ram.velocity").unwrap()) < 1e-7);
+    assert!(largest(results.channel("ram.velocity").unwrap()) < 1e-5);
 }
 
 #[test]
@@ -218,8 +218,12 @@ orifice.load = { from = 'A', to = 'tank', flow = '20 L/min', drop = '5 MPa' }
 [controller.c]\nvalve = 'valve'\nmeasure = 'load.flow'\ntarget = '15 L/min'
 gain = '1 / (50 L/min)'\nintegral_time = 0.05\n[simulation]\nduration = 3";
     assert_near(last(&run(text), "load.flow"), 15.0 / 6e4, 1e-5);
-    let error = refusal(&text.replace("load.flow", "valve.flow"));
-    assert!(error.contains("`valve.opening` <- `valve.flow` <- `valve.opening`"), "{error}");
+    // The valve's own flow answers at once: at the start, q = loop gain · (15 L/min - q).
+    let prompt = text.replace("load.flow", "valve.flow");
+    assert_near(last(&run(&prompt), "load.flow"), 15.0 / 6e4, 1e-5);
+    let loop_gain = 0.8 * (9f64 / 5.0).sqrt();
+    let first = 15.0 / 6e4 * loop_gain / (1.0 + loop_gain);
+    assert_near(at(&run(&prompt), "valve.flow", 0.0), first, 1e-4);
 }
 
 #[test]

@@ -153,8 +153,8 @@ impl<'r> Builder<'r> {
             self.check_motions();
         }
         if reads && self.reader.is_sound() {
-            match crate::simulate::count_passes(&self.machine) {
-                Ok(counts) => [self.machine.plan.readings, self.machine.plan.passes] = counts,
+            match crate::simulate::plan_rounds(&self.machine) {
+                Ok(rounds) => self.machine.plan.rounds = rounds,
                 Err(inputs) => self.refuse_loop(&inputs),
             }
         }
@@ -318,7 +318,7 @@ impl<'r> Builder<'r> {
         self.fault_in_input(
             first,
             cause,
-            "put a [signal] with a `lag` in the loop, or give the valve in it a `lag`",
+            "put a [signal] with a `lag` in the loop, or give a spool or a pump in it a `lag`",
         );
     }
 

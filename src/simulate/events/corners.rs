@@ -34,7 +34,11 @@ pub fn room(system: &System, index: usize, side: usize) -> f64 {
     let (now, reading) = (&system.now, &system.now.readings[index]);
     let Some(corner) = corner_beside(reading, side) else { return 1.0 };
     let (corner, value) = (&reading.corners[corner], reading.gauge.value(now));
-    let slack = SLACK * reading.gauge.size(now.machine, corner.at());
+    let mut slack = SLACK * reading.gauge.size(now.machine, corner.at());
+    // A threshold far below an input's usual size, as a narrow window's square is, sets the scale.
+    if matches!(reading.gauge, Gauge::Input(_)) && corner.at() != 0.0 {
+        slack = slack.min(1e4 * SLACK * corner.at().abs());
+    }
     match reading.place {
         Place::Below(_) if corner.tie == Some(value) => -slack,
         _ => [-1.0, 1.0][side] * (corner.at() - value) + slack,
