@@ -98,7 +98,8 @@ impl Equations {
                     std::mem::replace(&mut now.inputs[input], value) - value
                 };
                 let tolerance = 1e-12 * (first.abs() + machine.inputs[input].dim.typical());
-                is_settled &= (bring_about(miss, first, tolerance) - first).abs() <= 1e2 * tolerance;
+                is_settled &=
+                    (bring_about(miss, first, tolerance) - first).abs() <= 1e2 * tolerance;
                 outcome?;
             }
             if is_settled || solved.len() == 1 {

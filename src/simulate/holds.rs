@@ -141,14 +141,26 @@ impl<'a> Holding<'_, 'a> {
             for index in 0..self.holds.len() {
                 let hold = self.holds[index];
                 let before = self.now.readings[hold.reading].place;
+                // A share that is found by differences is too rough to decide a seat at its limit.
+                let is_rough = matches!(hold.kept, Kept::Slope | Kept::Curvature);
+                if is_rough && self.now.couplings.iter().flatten().any(|own| own.is_deciding) {
+                    continue;
+                }
                 let [below, above] = self.drives(&hold, time, state)?;
+                let size = self.now.readings[hold.reading].gauge.size(self.now.machine, 0.0);
                 // A rate that is found by differences is no more exact than this.
                 let precision = match hold.kept {
                     Kept::Slope => 1e-9,
                     Kept::Curvature => 1e-7,
                     _ => 1e-11,
                 };
-                let share = if below > 0.0 && above < 0.0 {
+                let share = if let Place::OnStep(_, old) = before
+                    && is_rough
+                    && (below - above).abs() <= 1e-9 * size
+                {
+                    // Friction or a stop holds the channel, whatever the share.
+                    old
+                } else if below > 0.0 && above < 0.0 {
                     let drive = |share| self.drive(&hold, share, time, state).unwrap_or(f64::NAN);
                     root::near_zero(drive, (0.0, below), (1.0, above), precision * (below - above))
                 } else {

@@ -102,6 +102,23 @@ fn friction_by_sign_sticks_and_breaks_away() {
 }
 
 #[test]
+fn friction_by_sign_adds_to_a_cylinders_own_among_several_freedoms() {
+    // A force between the cylinder's pins is the same as more of its own friction.
+    let along = |axis: &str| {
+        let (from, to) = ("F", "E");
+        format!(
+            "{axis}.formula = '-9 kN * sign(lift.velocity) * ({to}.{axis} - {from}.{axis}) / lift.length'"
+        )
+    };
+    let by_formula = format!("[force.rub]\nat = 'E'\n{}\n{}", along("x"), along("y"));
+    let by_key = "cylinder.lift.friction.coulomb = '5 kN'";
+    let [found, wanted] = [&*by_formula, by_key].map(|text| finish(&over("z-bar-lift", text)));
+    for channel in ["lift.length", "tilt.length"] {
+        assert!(error(found.channel(channel).unwrap(), wanted.channel(channel).unwrap()) < 1e-3);
+    }
+}
+
+#[test]
 fn a_pressure_slides_along_a_switch_that_moves() {
     let flow =
         "{ formula = 'if(A.pressure < 2 MPa + 1 MPa * sin(2 rad/s * time), 1 L/min, -1 L/min)' }";
