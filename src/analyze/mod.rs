@@ -15,6 +15,7 @@ mod stations;
 mod summit;
 mod survey;
 mod topics;
+mod windows;
 
 pub use grid::{MOST_POSES, has_grid, moving_coordinates};
 pub use statics::Analysis;
@@ -26,12 +27,6 @@ use crate::quantity::Quantity;
 use crate::results::{COMPLETE, Contents, Kind, Statistic, Summary};
 use extremes::Extreme;
 use findings::Findings;
-
-/// The inputs that are forces or torques.
-fn load_inputs(machine: &Machine) -> impl Iterator<Item = usize> {
-    let forces = machine.forces.iter().flat_map(|force| [force.x, force.y]);
-    forces.chain(machine.torques.iter().map(|torque| torque.value))
-}
 
 /// The pose that a search has found: one mechanism's position, or over a grid every coordinate.
 /// What is 0 but for the search's error is shown as 0.
@@ -149,6 +144,7 @@ pub fn analyze(machine: &Machine, points: usize, request: Request) -> Result<Sum
             *statistic = found;
         }
     }
+    job.follow_range(&mut statistics);
     Ok(job.conclude(&statistics))
 }
 
@@ -214,7 +210,7 @@ impl Job<'_, '_> {
         }
         summary.warnings.extend(analysis.cautions.warnings(analysis.now.machine));
         if !Needs::SLOPES.and(Needs::REACH).includes(needs) {
-            summary.warnings.extend(cautions::loads_by_pressure(analysis.now.machine));
+            summary.warnings.extend(cautions::dynamic_loads(analysis.now.machine));
         }
         if let Some(findings) = findings {
             findings.conclude(&mut analysis, &mut summary);

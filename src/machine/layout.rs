@@ -52,9 +52,7 @@ impl Machine {
         let varying = self
             .inputs
             .iter()
-            .enumerate()
-            .filter(|&(index, _)| !self.stage_inputs().any(|own| own == index))
-            .map(|(_, input)| input)
+            .filter(|input| input.role.is_shown())
             .filter(|input| !matches!(input.source, Source::Time(Signal::Constant(_))));
         Layout {
             mechanisms: self

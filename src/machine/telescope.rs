@@ -65,10 +65,10 @@ impl Machine {
 }
 
 impl Instant<'_> {
-    /// After the tables by a gauge are set: gives its cylinder the area of the stage in motion.
+    /// After its stage's number is set: gives a cylinder the area of the stage in motion.
     #[inline]
-    pub(super) fn take_stage(&mut self, gauge: Gauge) {
-        if let Some((strut, telescope)) = self.machine.telescope_of(gauge) {
+    pub(super) fn take_stage(&mut self, strut: usize) {
+        if let Some(telescope) = &self.machine.cylinders[strut].telescope {
             let state = &mut self.cylinders[strut];
             (state.areas[0], state.empty_at[0]) = telescope.chamber(self.inputs[telescope.input]);
         }

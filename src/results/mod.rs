@@ -15,6 +15,7 @@ mod study;
 mod summary;
 mod tables;
 mod verification;
+mod window;
 
 pub use columns::{Column, Columns};
 pub use export::{Dialect, export, export_cases, inert};

@@ -3,19 +3,20 @@
 use super::layout::Layout;
 use crate::hydraulics::NodeKind;
 use crate::machine::{
-    Actuator, Drive, DriveKind, Gauge, Instant, Machine, Push, Regime, Source, Trouble,
+    Actuator, Drive, DriveKind, Gauge, Instant, Machine, Needs, Push, Regime, Trouble,
 };
 use crate::quantity::{Jet, root};
+
+/// The turns that several channels which bring themselves about may take.
+const MOST_TURNS: usize = 100;
 
 #[derive(Clone)]
 pub struct Equations {
     layout: Layout,
     pub rates: Vec<f64>,
     pub has_circuit: bool,
-    /// The nodes with no volume that a table or a controller reads.
+    /// The nodes with no volume that a table, a formula or a controller reads.
     read_junctions: Vec<usize>,
-    /// How often the feedback must be taken: a source may follow one table and lead another.
-    pub feedback_rounds: usize,
 }
 
 impl Equations {
@@ -25,23 +26,93 @@ impl Equations {
         read.sort_unstable();
         read.dedup();
         let kind = |node: &usize| machine.circuit.nodes[*node].kind;
-        let is_led = |node: &&usize| match kind(node) {
-            NodeKind::Source(input) => !matches!(machine.inputs[input].source, Source::Time(_)),
-            _ => false,
-        };
-        let feedback_rounds = 1 + read.iter().filter(is_led).count();
         read.retain(|node| matches!(kind(node), NodeKind::Junction { .. }));
         Self {
             layout: layout.clone(),
             rates: vec![0.0; layout.count()],
             has_circuit: machine.circuit.nodes.len() > 1,
             read_junctions: read,
-            feedback_rounds,
         }
     }
 
     /// With every table where its reading puts it.
     pub fn compute(&mut self, now: &mut Instant, time: f64, state: &[f64]) -> Result<(), Trouble> {
+        self.pass(now, time, state)?;
+        if !now.machine.plan.late.is_empty() {
+            self.take_late_channels(now, time, state)?;
+            self.solve_loops(now, time, state)?;
+        }
+        now.check_formulas()?;
+        for (rate, command) in
+            self.rates[self.layout.integrals.clone()].iter_mut().zip(&now.controls)
+        {
+            *rate = command.integral_rate;
+        }
+        for (rate, lag) in self.rates[self.layout.lags.clone()].iter_mut().zip(&now.machine.lags) {
+            *rate = lag.rate(&now.inputs);
+        }
+        if self.rates.iter().sum::<f64>().is_finite() { Ok(()) } else { Err(Trouble::NotFinite) }
+    }
+
+    /// An input that reads a flow or a force has had the last evaluation's so far. No such channel
+    /// depends on itself, so each pass puts right those that read the ones before.
+    #[inline(never)]
+    fn take_late_channels(
+        &mut self,
+        now: &mut Instant,
+        time: f64,
+        state: &[f64],
+    ) -> Result<(), Trouble> {
+        let rounds = &now.machine.plan.rounds;
+        for round in 0..rounds.readings {
+            self.complete(now, state);
+            now.read_late(|input, _| !rounds.solved.contains(&input));
+            match round < rounds.passes {
+                true => self.pass(now, time, state)?,
+                false => self.take_feedback(now, state),
+            }
+        }
+        Ok(())
+    }
+
+    fn complete(&self, now: &mut Instant, state: &[f64]) {
+        let needs = now.machine.plan.late_needs;
+        now.complete(needs);
+        if needs.includes(Needs::ENERGY) {
+            now.tally_stores(&state[self.layout.circuit.clone()]);
+        }
+    }
+
+    /// A controller may measure the very flow that it sets. Finds, for one such channel after
+    /// another, the value that brings itself about.
+    fn solve_loops(&mut self, now: &mut Instant, time: f64, state: &[f64]) -> Result<(), Trouble> {
+        let (machine, solved) = (now.machine, &now.machine.plan.rounds.solved);
+        for _ in 0..MOST_TURNS {
+            let mut is_settled = true;
+            for &input in solved {
+                let (first, mut outcome) = (now.inputs[input], Ok(()));
+                let miss = |value: f64| {
+                    now.inputs[input] = value;
+                    let passed = self.pass(now, time, state);
+                    outcome = passed.and_then(|()| self.take_late_channels(now, time, state));
+                    self.complete(now, state);
+                    now.read_late(|own, _| own == input);
+                    std::mem::replace(&mut now.inputs[input], value) - value
+                };
+                let tolerance = 1e-12 * (first.abs() + machine.inputs[input].dim.typical());
+                is_settled &=
+                    (bring_about(miss, first, tolerance) - first).abs() <= 1e2 * tolerance;
+                outcome?;
+            }
+            if is_settled || solved.len() == 1 {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The flows and the forces, once.
+    fn pass(&mut self, now: &mut Instant, time: f64, state: &[f64]) -> Result<(), Trouble> {
         self.take_state(now, time, state)?;
         if self.has_circuit {
             now.fill_chambers();
@@ -66,14 +137,9 @@ impl Equations {
             self.rates[Layout::speed(index)] =
                 if travel.prescribed.is_some() { 0.0 } else { own.travel.second };
         }
-        for (rate, command) in
-            self.rates[self.layout.integrals.clone()].iter_mut().zip(&now.controls)
-        {
-            *rate = command.integral_rate;
-        }
         self.rates[self.layout.supplied] = now.supplied + now.flows.ledger.supplied;
         self.rates[self.layout.dissipated] = now.dissipated + now.flows.ledger.dissipated;
-        if self.rates.iter().sum::<f64>().is_finite() { Ok(()) } else { Err(Trouble::NotFinite) }
+        Ok(())
     }
 
     #[inline]
@@ -93,25 +159,16 @@ impl Equations {
             self.pass_flows(now, state);
             now.flows.pressures[nodes[index]] - read[index]
         };
-        for _ in 0..100 {
+        for _ in 0..MOST_TURNS {
             let mut settled = true;
             for index in 0..nodes.len() {
-                let near = (read[index], miss(&read, index));
-                let tolerance = 1e-9 * (near.0.abs() + 1e5);
-                if near.1.abs() <= tolerance {
-                    continue;
-                }
-                let mut miss_at = |pressure: f64| {
+                let (first, tolerance) = (read[index], 1e-9 * (read[index].abs() + 1e5));
+                let miss_at = |pressure: f64| {
                     read[index] = pressure;
                     miss(&read, index)
                 };
-                // Tables and controllers are bounded, so far enough out the miss changes its sign.
-                let strides = (0..40).map(|round| near.0 + near.1 * 2f64.powi(round));
-                let far = strides.map(|p| (p, miss_at(p))).find(|far| far.1 * near.1 <= 0.0);
-                if let Some(far) = far.filter(|far| far.1.abs() > tolerance) {
-                    root::near_zero(miss_at, near, far, tolerance);
-                }
-                settled &= (read[index] - near.0).abs() <= tolerance;
+                bring_about(miss_at, first, tolerance);
+                settled &= (read[index] - first).abs() <= tolerance;
             }
             if settled || nodes.len() == 1 {
                 break;
@@ -122,21 +179,27 @@ impl Equations {
     #[inline(always)]
     fn take_feedback(&self, now: &mut Instant, state: &[f64]) {
         if now.has_feedback {
-            self.take_feedback_in_rounds(now, state)
-        }
-    }
-
-    fn take_feedback_in_rounds(&self, now: &mut Instant, state: &[f64]) {
-        for _ in 0..self.feedback_rounds {
-            if now.feed_back(&state[self.layout.integrals.clone()]) {
-                now.flows.read_pressures(&now.inputs, &state[self.layout.circuit.clone()]);
-            }
+            now.feed_back(&state[self.layout.memory()]);
         }
     }
 
     /// Inputs, poses and pressures.
     #[inline(always)]
     pub fn take_state(&self, now: &mut Instant, time: f64, state: &[f64]) -> Result<(), Trouble> {
+        if now.machine.plan.leads_speed {
+            self.lead_speeds(now, time, state)?;
+        }
+        self.take_state_once(now, time, state)
+    }
+
+    /// A speed that is prescribed by position needs the pose first, and its rate needs that speed.
+    #[inline(never)]
+    fn lead_speeds(&self, now: &mut Instant, time: f64, state: &[f64]) -> Result<(), Trouble> {
+        (0..2).try_for_each(|_| self.take_state_once(now, time, state))
+    }
+
+    #[inline(always)]
+    fn take_state_once(&self, now: &mut Instant, time: f64, state: &[f64]) -> Result<(), Trouble> {
         now.set_time(time);
         for index in 0..now.couplings.len() {
             match now.machine.travels[index].prescribed {
@@ -154,6 +217,21 @@ impl Equations {
         }
         self.take_feedback(now, state);
         Ok(())
+    }
+}
+
+/// The value, from `first` on, that brings itself about: `miss` is what it leads to, less itself.
+/// The last call of that is for the value returned.
+fn bring_about(mut miss: impl FnMut(f64) -> f64, first: f64, tolerance: f64) -> f64 {
+    let near = (first, miss(first));
+    if near.1.abs() <= tolerance {
+        return first;
+    }
+    // Tables and controllers are bounded, so far enough out the miss changes its sign.
+    let strides = (0..40).map(|round| near.0 + near.1 * 2f64.powi(round));
+    match strides.map(|value| (value, miss(value))).find(|far| far.1 * near.1 <= 0.0) {
+        Some(far) if far.1.abs() > tolerance => root::near_zero(miss, near, far, tolerance),
+        far => far.map_or(f64::NAN, |far| far.0),
     }
 }
 

@@ -71,7 +71,11 @@ impl<'r> Recorder<'r> {
             accounting: is_accounted.then(|| Accounting::new(system).into()),
             settings: *settings,
             metric_states: request.watch.measures.bare_channels().map(state_of).collect(),
-            metrics: settings.observer(request.watch.measures.kinds()),
+            metrics: request.watch.measures.observer(
+                request.parameters,
+                settings.rtol,
+                settings.duration,
+            ),
             metric_needs: Needs::of(&request.watch.probes),
             sample_needs: Needs::of(request.channels).and(for_figures),
             figures: request.with_figures.then(|| Figures::new(system, settings)),

@@ -5,7 +5,7 @@ use super::linkage::read_bumper;
 use crate::hydraulics::{TANK, components::Leak};
 use crate::linkage::{Strut, StrutHalf};
 use crate::machine::{
-    Column, Cushion, Cylinder, DryFriction, Gauge, Input, Source, Stage, Telescope, Tube,
+    Column, Cushion, Cylinder, DryFriction, Gauge, Input, Role, Source, Stage, Telescope, Tube,
 };
 use crate::quantity::dimension::{LENGTH, NONE};
 use crate::quantity::display::{show, significant};
@@ -43,7 +43,7 @@ impl Builder<'_> {
             let cylinder = self.read_cylinder(&section, count);
             let ([from, to], conductance) = (cylinder.nodes, count * section.number("leakage"));
             // Also where it is 0, so that all cases of a sweep have the same devices.
- if section.has("leakage") {
+            if section.has("leakage") {
                 self.machine.circuit.add(
                     section.name,
                     "cylinder",
@@ -115,8 +115,14 @@ impl Builder<'_> {
         let gauge = Gauge::Length(self.machine.cylinders.len());
         let (channel, input) = (format!("{}.stage", section.name), self.machine.inputs.len());
         let source = Source::Table(gauge, Stage::numbering(&stages));
-        self.machine.inputs.push(Input { channel, key: "stage", dim: NONE, source });
-        self.logs.push(None);
+        self.machine.inputs.push(Input {
+            channel,
+            key: "stage",
+            dim: NONE,
+            source,
+            role: Role::Inner,
+        });
+        self.logs.resize(self.machine.inputs.len(), None);
         Telescope { stages, input }
     }
 }

@@ -11,6 +11,7 @@ mod stages;
 
 pub use corners::enter_pieces;
 pub use crossings::Crossings;
+pub use guards::Guard;
 pub use lookout::{Cut, Lookout};
 pub use regimes::first_regimes;
 pub use seats::{decide, is_jolted};

@@ -9,7 +9,6 @@ use crate::simulate::system::System;
 /// A telescopic cylinder that has just reached a change of stage.
 pub struct StageChange {
     strut: usize,
-    reading: usize,
     /// The number of the stage below the change.
     lower: usize,
     /// Each freedom's motion just before.
@@ -24,7 +23,7 @@ impl StageChange {
         let changes = &telescope.stages[..telescope.stages.len() - 1];
         let index = changes.iter().position(|stage| (first..last + 1e-9).contains(&stage.end))?;
         let travels = now.freedoms.iter().map(|own| own.travel).collect();
-        Some(Self { strut, reading, lower: index + 1, travels })
+        Some(Self { strut, lower: index + 1, travels })
     }
 
     pub fn log_arrival(&self, now: &Instant, is_extending: bool, journal: &mut Journal) {
@@ -64,7 +63,7 @@ impl StageChange {
         });
         let Some(drive) = drive else { return Ok(()) };
         let (index, time) = (machine.drives[drive].mechanism, now.time);
-        now.follow_tables(self.reading);
+        now.follow_stage(self.strut);
         if now.couplings[index].is_some() {
             now.freedoms.iter_mut().zip(&self.travels).for_each(|(own, &was)| own.travel = was);
             return decide(system, index, state, journal).map(drop);
