@@ -2,7 +2,7 @@
 
 use super::cautions::{Caution, Cautions};
 use super::plumbing::Feed;
-use crate::machine::{Actuator, CylinderState, Instant};
+use crate::machine::{Actuator, Instant};
 use crate::quantity::root;
 
 /// Stands for the pressure of a cylinder that cannot move its load, Pa.

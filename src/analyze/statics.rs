@@ -6,7 +6,7 @@ use super::motors::Gang;
 use super::plumbing::{Feed, Plumbing};
 use super::pressing::{Pressing, UNLIMITED_PRESSURE};
 use super::reach::Reach;
-use crate::machine::{Actuator, Instant, Machine, Needs, Origin, Trouble};
+use crate::machine::{Actuator, CylinderState, Instant, Machine, Needs, Origin, Trouble};
 use crate::quantity::Jet;
 
 pub struct Analysis<'a> {

@@ -3,7 +3,7 @@
 //! Among several freedoms the actuators are the cylinders and the motors, as far as those go, whichever
 //! coordinates describe the pose. So pressures and pin forces do not depend on that choice.
 
-use super::{Actuator, Instant, Machine, Trouble};
+use super::{Actuator, CylinderState, Instant, Machine, Trouble};
 use crate::linkage::{Coordinate, Motion};
 use crate::quantity::Jet;
 use crate::quantity::linear::{Lu, dot};
