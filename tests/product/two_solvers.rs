@@ -56,11 +56,11 @@ fn with_idle_freedom(mut scenario: Table) -> Option<Table> {
 }
 
 /// In the worst channel, over its size. One sample in a hundred may fall on the other side of a jump.
-pub fn worst_gap(mut scenario: Table) -> Option<(f64, String)> {
+pub fn worst_gap(mut scenario: Table, rtol: f64) -> Option<(f64, String)> {
     for key in ["metrics", "require", "fit", "optimize", "steering"] {
         scenario.remove(key);
     }
-    scenario.get_mut("simulation")?.as_table_mut()?.insert("rtol".into(), 1e-9.into());
+    scenario.get_mut("simulation")?.as_table_mut()?.insert("rtol".into(), rtol.into());
     let solve = |scenario: &Table| -> Results {
         finish(&Scenario::from_toml(&scenario.to_string()).unwrap())
     };
@@ -94,7 +94,9 @@ fn shipped_runs_agree_in_every_channel() {
     ];
     let gaps: Vec<_> = names
         .par_iter()
-        .map(|name| (name, worst_gap(whole(&project(&format!("scenarios/{name}.toml")))).unwrap()))
+        .map(|name| {
+            (name, worst_gap(whole(&project(&format!("scenarios/{name}.toml"))), 1e-9).unwrap())
+        })
         .collect();
     assert!(gaps.iter().all(|gap| gap.1.0 < 1e-4), "{gaps:#?}");
 }
@@ -109,7 +111,7 @@ fn friction_in_every_pin_agrees() {
             .as_table_mut()
             .unwrap()
             .insert("mu".into(), pins["parameters"]["mu"].clone());
-        let gap = worst_gap(scenario).unwrap();
+        let gap = worst_gap(scenario, 1e-9).unwrap();
         assert!(gap.0 < 1e-4, "{name}: {gap:?}");
     }
 }
@@ -117,12 +119,13 @@ fn friction_in_every_pin_agrees() {
 #[test]
 fn random_machines_with_narrow_loads_agree_in_every_channel() {
     let count = std::env::var("HYDROLINK_CASES").map_or(30, |count| count.parse().unwrap());
+    // A contact's heat may be a 100,000th of the energy turned over, so these need a finer `rtol`.
     let gap = |seed: u64| {
         let text =
             text_over("", &format!("{}[simulation]\nduration = 0.2", random_machine(seed).0));
         (
             seed,
-            std::panic::catch_unwind(|| worst_gap(text.parse().unwrap()).unwrap())
+            std::panic::catch_unwind(|| worst_gap(text.parse().unwrap(), 1e-10).unwrap())
                 .unwrap_or((1.0, text.clone())),
         )
     };

@@ -10,6 +10,8 @@ use crate::quantity::linear::dot;
 
 /// How far a stop may be overrun before it counts, in m or rad: clear of rounding.
 pub const SLACK: f64 = 1e-11;
+/// The share of a speed that may be left after an impulse has stopped it.
+const ROUNDING: f64 = 1e-9;
 const FREE: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 
 /// A seat that meets its lower stop (0) or its upper (1).
@@ -264,8 +266,10 @@ impl<'a> Moment<'_, 'a> {
                 Some(_) => seat.least_speed(self.rtol),
                 None => self.own.drift(seat, place, self.rtol),
             };
-            let rests = speed.abs() <= 0.5 * drift;
             let is_barred = self.closed[place].is_some_and(|end| [-1.0, 1.0][end] * speed > 0.0);
+            // Only a drive can keep a seat moving into its stop. Else that speed is left by rounding.
+            let rests = speed.abs() <= 0.5 * drift + ROUNDING * state.motion.first.abs()
+                || is_barred && self.seats.iter().all(|seat| seat.drive.is_none());
             regimes.push(match self.closed[place] {
                 _ if !rests && (is_barred || seat.drive.is_some()) => {
                     return Err(Trouble::Overdriven(self.index, place));

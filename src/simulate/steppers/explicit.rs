@@ -44,6 +44,7 @@ pub struct Explicit {
     last_log_error: f64,
     /// The logarithm of the recent peak of the error over the fifth power of the step.
     peak: f64,
+    is_at_rest: bool,
     /// Whether stability, not accuracy, held the last step down.
     pub is_held_down: bool,
     pub worst: usize,
@@ -66,6 +67,7 @@ impl Explicit {
             short_limit: 0.0,
             last_log_error: 0.0,
             peak: f64::MIN,
+            is_at_rest: false,
             is_held_down: false,
             worst: 0,
         }
@@ -252,6 +254,15 @@ impl Explicit {
                 Ok(()) => self.judge(system, &dense.end, size),
                 Err(_) => (f64::INFINITY, 0.0),
             };
+            // A step that has stirred up rounding by being unstable is taken again.
+            if std::mem::take(&mut self.is_at_rest)
+                && (AT_REST..=1.0).contains(&error)
+                && stiffness > STABLE_UP_TO
+            {
+                self.next_size = size * (STIFF_FROM / stiffness).max(0.1);
+                growth = 1.0;
+                continue;
+            }
             if error <= 1.0 {
                 // Gustafsson's proportional-integral control of the step.
                 let log_error = self.recent_error(error, size);
@@ -260,7 +271,8 @@ impl Explicit {
                 self.next_size =
                     if size < wanted && factor >= 1.0 { grown.max(wanted) } else { grown };
                 // At rest no error would warn of a step that is unstable, until it had stirred up noise.
-                if error < AT_REST && !self.by_library {
+                self.is_at_rest = error < AT_REST && !self.by_library;
+                if self.is_at_rest {
                     self.next_size = self.next_size.min(size * STABLE_UP_TO / stiffness);
                 }
                 self.last_log_error = log_error.max(-9.0);
