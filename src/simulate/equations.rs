@@ -14,6 +14,8 @@ pub struct Equations {
     pub has_circuit: bool,
     /// The nodes with no volume that a table or a controller reads.
     read_junctions: Vec<usize>,
+    /// Their pressures at the last accepted step, so that no result depends on the order of the calls.
+    kept_reads: Vec<f64>,
     /// How often the feedback must be taken: a source may follow one table and lead another.
     pub feedback_rounds: usize,
 }
@@ -36,6 +38,7 @@ impl Equations {
             rates: vec![0.0; layout.count()],
             has_circuit: machine.circuit.nodes.len() > 1,
             read_junctions: read,
+            kept_reads: Vec::new(),
             feedback_rounds,
         }
     }
@@ -82,11 +85,23 @@ impl Equations {
         now.flows.evaluate(now.time, &now.inputs, &state[own.clone()], &mut self.rates[own]);
     }
 
+    /// After an accepted step: later searches for the junctions that are read start from here.
+    #[inline]
+    pub fn remember(&mut self, now: &Instant) {
+        if !self.read_junctions.is_empty() {
+            self.kept_reads.clear();
+            self.kept_reads
+                .extend(self.read_junctions.iter().map(|&node| now.flows.pressures[node]));
+        }
+    }
+
     /// A junction's pressure comes from the very flows that its readers set. Finds, for one after
     /// another, the pressure that brings itself about.
     fn settle_read_junctions(&mut self, now: &mut Instant, state: &[f64]) {
-        let nodes = self.read_junctions.clone();
-        let mut read: Vec<f64> = nodes.iter().map(|&node| now.flows.pressures[node]).collect();
+        if self.kept_reads.is_empty() {
+            self.remember(now);
+        }
+        let (nodes, mut read) = (self.read_junctions.clone(), self.kept_reads.clone());
         let mut miss = |read: &[f64], index: usize| {
             nodes.iter().zip(read).for_each(|(&node, &p)| now.flows.pressures[node] = p);
             self.take_feedback(now, state);

@@ -166,7 +166,7 @@ impl Witness for Recorder<'_> {
     #[inline]
     fn stretch(&mut self, stretch: &mut Stretch) -> Result<(), Ending> {
         if let Some(accounting) = &mut self.accounting {
-            accounting.follow(stretch)?;
+            accounting.follow(stretch);
         }
         let bounds = |state: &Option<usize>| {
             state.map_or([f64::NAN; 2], |state| stretch.dense.bounds(state))

@@ -70,6 +70,7 @@ impl<'a> System<'a> {
     #[inline]
     pub fn remember(&mut self) {
         self.now.flows.remember_junctions();
+        self.equations.remember(&self.now);
         self.now.remember_friction();
         self.now.remember_poses();
     }

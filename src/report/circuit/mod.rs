@@ -28,14 +28,22 @@ fn rails<'l>(layout: &'l Layout, parts: &'l [CircuitPart]) -> Vec<&'l str> {
     let pumped = parts.iter().filter(|part| symbols::of(part).supplies);
     let pumped = pumped.flat_map(|pump| pump.ports.iter().take(2)).map(|port| port.1.as_str());
     let mut rails: Vec<&str> = Vec::new();
-    for seed in sources.chain(pumped).chain(of_kind("node").map(|node| node.name.as_str())) {
+    let fed: Vec<&str> = sources.chain(pumped).collect();
+    for seed in fed.iter().copied().chain(of_kind("node").map(|node| node.name.as_str())) {
         let mut waiting = std::collections::VecDeque::from([seed]);
         while let Some(node) = waiting.pop_front() {
             if node != TANK && !rails.contains(&node) {
                 rails.push(node);
                 let joined =
                     parts.iter().filter(|part| part.ports.iter().any(|port| port.1 == node));
-                waiting.extend(joined.flat_map(|part| &part.ports).map(|port| port.1.as_str()));
+                for next in joined.flat_map(|part| &part.ports).map(|port| port.1.as_str()) {
+                    // A pump that a boosted return reaches must still lie below what it feeds.
+                    if fed.contains(&next) {
+                        waiting.push_front(next)
+                    } else {
+                        waiting.push_back(next)
+                    }
+                }
             }
         }
     }

@@ -5,7 +5,7 @@ mod efficiency;
 
 use super::stretch::Stretch;
 use super::system::System;
-use crate::machine::{Meter, Needs, Trouble};
+use crate::machine::{Meter, Needs};
 use crate::results::{Loss, PowerFigures};
 use efficiency::{Books, POWERS, RESOLVED};
 
@@ -38,26 +38,30 @@ impl Accounting {
             meter,
             books: Books::default(),
             energies: vec![0.0; count],
-            last: (f64::NAN, Vec::new()),
+            last: (f64::NAN, vec![0.0; count + POWERS]),
             gains: vec![0.0; count + POWERS],
             spare: Vec::new(),
             tolerance: 0.0,
         }
     }
 
-    fn powers_at(&mut self, stretch: &mut Stretch, time: f64) -> Result<Vec<f64>, Trouble> {
-        stretch.at(time, Needs::FORCES)?;
+    /// Where the equations have no solution off the solver's own path, those `nearby` stand in.
+    fn powers_at(&mut self, stretch: &mut Stretch, time: f64, nearby: &[f64]) -> Vec<f64> {
         let mut powers = self.spare.pop().unwrap_or_else(|| vec![0.0; self.gains.len()]);
+        if stretch.at(time, Needs::FORCES).is_err() {
+            powers.copy_from_slice(nearby);
+            return powers;
+        }
         let (system, (own, of_books)) =
             (&mut *stretch.system, powers.split_at_mut(self.energies.len()));
         self.meter.read(&mut system.now, &stretch.state[system.layout.circuit.clone()], own);
         let lost = own.iter().zip(&self.is_in_circuit).filter(|own| *own.1).map(|own| own.0).sum();
         of_books.copy_from_slice(&efficiency::powers(&system.now, lost));
-        Ok(powers)
+        powers
     }
 
     /// Leaves in the machine's `Tally` how the energies grow through this stretch.
-    pub fn follow(&mut self, stretch: &mut Stretch) -> Result<(), Trouble> {
+    pub fn follow(&mut self, stretch: &mut Stretch) {
         let ([from, to], system) = (stretch.span, &mut *stretch.system);
         let (dissipated, tally) = (system.layout.dissipated, &mut system.now.tally);
         let size =
@@ -66,17 +70,16 @@ impl Accounting {
         tally.times.clear();
         tally.rows.clear();
         self.books.take_lines(system.now.flows.lines.iter().map(|own| own.wave.dissipated).sum());
-        let last = self.powers_at(stretch, to)?;
         let (reached, mut first) = std::mem::take(&mut self.last);
+        let last = self.powers_at(stretch, to, &first);
         if !stretch.continues || reached != from {
-            first = self.powers_at(stretch, from)?;
+            first = self.powers_at(stretch, from, &last);
         }
         self.write_row(stretch, from, &first);
-        self.integrate(stretch, [from, to], [&first, &last], 0)?;
+        self.integrate(stretch, [from, to], [&first, &last], 0);
         self.spare.push(first);
         self.spare.truncate(4 * DEEPEST as usize);
         self.last = (to, last);
-        Ok(())
     }
 
     /// Puts a rule's gains in the place of the last one's, and tells whether they agree.
@@ -96,10 +99,10 @@ impl Accounting {
         [from, to]: [f64; 2],
         [first, last]: [&[f64]; 2],
         depth: u32,
-    ) -> Result<(), Trouble> {
+    ) {
         let (span, halfway) = (to - from, 0.5 * (from + to));
         let (middle, ends) =
-            (self.powers_at(stretch, halfway)?, |own: usize| first[own] + last[own]);
+            (self.powers_at(stretch, halfway, first), |own: usize| first[own] + last[own]);
         // A whole step of a prescribed motion may be straight at three points by chance.
         let is_trusted = stretch.system.now.machine.drives.is_empty();
         self.apply(|own| span * ends(own) / 2.0);
@@ -108,8 +111,8 @@ impl Accounting {
         // The lines' waves are known no more finely than their ticks.
         is_done |= stretch.ticker.shortest.is_some_and(|tick| span < 1.01 * tick);
         if !is_done {
-            let early = self.powers_at(stretch, halfway - INNER * span)?;
-            let late = self.powers_at(stretch, halfway + INNER * span)?;
+            let early = self.powers_at(stretch, halfway - INNER * span, first);
+            let late = self.powers_at(stretch, halfway + INNER * span, first);
             is_done = self.apply(|own| {
                 span * (9.0 * ends(own) + 49.0 * (early[own] + late[own]) + 64.0 * middle[own])
                     / 180.0
@@ -121,11 +124,10 @@ impl Accounting {
             self.books.add(&self.gains[self.energies.len()..]);
             self.write_row(stretch, to, last);
         } else {
-            self.integrate(stretch, [from, halfway], [first, &middle], depth + 1)?;
-            self.integrate(stretch, [halfway, to], [&middle, last], depth + 1)?;
+            self.integrate(stretch, [from, halfway], [first, &middle], depth + 1);
+            self.integrate(stretch, [halfway, to], [&middle, last], depth + 1);
         }
         self.spare.push(middle);
-        Ok(())
     }
 
     fn write_row(&self, stretch: &mut Stretch, time: f64, powers: &[f64]) {
