@@ -44,7 +44,7 @@ impl Column {
         let (elastic, area) = match &self.tubes[..] {
             [rod] => (rod.second_moment * (PI / length).powi(2), rod.area),
             tubes => {
-                let out = &tubes[..tubes.partition_point(|tube| tube.start < length).max(1)];
+                let out = &tubes[..tubes.partition_point(|tube| tube.start <= length).max(1)];
                 let area = out.iter().fold(f64::INFINITY, |least, tube| least.min(tube.area));
                 (stepped_load(out, length), area)
             }

@@ -29,12 +29,16 @@ pub struct Stage {
 }
 
 impl Stage {
+    /// The pin distance from which the next stage is the one in motion.
+    pub fn change(&self) -> f64 {
+        self.end * (1.0 - ROUNDING)
+    }
+
     /// The stage's number by the pin distance.
     pub fn numbering(stages: &[Stage]) -> Curve {
         let mut rows = Vec::new();
         for (before, pair) in stages.windows(2).enumerate() {
-            let change = pair[0].end * (1.0 - ROUNDING);
-            rows.extend([1.0, 2.0].map(|number| (change, before as f64 + number)));
+            rows.extend([1.0, 2.0].map(|number| (pair[0].change(), before as f64 + number)));
         }
         Curve { rows: if rows.is_empty() { vec![(0.0, 1.0)] } else { rows } }
     }

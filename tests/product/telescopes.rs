@@ -202,7 +202,7 @@ fn an_incompressible_flow_changes_its_speed_at_once_and_says_so() {
 fn a_load_that_pulls_it_out_is_warned_of() {
     let rest = "[force.f]\nat = 'E'\ny = { by = 'E.y', table = [[1, 0], [3.1, 2e5]] }
 [drive.d]\nmechanism = 'lift'\nvelocity = [[0, 0], [1, 0.5]]\n[simulation]\nduration = 3";
-    let mut scenario = telescope("'ram'", "1", rest);
+    let mut scenario = telescope("'ram'", "1.05", rest);
     assert!(warns(&finish(&scenario), "`d` pulls on a telescopic cylinder"));
     assert!(warns(&scenario.analyze().unwrap(), "pulls telescopic cylinder `ram` out"));
     scenario.set("simulation.duration", "1.5").unwrap();

@@ -187,7 +187,7 @@ fn read_tubes(rows: &[Section], stages: &[Stage], rod: f64, count: f64) -> Vec<T
             None => wall.min(room),
         });
         tubes.push(Tube::new(start, [outer - 2.0 * wall, outer], count));
-        start = stage.end;
+        start = stage.change();
     }
     tubes
 }
