@@ -33,6 +33,9 @@ pub enum Place {
     OnStep(usize, f64),
     /// Exactly on this corner, as a speed at rest is on that of `sign(speed)`.
     Tied(usize),
+    /// It jumps with another reading's step, which is held this share of the way up. Its tables go
+    /// as far from their values at one of `Reading::ends` to those at the other.
+    Carried(f64),
 }
 
 #[derive(Clone, Debug)]
@@ -40,6 +43,9 @@ pub struct Reading {
     pub gauge: Gauge,
     pub corners: Vec<Corner>,
     pub place: Place,
+    /// The reading that carries it, and its channel on the two sides of that one's step.
+    pub carrier: Option<usize>,
+    pub ends: [f64; 2],
     /// The inputs that follow it, each with the row that every stretch between corners leads to.
     tables: Vec<(usize, Vec<usize>)>,
 }
@@ -102,7 +108,7 @@ impl Reading {
             }
             tables.push((input, pieces));
         }
-        Self { gauge, corners, place: Place::Anywhere, tables }
+        Self { gauge, corners, place: Place::Anywhere, carrier: None, ends: [0.0; 2], tables }
     }
 
     /// The first corner above a value.
@@ -162,6 +168,11 @@ impl Reading {
             (_, None) => f64::NAN,
             _ if value.is_nan() => value,
             (Place::Below(corner), Some((_, curve))) => curve.on_piece(pieces[corner], value),
+            (Place::Carried(share), Some((_, curve))) => {
+                let [below, above] =
+                    self.ends.map(|end| self.value_off_piece(machine, table, curve, end));
+                below + share * (above - below)
+            }
             (_, Some((_, curve))) => self.value_off_piece(machine, table, curve, value),
         }
     }
@@ -169,10 +180,12 @@ impl Reading {
     #[inline(never)]
     fn value_off_piece(&self, machine: &Machine, table: usize, curve: &Curve, value: f64) -> f64 {
         let (input, pieces) = &self.tables[table];
-        let place =
-            if self.place == Place::Anywhere { self.place_of(machine, value) } else { self.place };
+        let place = match self.place {
+            Place::Anywhere | Place::Carried(_) => self.place_of(machine, value),
+            kept => kept,
+        };
         match (place, machine.inputs[*input].role) {
-            (Place::Anywhere | Place::Below(_), _) => curve.at(value),
+            (Place::Anywhere | Place::Below(_) | Place::Carried(_), _) => curve.at(value),
             (Place::Tied(own), Role::Jump { tie }) if pieces[own] != pieces[own + 1] => tie,
             (Place::Tied(corner), _) => curve.on_piece(pieces[corner + 1], value),
             (Place::OnStep(corner, share), _) => {
@@ -190,7 +203,7 @@ impl Reading {
         let piece = match self.place {
             Place::Anywhere | Place::Tied(_) => pieces[self.corner_above(value)],
             Place::Below(corner) => pieces[corner],
-            Place::OnStep(..) => return 0.0,
+            Place::OnStep(..) | Place::Carried(_) => return 0.0,
         };
         curve_of(machine, *input).map_or(0.0, |(_, curve)| curve.slope_on_piece(piece))
     }

@@ -6,7 +6,7 @@
 
 use super::equations::Equations;
 use super::layout::{Layout, Scales};
-use super::sliding::{RETURN, Slider};
+use super::sliding::{RETURN, Slider, Ties};
 use crate::hydraulics::NodeKind;
 use crate::machine::{Gauge, Instant, Place, Regime, Seat, Sitting, Trouble};
 use crate::quantity::root;
@@ -61,7 +61,7 @@ impl Hold {
     }
 
     /// The side that the channel leaves to.
-    pub fn exit(&self) -> Place {
+    fn exit(&self) -> Place {
         let [below, above] = self.drives;
         let rises = match self.kept {
             Kept::Bend(..) | Kept::Curvature if below > 0.0 && above < 0.0 => self.slip > 0.0,
@@ -88,19 +88,86 @@ pub struct Holding<'s, 'a> {
     pub scales: &'s Scales,
     pub equations: &'s mut Equations,
     pub holds: &'s mut Vec<Hold>,
-    pub behind: &'s [Vec<usize>],
+    pub ties: &'s [Ties],
 }
 
 impl<'a> Holding<'_, 'a> {
     fn slider(&mut self, reading: usize) -> Slider<'_, 'a> {
-        let (gauge, behind) = (self.now.readings[reading].gauge, &self.behind[reading]);
+        let (gauge, behind) = (self.now.readings[reading].gauge, &self.ties[reading].states);
         Slider { now: self.now, equations: self.equations, scales: self.scales, gauge, behind }
+    }
+
+    /// Between the two sides, both must have been computed first.
+    fn set_share(&mut self, hold: &Hold, share: f64) {
+        self.now.readings[hold.reading].place = Place::OnStep(hold.corner, share);
+        let place =
+            if share == 0.0 || share == 1.0 { Place::Anywhere } else { Place::Carried(share) };
+        let carried = self.now.readings.iter_mut().filter(|own| own.carrier == Some(hold.reading));
+        carried.for_each(|own| own.place = place);
+    }
+
+    fn compute_at(
+        &mut self,
+        hold: &Hold,
+        share: f64,
+        time: f64,
+        state: &[f64],
+    ) -> Result<(), Trouble> {
+        self.set_share(hold, share);
+        self.equations.compute(self.now, time, state)?;
+        for &follower in &self.ties[hold.reading].followers {
+            let own = &self.now.readings[follower];
+            if own.carrier == Some(hold.reading) && own.place == Place::Anywhere {
+                self.now.readings[follower].ends[share as usize] = own.gauge.value(self.now);
+            }
+        }
+        Ok(())
+    }
+
+    /// Lets a step carry the readings that it throws past a corner.
+    fn take_up_followers(&mut self, hold: &Hold, time: f64, state: &[f64]) -> Result<(), Trouble> {
+        let is_free = |&own: &usize| {
+            let own = &self.now.readings[own];
+            own.carrier.is_none() && matches!(own.place, Place::Below(_) | Place::Tied(_))
+        };
+        let free: Vec<usize> =
+            self.ties[hold.reading].followers.iter().copied().filter(is_free).collect();
+        if free.is_empty() {
+            return Ok(());
+        }
+        free.iter().for_each(|&own| self.now.readings[own].carrier = Some(hold.reading));
+        [0.0, 1.0].into_iter().try_for_each(|share| self.compute_at(hold, share, time, state))?;
+        for own in free {
+            let own = &mut self.now.readings[own];
+            let [below, above] = own.ends.map(|end| own.place_at(end));
+            if below == above {
+                (own.carrier, own.place) = (None, below);
+            }
+        }
+        Ok(())
+    }
+
+    /// Puts the readings that one has carried where its lower side (0) or its upper (1) leaves them.
+    fn set_down_followers(&mut self, reading: usize, side: usize) {
+        for own in self.now.readings.iter_mut().filter(|own| own.carrier == Some(reading)) {
+            (own.carrier, own.place) = (None, own.place_at(own.ends[side]));
+        }
+    }
+
+    /// Ends one of the holds.
+    pub fn release(&mut self, index: usize) -> Hold {
+        let hold = self.holds.remove(index);
+        self.now.readings[hold.reading].place = hold.exit();
+        self.set_down_followers(
+            hold.reading,
+            usize::from(hold.exit() != Place::Below(hold.corner)),
+        );
+        hold
     }
 
     /// How the channel is driven upwards with its tables this share of the way up their step.
     fn drive(&mut self, hold: &Hold, share: f64, time: f64, state: &[f64]) -> Result<f64, Trouble> {
-        self.now.readings[hold.reading].place = Place::OnStep(hold.corner, share);
-        self.equations.compute(self.now, time, state)?;
+        self.compute_at(hold, share, time, state)?;
         Ok(match hold.kept {
             Kept::Force(index) => {
                 let ratio = self.now.readings[hold.reading].gauge.ratio(self.now);
@@ -167,7 +234,7 @@ impl<'a> Holding<'_, 'a> {
                     f64::from(below + above > 0.0)
                 };
                 moved |= !matches!(before, Place::OnStep(_, old) if (old - share).abs() < 10.0 * precision);
-                self.now.readings[hold.reading].place = Place::OnStep(hold.corner, share);
+                self.set_share(&hold, share);
                 self.holds[index].drives = [below, above];
             }
             if !moved || self.holds.len() == 1 {
@@ -200,8 +267,10 @@ impl<'a> Holding<'_, 'a> {
     ) -> Result<bool, Trouble> {
         let (machine, gauge) = (self.now.machine, self.now.readings[reading].gauge);
         let hold = |kept| Hold { reading, corner, kept, drives: [0.0; 2], slip: 0.0 };
+        let rises = gauge.value(self.now) >= hold(Kept::Slope).at(self.now);
+        self.take_up_followers(&hold(Kept::Slope), time, state)?;
         let held = match (gauge, gauge.mechanism(machine)) {
-            _ if !self.behind[reading].is_empty() => {
+            _ if !self.ties[reading].states.is_empty() => {
                 self.hold_worked_out(hold(Kept::Slope), time, state)?
             }
             (Gauge::Pressure(node), _) => match machine.circuit.nodes[node].kind {
@@ -226,7 +295,10 @@ impl<'a> Holding<'_, 'a> {
             }
             _ => None,
         };
-        self.holds.extend(held);
+        match held {
+            Some(hold) => self.holds.push(hold),
+            None => self.set_down_followers(reading, usize::from(rises)),
+        }
         Ok(held.is_some())
     }
 
@@ -239,13 +311,12 @@ impl<'a> Holding<'_, 'a> {
         let mut slopes = [0.0; 2];
         let mut rates = [Vec::new(), Vec::new()];
         for side in 0..2 {
-            self.now.readings[hold.reading].place = Place::OnStep(hold.corner, side as f64);
-            self.equations.compute(self.now, time, state)?;
+            self.compute_at(&hold, side as f64, time, state)?;
             rates[side].clone_from(&self.equations.rates);
             slopes[side] = self.slider(hold.reading).slope(time, state)?;
         }
         let acts_at_once =
-            self.behind[hold.reading].iter().any(|&own| rates[0][own] != rates[1][own]);
+            self.ties[hold.reading].states.iter().any(|&own| rates[0][own] != rates[1][own]);
         if acts_at_once && slopes[0] > 0.0 && slopes[1] < 0.0 {
             return Ok(Some(hold));
         } else if (slopes[0] - slopes[1]).abs() > 1e-3 * slopes[0].abs() || rates[0] == rates[1] {

@@ -3,7 +3,7 @@
 
 use super::equations::Equations;
 use super::layout::{Layout, Scales};
-use super::wiring::{Wiring, item_of};
+use super::wiring::{Item, Wiring, item_of};
 use crate::machine::{Gauge, Instant, Reading, Trouble};
 
 /// The rate, 1/s, at which a held channel is drawn back from wherever errors have let it drift.
@@ -12,16 +12,40 @@ pub const RETURN: f64 = 10.0;
 /// the longest time that this may stand for, s.
 const NUDGES: [[f64; 2]; 2] = [[1e-5, 1e-5], [1e-3, 1e-4]];
 
-/// For each reading that has a step and is of such a channel, the states that this depends on.
-pub fn states_behind(now: &Instant, layout: &Layout) -> Vec<Vec<usize>> {
-    let mut wiring = None;
-    let behind = |reading: &Reading| {
-        let may_slide = reading.corners.iter().any(|corner| corner.is_step)
-            && reading.gauge.is_worked_out(now.machine);
-        let item = item_of(now.machine, reading.gauge).filter(|_| may_slide)?;
-        Some(wiring.get_or_insert_with(|| Wiring::new(now, layout)).states_behind(&[item]))
-    };
-    now.readings.iter().map(behind).map(Option::unwrap_or_default).collect()
+/// What holding one reading on a step involves.
+#[derive(Clone, Debug, Default)]
+pub struct Ties {
+    /// If its channel is worked out by way of inputs, the states that this depends on.
+    pub states: Vec<usize>,
+    /// The readings whose channels jump with its tables, as that of `if(mode.value > 0, ..)` does.
+    pub followers: Vec<usize>,
+}
+
+impl Ties {
+    pub fn of_readings(now: &Instant, layout: &Layout) -> Vec<Self> {
+        let (mut wiring, mut ties) = (None, vec![Self::default(); now.readings.len()]);
+        let has_step = |reading: &Reading| reading.corners.iter().any(|corner| corner.is_step);
+        for (index, reading) in now.readings.iter().enumerate() {
+            let item = item_of(now.machine, reading.gauge);
+            let Some(item) = item.filter(|_| reading.gauge.is_worked_out(now.machine)) else {
+                continue;
+            };
+            let wiring = wiring.get_or_insert_with(|| Wiring::new(now, layout));
+            if has_step(reading) {
+                ties[index].states = wiring.states_behind(&[item]);
+            }
+            let read = wiring.closure(&[item]);
+            for (own, leader) in ties.iter_mut().zip(&now.readings) {
+                if leader.gauge != reading.gauge
+                    && has_step(leader)
+                    && leader.inputs().any(|input| read.contains(&Item::Input(input)))
+                {
+                    own.followers.push(index);
+                }
+            }
+        }
+        ties
+    }
 }
 
 pub struct Slider<'s, 'a> {

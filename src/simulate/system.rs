@@ -4,6 +4,7 @@ use super::equations::Equations;
 use super::holds::{Hold, Holding};
 use super::kinks::Kink;
 use super::layout::{Layout, Scales};
+use super::sliding::Ties;
 use crate::hydraulics::NodeKind;
 use crate::machine::{Energy, Instant, Machine, Needs, Regime, Trouble};
 
@@ -20,8 +21,8 @@ pub struct System<'a> {
     pub trouble: Option<Trouble>,
     /// The steps of tables that the state slides along.
     pub holds: Vec<Hold>,
-    /// For each reading, the states that its channel is worked out from, if a hold needs them.
-    behind: Vec<Vec<usize>>,
+    /// For each reading.
+    ties: Vec<Ties>,
     /// Each with whether it is pressed into.
     pub kinks: Vec<(Kink, bool)>,
     /// The time (NaN if none) and the state that `now` and the rates belong to.
@@ -41,7 +42,7 @@ impl<'a> System<'a> {
         let mut now = Instant::new(machine);
         now.couplings.iter_mut().flatten().for_each(|own| own.noise = rtol.clamp(1e-10, 1e-6));
         Self {
-            behind: super::sliding::states_behind(&now, &layout),
+            ties: Ties::of_readings(&now, &layout),
             now,
             scales: Scales::new(machine, &layout, rtol),
             equations: Equations::new(machine, &layout),
@@ -120,8 +121,8 @@ impl<'a> System<'a> {
 
     pub fn holding(&mut self) -> Holding<'_, 'a> {
         self.forget();
-        let Self { now, layout, scales, equations, holds, behind, .. } = self;
-        Holding { now, layout, scales, equations, holds, behind }
+        let Self { now, layout, scales, equations, holds, ties, .. } = self;
+        Holding { now, layout, scales, equations, holds, ties }
     }
 
     /// Inputs, poses and pressures.

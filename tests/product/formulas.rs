@@ -132,6 +132,16 @@ fn a_pressure_slides_along_a_switch_that_moves() {
 }
 
 #[test]
+fn a_switch_that_throws_other_switches_slides_with_them() {
+    let rest = "[signal.full]\nvalue.formula = 'A.pressure > 2 MPa + 1 MPa/s * time'\n[simulation]\nduration = 1";
+    for flow in ["if(full.value > 0.5, 0, 1 L/min)", "max(0, 1 L/min * sign(0.5 - full.value))"] {
+        let text = vessel(&format!("{{ formula = '{flow}' }}"), rest);
+        assert_near(last(&run(&text), "A.pressure"), 3e6, 1e-6);
+        assert!(steps(&text) < 300);
+    }
+}
+
+#[test]
 fn a_mass_that_bounces_about_a_moving_switch_comes_to_slide_along_it() {
     let formula = "50 N * sign(1.12 m + 0.1 m/s^2 * time^2 - E.y) - 100 N*s/m * E.vy";
     let text = pushed(formula, "[simulation]\nduration = 2");

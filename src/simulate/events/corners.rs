@@ -53,7 +53,7 @@ fn corner_beside(reading: &Reading, side: usize) -> Option<usize> {
             (above + side).checked_sub(1).filter(|&own| own < reading.corners.len())
         }
         Place::Tied(corner) => Some(corner),
-        Place::Anywhere | Place::OnStep(..) => None,
+        Place::Anywhere | Place::OnStep(..) | Place::Carried(_) => None,
     }
 }
 

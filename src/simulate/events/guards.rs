@@ -276,8 +276,7 @@ impl Guard {
                 disturbs = corners::pass(system, reading, side, state, journal)?
             }
             Guard::Slip(index) => {
-                let hold = system.holds.remove(index);
-                system.now.readings[hold.reading].place = hold.exit();
+                let hold = system.holding().release(index);
                 if let Some((mechanism, seat)) = hold.seat() {
                     system.now.set_seat(mechanism, seat, Regime::Moving(0.0));
                     decide(system, mechanism, state, journal)?;
