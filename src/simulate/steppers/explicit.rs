@@ -42,6 +42,8 @@ const DENSE: [f64; 7] = [
 
 /// The short pair's error, with its last stage in the seventh place.
 const SHORT_ERROR: [f64; 7] = [-5.0 / 72.0, 1.0 / 12.0, 1.0 / 9.0, 0.0, 0.0, 0.0, -1.0 / 8.0];
+/// That error is zero for a step of exactly one time constant. This has its leading term alone.
+const SHORT_CHECK: [f64; 3] = [1.0 / 36.0, -1.0 / 12.0, 1.0 / 18.0];
 
 /// Each is a step times the fastest rate of decay.
 const STIFF_FROM: f64 = 2.0;
@@ -169,7 +171,7 @@ impl Explicit {
         self.take_stage(system, (start, size, &[2.0 / 9.0, 1.0 / 3.0, 4.0 / 9.0]), end, 6)?;
         let errors = self.stages.iter().zip(start).enumerate().map(|(index, (stages, &start))| {
             let error = weigh(&SHORT_ERROR[..3], stages) + SHORT_ERROR[6] * stages[6];
-            error.abs() / system.scales.size(index, start)
+            error.abs().max(weigh(&SHORT_CHECK, stages).abs()) / system.scales.size(index, start)
         });
         let error = size * errors.fold(0.0, f64::max) / system.scales.rtol;
         if error > 1.0 {
