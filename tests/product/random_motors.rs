@@ -102,7 +102,7 @@ fn random_motor_circuits_close_their_energy_and_its_shares() {
 fn random_motors_turn_alike_by_both_equations() {
     let faults = faults(6, |seed| {
         let text = text_over("", &random_text(seed, false));
-        let gap = worst_gap(text.parse().unwrap())?;
+        let gap = worst_gap(text.parse().unwrap(), 1e-9)?;
         (gap.0 > 2e-3).then(|| format!("{gap:?}\n{text}"))
     });
     assert!(faults.is_empty(), "{faults}");
