@@ -79,7 +79,9 @@ impl Machine {
         while let Some(input) = waiting.pop() {
             if !std::mem::replace(&mut is_found[input], true) {
                 found.push(input);
-                waiting.extend(open(input).then(|| self.inputs_read_by(input)).unwrap_or_default());
+                if open(input) {
+                    waiting.extend(self.inputs_read_by(input));
+                }
             }
         }
         found
