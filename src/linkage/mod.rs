@@ -18,6 +18,7 @@ mod loops;
 mod mechanism;
 mod mobility;
 mod motion;
+mod ownership;
 mod parts;
 mod reactions;
 mod sketch;

@@ -151,6 +151,17 @@ fn a_drive_that_goes_on_against_a_stop_is_warned_of() {
 }
 
 #[test]
+fn a_drive_that_sets_off_from_a_stop_is_not() {
+    let mut scenario = ram(
+        "[drive.d]\nmechanism = 'lift'\nvelocity = [[0, 0], [1, 0.1]]\n[simulation]\nduration = 2",
+    );
+    scenario.set("mechanism.lift.start", "0.5").unwrap();
+    let results = finish(&scenario);
+    assert_near(last(&results, "lift.position"), 0.65, 1e-9);
+    assert_eq!(results.warnings(), [""; 0]);
+}
+
+#[test]
 fn a_hoses_expansion_on_a_barrel_is_warned_of() {
     let on_node = |keys: &str| {
         finish(&ram(&format!(

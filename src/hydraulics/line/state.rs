@@ -126,6 +126,14 @@ impl LineState {
         !self.wave.has_voids() && self.wave.lowest > -0.9 * ATMOSPHERE
     }
 
+    /// While it is lumped: how much further its waves may trail before it takes to its grid, Pa.
+    pub fn room_in_lump(&self, line: &Line, pressures: [f64; 2], states: &[f64]) -> f64 {
+        self.in_lump().map_or(1.0, |lump| {
+            let [from, to] = lump.lags(pressures, &states[line.states.clone()]).1;
+            self.slight(line) - from.abs().max(to.abs())
+        })
+    }
+
     pub fn may_change_form(&self, line: &Line) -> bool {
         self.is_lumped || self.calm_ticks >= CALM_TRANSITS * line.reaches
     }

@@ -75,6 +75,8 @@ impl Wall {
             elements.push(Element { share: quicker * (1.0 - kept), lag });
             (lag, quicker) = (lag / SPACING, quicker * kept);
         }
+        // The last takes on the viscosity of all those that are too quick to keep.
+        elements.last_mut().into_iter().for_each(|last| last.lag /= 1.0 - kept / SPACING);
         elements.iter_mut().for_each(|element| element.share /= column.softness + quicker);
         (Self { elements }, column.speed(quicker))
     }

@@ -12,6 +12,7 @@ use crate::simulate::journal::Journal;
 use crate::simulate::layout::Layout;
 use crate::simulate::steppers::Dense;
 use crate::simulate::system::System;
+use crate::simulate::ticks::Ticker;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Guard {
@@ -25,6 +26,8 @@ pub enum Guard {
     /// All such events of a mechanism with several freedoms.
     Seat(SeatGuard),
     Cavitation(usize),
+    /// A lumped line must take to its grid. Found late, the front that stirs it would be smeared.
+    Lump(usize),
     /// A device crosses a threshold at which its law jumps.
     Threshold(usize),
     /// One of the system's kinks is entered or left.
@@ -64,6 +67,9 @@ pub fn list_guards(system: &System, guards: &mut Vec<Guard>) {
             .filter(|&node| circuit.nodes[node].kind.state().is_some())
             .map(Guard::Cavitation),
     );
+    guards.extend(
+        (0..circuit.lines.len()).filter(|&own| now.flows.lines[own].is_lumped).map(Guard::Lump),
+    );
     let jumps = |&device: &usize| {
         circuit.devices[device]
             .law
@@ -94,6 +100,7 @@ impl Guard {
         let is_free = |index: usize| machine.travels[index].prescribed.is_none();
         let is_in_state = match self {
             Guard::Seat(guard) => return guard.needs(system),
+            Guard::Lump(_) => return system.pressure_needs(),
             Guard::Stop(index, stop) => is_free(index) && stop_cylinder(now, index, stop).is_none(),
             Guard::DeadPoint(index) | Guard::Halt(index) => is_free(index),
             Guard::Cavitation(node) => {
@@ -139,6 +146,16 @@ impl Guard {
             },
             Guard::Cavitation(node) => {
                 now.flows.cavitation_guard(node, &state[system.layout.circuit.clone()])
+            }
+            Guard::Lump(index) => {
+                let circuit = &now.machine.circuit;
+                let (line, floor) = (&circuit.lines[index], circuit.fluid.floor());
+                let pressures = line.ends.map(|node| now.flows.pressures[node].max(floor));
+                now.flows.lines[index].room_in_lump(
+                    line,
+                    pressures,
+                    &state[system.layout.circuit.clone()],
+                )
             }
             Guard::Threshold(device) => {
                 let (above, device) =
@@ -242,6 +259,7 @@ impl Guard {
                 system.now.machine.linkage.mechanisms[guard.mechanism].name
             ),
             Guard::Cavitation(node) => format!("node `{}`", circuit.nodes[node].name),
+            Guard::Lump(line) => format!("line `{}`", circuit.lines[line].name),
             Guard::Threshold(device) => {
                 format!("{} `{}`", circuit.devices[device].kind, circuit.devices[device].name)
             }
@@ -264,7 +282,7 @@ impl Guard {
         journal: &mut Journal,
     ) -> Result<bool, Ending> {
         let machine = system.now.machine;
-        let mut disturbs = !matches!(self, Guard::Halt(_) | Guard::Cavitation(_));
+        let mut disturbs = !matches!(self, Guard::Halt(_) | Guard::Cavitation(_) | Guard::Lump(_));
         match self {
             Guard::Kink(index) => {
                 let (kink, is_pressed) = &mut system.kinks[index];
@@ -329,6 +347,7 @@ impl Guard {
                     system.now.flows.cavitating[node],
                 );
             }
+            Guard::Lump(_) => _ = Ticker::change_forms(system, time, state)?,
             Guard::Threshold(index) => {
                 let (flows, device) = (&mut system.now.flows, &machine.circuit.devices[index]);
                 flows.above[index] ^= true;

@@ -153,6 +153,7 @@ impl Lookout {
                 self.needs = self.needs.and(self.traces[index].needs);
                 needs_search |= match *guard {
                     Guard::Kink(_) | Guard::Corner(..) => true,
+                    Guard::Lump(_) => false,
                     Guard::Cavitation(node) if system.now.flows.cluster_of(node).is_some() => {
                         !is_short && !is_a_tick
                     }

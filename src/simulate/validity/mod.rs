@@ -62,7 +62,8 @@ impl Validity {
         if self.watches.is_empty() {
             return;
         }
-        if self.has_turned && (self.looks_closely || from == 0.0) {
+        let is_new = self.has_turned || !stretch.continues;
+        if is_new && self.looks_closely || self.has_turned && from == 0.0 {
             self.look(stretch, [from, from]);
         }
         if self.looks_closely {
