@@ -57,16 +57,16 @@ PAIRS = {
 }
 
 
-def instructions(program, load, cases):
+def instructions(program: Path, load: str, cases: int) -> int:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "a.toml").write_text(MACHINE.replace("LOAD", load))
         sweep = ["sweep", "a.toml", "--vary", f"mass=200 kg:201 kg:{cases}", "--threads", "1", "--no-report"]
-        command = ["valgrind", "--tool=callgrind", "--callgrind-out-file=counts", program, *sweep]
+        command = ["valgrind", "--tool=callgrind", "--callgrind-out-file=counts", str(program), *sweep]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
-        return int(re.search(r"Collected : (\d+)", done.stderr)[1])
+        return int(re.findall(r"Collected : (\d+)", done.stderr)[0])
 
 
-def main():
+def main() -> None:
     program = Path(sys.argv[1] if sys.argv[1:] else "target/release/hydrolink").resolve()
     for name, (table, formula) in PAIRS.items():
         loads = (table, f'{{ formula = "{formula}" }}')
