@@ -59,7 +59,14 @@ impl Account {
                 let device = &circuit.devices[own];
                 (&device.name, device.kind, device.law.loses_by())
             }
-            Self::Line(own) => (&circuit.lines[own].name, "line", "friction"),
+            Self::Line(own) => {
+                let line = &circuit.lines[own];
+                (
+                    &line.name,
+                    "line",
+                    if line.wall.is_elastic() { "friction" } else { "friction and its wall" },
+                )
+            }
             Self::CylinderFriction(own) => (&parts.struts[own].name, "cylinder", "friction"),
             Self::Cushion(own) => (&parts.struts[own].name, "cylinder", "cushions"),
             Self::MotorFriction(own) => (&machine.motors[own].name, "motor", "friction"),

@@ -50,6 +50,8 @@ pub struct Reading {
     /// The reading that carries it, and its channel on the two sides of that one's step.
     pub carrier: Option<usize>,
     pub ends: [f64; 2],
+    /// How far from a step it rested before it set off. Until its next corner, that much is not yet past one.
+    pub overrun: f64,
     /// The inputs that follow it, each with the row that every stretch between corners leads to.
     tables: Vec<(usize, Vec<usize>)>,
 }
@@ -112,7 +114,15 @@ impl Reading {
             }
             tables.push((input, pieces));
         }
-        Self { gauge, corners, place: Place::Anywhere, carrier: None, ends: [0.0; 2], tables }
+        Self {
+            gauge,
+            corners,
+            place: Place::Anywhere,
+            carrier: None,
+            ends: [0.0; 2],
+            overrun: 0.0,
+            tables,
+        }
     }
 
     /// The first corner above a value.

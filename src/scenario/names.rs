@@ -3,7 +3,7 @@
 use super::document::{Entry, Node};
 use super::keys::{Kind, ROOT};
 use crate::error::{Diagnostic, MOST_SHOWN};
-use crate::text::{look_alike, skeleton};
+use crate::text::{look_alike, skeleton, with_article};
 use std::collections::HashMap;
 
 const RESERVED: &[&str] = &[
@@ -136,7 +136,11 @@ pub fn check_names(root: &Node) -> Vec<Diagnostic> {
             )
         } else if kind != earlier_kind && *name == earlier.key {
             (
-                format!("`{name}` names both a {earlier_kind} and a {kind}"),
+                format!(
+                    "`{name}` names both {} and {}",
+                    with_article(earlier_kind),
+                    with_article(kind)
+                ),
                 "names are unique across points, bodies and components: rename one".to_owned(),
             )
         } else {

@@ -9,7 +9,7 @@ use crate::error::{Diagnostic, MOST_SHOWN, Place};
 use crate::linkage::Vec2;
 use crate::quantity::display::{show, usual_unit};
 use crate::quantity::{ATMOSPHERE, Bare, Datum, Dim, ExprError, Quantity, dimension::*};
-use crate::text::suggest;
+use crate::text::{suggest, with_article};
 use std::cell::RefCell;
 
 /// Squares and products of larger or smaller values would leave the range of a float.
@@ -220,7 +220,7 @@ impl<'d> Reader<'d> {
         let Some(name) = node.text() else {
             self.fault(
                 &node.place,
-                format!("the name of a {what} is needed here"),
+                format!("the name of {} is needed here", with_article(what)),
                 "write it in quotes",
             );
             return None;

@@ -157,6 +157,10 @@ impl<'a> Holding<'_, 'a> {
     /// Ends one of the holds.
     pub fn release(&mut self, index: usize) -> Hold {
         let hold = self.holds.remove(index);
+        if matches!(hold.kept, Kept::Force(_) | Kept::Seat(..)) {
+            let value = self.now.readings[hold.reading].gauge.value(self.now);
+            self.now.readings[hold.reading].overrun = (value - hold.at(self.now)).abs();
+        }
         self.now.readings[hold.reading].place = hold.exit();
         self.set_down_followers(
             hold.reading,

@@ -70,3 +70,8 @@ pub fn fits(name: &str, pattern: &str) -> bool {
     let inner = name.strip_prefix(start).and_then(|name| name.strip_suffix(end));
     middle.split('*').fold(inner, |left, part| Some(left?.split_once(part)?.1)).is_some()
 }
+
+/// "a pump", but "an orifice".
+pub fn with_article(noun: &str) -> String {
+    format!("{} {noun}", if noun.starts_with(['a', 'e', 'i', 'o', 'u']) { "an" } else { "a" })
+}

@@ -176,3 +176,28 @@ fn verify_warns_of_a_coarse_run_and_of_no_fine_one() {
     assert!(number(&named(&fine["verification"], "peak at V")["moved"]) < 1e-4);
     assert_eq!(fine["warnings"], serde_json::json!([]));
 }
+
+/// An accumulator between 13 and 16 MPa feeds a reducing valve.
+const CHARGING: &str = "pump.p = { to = 'P', flow = '40 L/min' }
+node.P = { volume = '0.5 L', pressure = 'steady' }\nnode.G = { volume = '0.5 L', pressure = 'steady' }
+node.A = { volume = '0.3 L', pressure = 'steady' }
+check.c = { from = 'P', to = 'G', crack = 1e5, full = 5e5, flow = 1e-3 }
+unloading.u = { from = 'P', to = 'tank', pilot = 'G', pressure = [13e6, 16e6], flow = 1e-3, drop = 5e5 }
+accumulator.acc = { node = 'G', volume = '4 L', precharge = 10e6 }
+reducing.red = { from = 'G', to = 'A', pressure = [8.5e6, 9e6], flow = 5e-4, drop = 1e6 }
+orifice.o = { from = 'A', to = 'tank', flow = '16 L/min', drop = 9e6 }\nsimulation.duration = 10";
+
+#[test]
+fn the_solvers_noise_is_no_fastest_rise() {
+    let rise = |setting: &str| {
+        let summary = command(CHARGING, &["--json", "--set", setting]).json();
+        number(&summary["pressures"][2]["fastest_rise"])
+    };
+    assert_near(rise("simulation.method=auto"), rise("simulation.rtol=1e-9"), 0.1);
+}
+
+#[test]
+fn a_gush_after_a_long_calm_is_not_taken_to_last() {
+    let drained = CHARGING.replace("from = 'A', to = 'tank'", "from = 'G', to = 'tank'");
+    assert_eq!(summary(&drained)["warnings"], serde_json::json!([]));
+}

@@ -266,3 +266,24 @@ fn the_shipped_tipper_tips_at_the_pressures_of_its_analysis_and_comes_back() {
         );
     }
 }
+
+#[test]
+fn a_ram_that_sets_off_from_a_change_of_stage_feels_only_its_load() {
+    // It sinks on to the change from above, or rises to it from below, and then goes back.
+    for (start, pressures, stage) in [("1.7", [6e6, 7.5e6], 2.0), ("1.6999", [5.2e6, 4e6], 1.0)] {
+        for coordinate in COORDINATES {
+            let [first, then] = pressures;
+            let results = finish(&telescope(coordinate, start, &format!(
+                "cap = 'A'\nfriction = {{ viscous = 1e5, coulomb = 500 }}\n[node.A]\nvolume = '1 L'\npressure = {first}
+                [source.P]\npressure = [[1, {first}], [3, {then}]]
+                [orifice.o]\nfrom = 'P'\nto = 'A'\nflow = 5e-4\ndrop = 1e6\n[simulation]\nduration = 3.5
+                [metrics]\nmost = 'max(ram.force, 1 s, 3.5 s)'\nleast = 'min(ram.force, 1 s, 3.5 s)'"
+            )));
+            assert_eq!(last(&results, "ram.stage"), stage);
+            for name in ["most", "least"] {
+                assert_near(results.metric(name).unwrap(), WEIGHT, 0.02);
+            }
+            assert!(!results.events().iter().any(|own| own.kind == "stage" && own.time > 1.0));
+        }
+    }
+}

@@ -42,7 +42,7 @@ pub fn room(system: &System, index: usize, side: usize) -> f64 {
     }
     match reading.place {
         Place::Below(_) if corner.tie == Some(value) => -slack,
-        _ => [-1.0, 1.0][side] * (corner.at() - value) + slack,
+        _ => [-1.0, 1.0][side] * (corner.at() - value) + slack + reading.overrun,
     }
 }
 
@@ -136,8 +136,9 @@ pub fn pass(
     let onward = reading.place_at(value);
     // An input's size is only a guess.
     let near = if let Gauge::Input(_) = gauge { 1e-5 } else { 1e3 * SLACK };
-    let is_there =
-        (value - at).abs() <= near * gauge.size(machine, at) && onward != Place::Tied(corner);
+    let is_there = (value - at).abs() <= near * gauge.size(machine, at) + reading.overrun
+        && onward != Place::Tied(corner);
+    system.now.readings[index].overrun = 0.0;
     let change = StageChange::at(&system.now, index, corner);
     change.iter().for_each(|change| change.log_arrival(&system.now, side == 1, journal));
     if !(is_step && is_there && system.holding().try_to_hold(index, corner, time, state)?) {

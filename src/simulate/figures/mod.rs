@@ -5,6 +5,7 @@ mod extremes;
 mod lines;
 mod pins;
 mod pressures;
+mod rises;
 mod rods;
 mod spikes;
 

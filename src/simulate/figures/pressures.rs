@@ -1,19 +1,20 @@
 //! Each node's peak, trough, fastest rise and ringing.
 
 use super::decays::Decays;
+use super::rises::Rise;
 use super::spikes::{Lasting, Window};
 use crate::hydraulics::NodeKind;
 use crate::machine::{Instant, Machine};
 use crate::quantity::dimension::{PRESSURE, TIME};
 use crate::quantity::display::show;
-use crate::quantity::peak::{PARTS, Quartic, fourth_difference};
+use crate::quantity::peak::PARTS;
 use crate::results::{Kind, Observer, Piece, PressureFigures, Summary};
 use crate::simulate::settings::Settings;
 use crate::simulate::stretch::Stretch;
 
 struct Record {
     node: usize,
-    fastest_rise: f64,
+    rise: Rise,
     sampled_peak: f64,
     /// For a line's end.
     window: Option<Window>,
@@ -25,14 +26,6 @@ pub struct Pressures {
     /// The peak and the trough of each node.
     observer: Observer,
     pub decays: Decays,
-}
-
-/// The greatest rise from one part to the next, for a smooth series at its steepest instant.
-#[inline]
-fn steepest_rise(values: [f64; PARTS + 1]) -> f64 {
-    let plain = values.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
-    let is_smooth = fourth_difference(values).abs() < 0.05 * plain;
-    if is_smooth { Quartic::through(values).steepest_rise() } else { plain }
 }
 
 impl Pressures {
@@ -50,7 +43,7 @@ impl Pressures {
             })
             .map(|(node, window)| Record {
                 node,
-                fastest_rise: 0.0,
+                rise: Rise::new(settings.rtol),
                 sampled_peak: f64::MIN,
                 window,
                 lasting: Lasting::NONE,
@@ -88,14 +81,14 @@ impl Pressures {
                 pair.fill(now.flows.pressure(node));
             }
         };
+        if !continues {
+            self.records.iter_mut().for_each(|record| record.rise.set_out());
+        }
         let show = |piece: &Piece| {
-            let (times, part) = (piece.times, piece.times[1] - piece.times[0]);
+            let times = piece.times;
             for (index, record) in self.records.iter_mut().enumerate() {
                 let values = piece.values(2 * index);
-                // Over a sliver of a step, rounding would pass for a steep rise.
-                if part > 2.5e-10 {
-                    record.fastest_rise = record.fastest_rise.max(steepest_rise(values) / part);
-                }
+                record.rise.follow(times, values);
                 (1..=PARTS).for_each(|i| self.decays.add(index, times[i], values[i]));
                 if let (Some(window), true) = (&mut record.window, lines_have_parted) {
                     window.add(times[PARTS], values[PARTS], &mut record.lasting);
@@ -142,7 +135,7 @@ impl Pressures {
                 peak_time,
                 trough,
                 trough_time: extremes[1].at,
-                fastest_rise: record.fastest_rise,
+                fastest_rise: record.rise.fastest,
                 ringing,
             });
         }

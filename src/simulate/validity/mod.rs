@@ -74,6 +74,7 @@ impl Validity {
         if self.looks_closely
             || self.has_turned
             || !stretch.continues
+            || to < stretch.dense.span[1]
             || self.unseen_steps >= self.stride
             || to - self.last_look > LONG_GAP.max(GAP_SHARE * to)
         {
