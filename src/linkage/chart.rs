@@ -152,10 +152,9 @@ impl Frames<'_> {
 
     #[inline(always)]
     fn span_struts(&mut self, seeds: &[Seed]) {
-        for &strut in &self.mechanism.struts {
-            let [from, to] = self.linkage.parts.struts[strut].ends;
+        for &(strut, [from, to], slot) in &self.mechanism.spans {
             let (from, to) = (&self.motion.points[from], &self.motion.points[to]);
-            self.motion.struts[strut] = match self.mechanism.slot_of(Coordinate::Length(strut)) {
+            self.motion.struts[strut] = match slot {
                 Some(slot) => Span::driven(from, to, seeds[slot]),
                 None => Span::between(from, to),
             };
@@ -164,10 +163,8 @@ impl Frames<'_> {
 
     fn differentiate_struts(&mut self) {
         let partials = &mut self.partials[..self.mechanism.coordinates.len()];
-        for &strut in &self.mechanism.struts {
-            let [from, to] = self.linkage.parts.struts[strut].ends;
-            let (span, slot) =
-                (self.motion.struts[strut], self.mechanism.slot_of(Coordinate::Length(strut)));
+        for &(strut, [from, to], slot) in &self.mechanism.spans {
+            let span = self.motion.struts[strut];
             let per_length = 1.0 / span.length.value.max(1e-100);
             for (own, partial) in partials.iter_mut().enumerate() {
                 let drift =

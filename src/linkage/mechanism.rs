@@ -32,6 +32,8 @@ pub struct Mechanism {
     /// Its moving points.
     pub points: Vec<usize>,
     pub struts: Vec<usize>,
+    /// Each of those with its ends, and its place in the list if it is a coordinate.
+    pub(super) spans: Vec<(usize, [usize; 2], Option<usize>)>,
     pub sliders: Vec<usize>,
     /// Those of `Parts::pins` that have friction.
     pub rubbing_pins: Vec<usize>,
@@ -338,6 +340,9 @@ impl Linkage {
         let (name, coordinates, sketch) =
             (spec.name.clone(), spec.coordinates.clone(), spec.sketch.clone());
         let assembly = Assembly::default();
+        let slot =
+            |strut: usize| coordinates.iter().position(|&own| own == Coordinate::Length(strut));
+        let spans = struts.iter().map(|&own| (own, parts.struts[own].ends, slot(own))).collect();
         let mut mechanism = Mechanism {
             name,
             coordinates,
@@ -345,6 +350,7 @@ impl Linkage {
             bodies,
             points,
             struts,
+            spans,
             sliders,
             rubbing_pins,
             groups,

@@ -36,15 +36,19 @@ struct Step {
     first: Hung,
     /// For a dyad: its joint, its other anchor, and its second link unless that is a cylinder.
     dyad: Option<(usize, Carried, Option<Hung>)>,
-    /// The coordinate that acts in it.
-    slot: Option<usize>,
+    /// 1 for the coordinate that acts in it, and 0 for the others.
+    unit: [f64; MOST_TWISTED],
+    slot: usize,
 }
 
 #[derive(Clone, Debug)]
 pub struct Twists {
     steps: Vec<Step>,
-    /// Each cylinder with its ends, and its place in the list if it is a coordinate.
-    struts: Vec<(usize, [Carried; 2], Option<usize>)>,
+    /// For each coordinate, the cylinder that it is.
+    rams: [Option<usize>; MOST_TWISTED],
+    /// Each other cylinder with its ends, and likewise those whose barrel or piston has mass.
+    struts: Vec<(usize, [Carried; 2])>,
+    heavy: Vec<(usize, [Carried; 2])>,
     table: Vec<f64>,
 }
 
@@ -125,21 +129,30 @@ impl Twists {
                 }
                 _ => return None,
             };
-            let slot = group.driven.then_some(group.slot);
+            let (slot, unit) =
+                (group.slot, from_fn(|k| f64::from(group.driven && group.slot == k)));
             steps.push(Step {
                 anchor: carried(link.anchor, &known)?,
                 first: hung(link),
                 dyad,
+                unit,
                 slot,
             });
             known.extend(&group.bodies);
         }
         let strut = |&strut: &usize| {
             let [from, to] = parts.struts[strut].ends.map(|end| carried(end, &known));
-            Some((strut, [from?, to?], mechanism.slot_of(Coordinate::Length(strut))))
+            Some((strut, [from?, to?]))
         };
-        let struts = mechanism.struts.iter().map(strut).collect::<Option<_>>()?;
-        Some(Self { steps, struts, table: vec![0.0; 3 * count * known.len()] })
+        let mut struts: Vec<_> = mechanism.struts.iter().map(strut).collect::<Option<_>>()?;
+        let mut heavy = struts.clone();
+        heavy.retain(|own| parts.struts[own.0].halves.iter().any(|half| half.is_present()));
+        let rams = from_fn(|slot| match mechanism.coordinates.get(slot) {
+            Some(&Coordinate::Length(strut)) => Some(strut),
+            _ => None,
+        });
+        struts.retain(|own| !rams.contains(&Some(own.0)));
+        Some(Self { steps, rams, struts, heavy, table: vec![0.0; 3 * count * known.len()] })
     }
 
     /// `motion` has its derivatives along the speeds, and N is the number of coordinates.
@@ -158,7 +171,7 @@ impl Twists {
         for step in &self.steps {
             let pivot = place(step.anchor.point);
             let shift = shift_at(&table[step.anchor.row], pivot);
-            let unit: [f64; N] = from_fn(|k| f64::from(step.slot == Some(k)));
+            let unit: [f64; N] = from_fn(|k| step.unit[k]);
             let mut turn = unit;
             if let Some((joint, other, second)) = &step.dyad {
                 // As in the dyad itself: its loop, differentiated and projected on each side.
@@ -170,7 +183,7 @@ impl Twists {
                     side.re * (far_shift[0][k] - shift[0][k])
                         + side.im * (far_shift[1][k] - shift[1][k])
                 };
-                let length = step.slot.map_or(0.0, |slot| seeds[slot].value);
+                let length = seeds[step.slot].value;
                 turn = from_fn(|k| (drift(v, k) + length * unit[k]) * per_area);
                 if let Some(own) = second {
                     table[own.row] = twist_of(far_shift, far, from_fn(|k| drift(u, k) * per_area));
@@ -181,20 +194,22 @@ impl Twists {
             terms.add_mass(own.mass, own.inertia, &motion.poses[own.body], &twist);
             table[own.row] = twist;
         }
-        for &(strut, ends, slot) in &self.struts {
+        for (load, ram) in terms.loads.iter_mut().zip(self.rams) {
+            *load += ram.map_or(0.0, |strut| loads.in_struts[strut]);
+        }
+        let shifts =
+            |ends: [Carried; 2]| ends.map(|end| shift_at(&table[end.row], place(end.point)));
+        for &(strut, ends) in &self.struts {
+            let push = motion.struts[strut].direction * loads.in_struts[strut];
+            let [from, to] = shifts(ends);
+            terms.add_force(from, -push);
+            terms.add_force(to, push);
+        }
+        for &(strut, ends) in &self.heavy {
             let (halves, span) = (&linkage.parts.struts[strut].halves, &motion.struts[strut]);
-            let shifts = || ends.map(|end| shift_at(&table[end.row], place(end.point)));
-            match slot {
-                Some(slot) => (0..N)
-                    .for_each(|k| terms.loads[k] += f64::from(k == slot) * loads.in_struts[strut]),
-                None => {
-                    terms.add_force(shifts()[0], span.direction * -loads.in_struts[strut]);
-                    terms.add_force(shifts()[1], span.direction * loads.in_struts[strut]);
-                }
-            }
             for (end, half) in halves.iter().enumerate().filter(|half| half.1.is_present()) {
                 let ([from, to], across) =
-                    (shifts(), span.direction / span.length.value.max(1e-100));
+                    (shifts(ends), span.direction / span.length.value.max(1e-100));
                 let turn = from_fn(|k| {
                     cross(across, Vec2::new(to[0][k] - from[0][k], to[1][k] - from[1][k]))
                 });

@@ -87,6 +87,36 @@ pub struct Cholesky {
     cells: Vec<f64>,
 }
 
+/// Whether so little is left of a diagonal cell that its row adds nothing to those before it.
+#[inline(always)]
+fn is_spent(left: f64, whole: f64) -> bool {
+    left <= 1e-13 * whole + 1e-20
+}
+
+/// Solves a small, symmetric and positive system once, with no roots and no workspace. The error is
+/// that of `Cholesky::factorize`.
+#[inline(always)]
+pub fn solve_small<const N: usize>(
+    given: &[[f64; N]; N],
+    mut x: [f64; N],
+) -> Result<[f64; N], usize> {
+    let mut rows = *given;
+    for pivot in 0..N {
+        if is_spent(rows[pivot][pivot], given[pivot][pivot]) {
+            return Err(pivot);
+        }
+        let per_pivot = 1.0 / rows[pivot][pivot];
+        let (scaled, value) = (rows[pivot].map(|cell| cell * per_pivot), x[pivot] * per_pivot);
+        for (row, x) in rows.iter_mut().zip(&mut x) {
+            let share = row[pivot];
+            row.iter_mut().zip(scaled).for_each(|(cell, own)| *cell -= share * own);
+            *x -= share * value;
+        }
+        (rows[pivot], x[pivot]) = (scaled, value);
+    }
+    Ok(x)
+}
+
 impl Cholesky {
     /// Of the lower half of a row-major matrix, with more on its diagonal. The error is the first row
     /// that adds nothing to those before it.
@@ -109,7 +139,7 @@ impl Cholesky {
                 own[column] = (given[column] - dot(&own[..column], above)) * above[column];
                 left -= own[column] * own[column];
             }
-            if left <= 1e-13 * whole + 1e-20 {
+            if is_spent(left, whole) {
                 return Err(row);
             }
             own[row] = 1.0 / left.sqrt();

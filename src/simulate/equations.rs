@@ -15,6 +15,7 @@ pub struct Equations {
     layout: Layout,
     pub rates: Vec<f64>,
     pub has_circuit: bool,
+    has_worked_inputs: bool,
     /// The nodes with no volume that a table, a formula or a controller reads.
     read_junctions: Vec<usize>,
     /// Their pressures at the last accepted step, so that no result depends on the order of the calls.
@@ -33,6 +34,7 @@ impl Equations {
             layout: layout.clone(),
             rates: vec![0.0; layout.count()],
             has_circuit: machine.circuit.nodes.len() > 1,
+            has_worked_inputs: !machine.inputs.iter().all(|input| input.source.is_time()),
             read_junctions: read,
             kept_reads: Vec::new(),
         }
@@ -45,6 +47,15 @@ impl Equations {
             self.take_late_channels(now, time, state)?;
             self.solve_loops(now, time, state)?;
         }
+        if self.has_worked_inputs {
+            self.rate_memories(now)?;
+        }
+        if self.rates.iter().sum::<f64>().is_finite() { Ok(()) } else { Err(Trouble::NotFinite) }
+    }
+
+    /// The rates of the controllers' integrals and of the lags.
+    #[inline]
+    fn rate_memories(&mut self, now: &Instant) -> Result<(), Trouble> {
         now.check_formulas()?;
         for (rate, command) in
             self.rates[self.layout.integrals.clone()].iter_mut().zip(&now.controls)
@@ -54,7 +65,7 @@ impl Equations {
         for (rate, lag) in self.rates[self.layout.lags.clone()].iter_mut().zip(&now.machine.lags) {
             *rate = lag.rate(&now.inputs);
         }
-        if self.rates.iter().sum::<f64>().is_finite() { Ok(()) } else { Err(Trouble::NotFinite) }
+        Ok(())
     }
 
     /// An input that reads a flow or a force has had the last evaluation's so far. No such channel

@@ -5,7 +5,7 @@ use super::state::Coupling;
 use crate::linkage::Coordinate;
 use crate::machine::balance::effort_for;
 use crate::machine::{Instant, Push, Regime, Trouble};
-use crate::quantity::linear::dot;
+use crate::quantity::linear::{dot, solve_small};
 
 const MOST_ROUNDS: usize = 300;
 /// A held seat that is no coordinate is drawn back at this rate, 1/s, from what the solver's error
@@ -61,11 +61,8 @@ impl Instant<'_> {
         own.inertia.bias.copy_from_slice(&terms.bias);
         let mut accelerations = applied;
         if own.is_idle {
-            own.factor
-                .factorize(terms.matrix.as_flattened(), N, |_| 0.0)
+            accelerations = solve_small(&terms.matrix, applied)
                 .map_err(|slot| Trouble::NoMass(freedoms[slot]))?;
-            own.factor.solve_lower(&mut accelerations);
-            own.factor.solve_upper(&mut accelerations);
             own.accelerations.copy_from_slice(&accelerations);
         }
         for (slot, &freedom) in freedoms.iter().enumerate() {

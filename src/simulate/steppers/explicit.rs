@@ -104,6 +104,8 @@ impl Explicit {
         time: f64,
         stage: usize,
     ) -> Result<(), Trouble> {
+        // No rate depends on the energies, so only the last stage needs them.
+        let start = if stage == 6 { start } else { &start[..system.layout.acting()] };
         for ((trial, start), stages) in self.trial.iter_mut().zip(start).zip(&self.stages) {
             *trial = start + size * weigh(weights, stages);
         }
