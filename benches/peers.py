@@ -23,6 +23,7 @@ from method import PROJECT, TOLERANCE, Channels, rms_error
 from numpy.typing import NDArray
 
 Peer = Callable[[str, float, float, float], tuple[float, Channels]]
+Timer = Callable[[], float]
 
 G = 9.81
 GROUND = {"P01": 0.415 + 0.563j, "P03": 0.25 + 1.112j, "P05": 0.135 + 0.48j, "P07": 0.415 + 0.895j}
@@ -212,29 +213,38 @@ def reference(case: str) -> Channels:
     return dict(zip(names, np.loadtxt(path, delimiter=",", skiprows=1).T, strict=True))
 
 
-def measure(peer: Peer, case: str) -> float | None:
+def timer(peer: Peer, case: str) -> Timer | None:
+    """Times the peer, as the best of five, at its longest step that meets the tolerance."""
     table, label = reference(case), f"{case} {peer.__name__.removesuffix('_case')}"
     duration, sample = table["time"][-1], table["time"][1]
+
+    def seconds() -> float:
+        return min(peer(case, duration, step, sample)[0] for _ in range(5))
+
     for steps in (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128):
-        error = rms_error(peer(case, duration, sample / steps, sample)[1], table)
+        step = sample / steps
+        error = rms_error(peer(case, duration, step, sample)[1], table)
         if error <= TOLERANCE:
-            seconds = min(peer(case, duration, sample / steps, sample)[0] for _ in range(5))
-            print(f"{label}: step {sample / steps:.2g} s, error {error:.1e}, {seconds * 1e3:.1f} ms")
+            print(f"{label}: step {step:.2g} s, error {error:.1e}, {seconds() * 1e3:.1f} ms")
             return seconds
     print(f"{label}: misses the tolerance, error {error:.1e}")
     return None
 
 
-def measure_all() -> dict[str, dict[str, float | None]]:
-    return {
-        "bench-valve": {"exudyn": measure(exudyn_case, "bench-valve")},
-        "bench-bounce": {
-            "exudyn": measure(exudyn_case, "bench-bounce"),
-            "mujoco": measure(mujoco_case, "bench-bounce"),
-        },
-        "bench-z-bar": {"mujoco": measure(mujoco_case, "bench-z-bar")},
-    }
+def fastest_timers() -> dict[str, Timer]:
+    """For each case, that of its fastest peer."""
+    fastest: dict[str, Timer] = {}
+    for case, able in ABLE.items():
+        timers = [found for peer in able if (found := timer(peer, case))]
+        fastest[case] = min(timers, key=lambda seconds: seconds())
+    return fastest
 
+
+ABLE: dict[str, list[Peer]] = {
+    "bench-valve": [exudyn_case],
+    "bench-bounce": [exudyn_case, mujoco_case],
+    "bench-z-bar": [mujoco_case],
+}
 
 if __name__ == "__main__":
-    print(json.dumps(measure_all()))
+    print(json.dumps({case: seconds() for case, seconds in fastest_timers().items()}))

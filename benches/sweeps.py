@@ -32,7 +32,7 @@ CASES = {
 }
 TOLERANCES = [float(f"{digit}e-{power}") for power in range(2, 8) for digit in (10, 7, 5, 3, 2, 1.5)]
 SWEEP_CASES = 2001
-REPEATS = 5
+ROUNDS = 9
 
 
 @dataclass
@@ -74,15 +74,18 @@ class Bench:
 
 def against_peers(bench: Bench) -> Figures:
     figures: Figures = {}
-    for case, times in peers.measure_all().items():
-        fastest = min(seconds for seconds in times.values() if seconds is not None)
+    for case, peer_seconds in peers.fastest_timers().items():
         rtol = bench.loosest_rtol(case)
-        each = min(bench.sweep(case, rtol, SWEEP_CASES, 1) for _ in range(REPEATS)) / SWEEP_CASES
+        # In turns, so that a shared machine's changes of pace reach both alike.
+        rounds = [(peer_seconds(), bench.sweep(case, rtol, SWEEP_CASES, 1) / SWEEP_CASES) for _ in range(ROUNDS)]
+        fastest, each = (min(times) for times in zip(*rounds, strict=True))
+        ratios = sorted(peer / own for peer, own in rounds)
+        ratio = statistics.median(ratios)
         print(
-            f"{case} hydrolink: rtol {rtol:g}, error {bench.error(case, rtol):.1e}, "
-            f"{each * 1e6:.0f} us a case, {fastest / each:.0f} times the fastest peer"
+            f"{case} hydrolink: rtol {rtol:g}, error {bench.error(case, rtol):.1e}, at best {each * 1e6:.0f} us a case "
+            f"against {fastest * 1e3:.1f} ms; {ratio:.0f} times the fastest peer ({ratios[0]:.0f} to {ratios[-1]:.0f})"
         )
-        figures |= {f"{case} rtol": rtol, f"{case} seconds": each, f"{case} ratio": fastest / each}
+        figures |= {f"{case} rtol": rtol, f"{case} seconds": each, f"{case} ratio": ratio}
     return figures
 
 
