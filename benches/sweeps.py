@@ -58,7 +58,7 @@ class Bench:
 
     def sweep_command(self, case: str, rtol: float, cases: int, threads: int) -> list[str]:
         varied = "case=0:1" if case == "bench-z-bar" else "load=20 kN:30 kN"
-        flags = [f"--vary={varied}:{cases}", f"--rtol={rtol}", f"--threads={threads}"]
+        flags = [f"--vary={varied}:{cases}", f"--rtol={rtol}", f"--threads={threads}", "--restart"]
         return self.command("sweep", case, *flags, *(f"--metric={text}" for text in CASES[case][1]))
 
     def sweep(self, case: str, rtol: float, cases: int, threads: int) -> float:
