@@ -126,22 +126,30 @@ fn drive_pressure(now: &Instant, drive: &Drive, cylinder: usize) -> f64 {
     if now.is_drive_blocked(drive) { 0.0 } else { now.cylinders[cylinder].thrust / area }
 }
 
+/// Watches a drive's pressure against the vapour pressure. `warning` gets the least one and the time, in words.
+fn below_vapour(
+    machine: &Machine,
+    pressure: impl Fn(&Instant) -> f64 + Send + Sync + 'static,
+    warning: impl Fn(&Machine, &str, &str) -> String + Send + Sync + 'static,
+) -> Watch {
+    let floor = machine.circuit.fluid.floor().min(-1.0);
+    Watch::new(
+        move |now, _| pressure(now) / floor,
+        move |machine, worst, when| warning(machine, &show(worst * floor, PRESSURE), when),
+    )
+}
+
 fn overrun_drive(
     machine: &Machine,
     index: usize,
     pressure: impl Fn(&Instant) -> f64 + Send + Sync + 'static,
 ) -> Watch {
-    let floor = machine.circuit.fluid.floor().min(-1.0);
-    Watch::new(
-        move |now, _| pressure(now) / floor,
-        move |machine, worst, when| {
-            format!(
-                "drive `{}` needs less than the vapour pressure from {when}, down to {}: no oil can pull, so the chamber would cavitate and the load run ahead of the flow; give the flow of the other `chamber`, with the opposite sign, or model the circuit with a counterbalance valve",
-                machine.drives[index].name,
-                show(worst * floor, PRESSURE)
-            )
-        },
-    )
+    below_vapour(machine, pressure, move |machine, least, when| {
+        format!(
+            "drive `{}` needs less than the vapour pressure from {when}, down to {}: no oil can pull, so the chamber would cavitate and the load run ahead of the flow; give the flow of the other `chamber`, with the opposite sign, or model the circuit with a counterbalance valve",
+            machine.drives[index].name, least
+        )
+    })
 }
 
 fn pulled_telescope(
@@ -149,17 +157,12 @@ fn pulled_telescope(
     index: usize,
     pressure: impl Fn(&Instant) -> f64 + Send + Sync + 'static,
 ) -> Watch {
-    let floor = machine.circuit.fluid.floor().min(-1.0);
-    Watch::new(
-        move |now, _| pressure(now) / floor,
-        move |machine, worst, when| {
-            format!(
-                "drive `{}` pulls on a telescopic cylinder from {when}, with down to {}: that is single-acting, so its chamber would cavitate; move it more gently, and keep to where the load retracts it",
-                machine.drives[index].name,
-                show(worst * floor, PRESSURE)
-            )
-        },
-    )
+    below_vapour(machine, pressure, move |machine, least, when| {
+        format!(
+            "drive `{}` pulls on a telescopic cylinder from {when}, with down to {}: that is single-acting, so its chamber would cavitate; move it more gently, and keep to where the load retracts it",
+            machine.drives[index].name, least
+        )
+    })
 }
 
 /// A drive by motion or force works both ways, but gives the pressure of one chamber only.
@@ -168,15 +171,12 @@ fn wrong_chamber(
     index: usize,
     pressure: impl Fn(&Instant) -> f64 + Send + Sync + 'static,
 ) -> Watch {
-    let floor = machine.circuit.fluid.floor().min(-1.0);
-    Watch::new(
-        move |now, _| pressure(now) / floor,
-        move |machine, worst, when| {
+    below_vapour(machine, pressure, move |machine, least, when| {
             let drive = &machine.drives[index];
             format!(
                 "the `pressure` of drive `{}` is below the vapour pressure from {when} and for most of the run, down to {}: no oil can pull, so it is the other chamber that carries the load; give `chamber = \"{}\"`",
                 drive.name,
-                show(worst * floor, PRESSURE),
+                least,
                 ["annulus", "cap"][drive.chamber]
             )
         },
